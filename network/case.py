@@ -1,0 +1,154 @@
+"""A case: units, loads and the settings of the markets."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import InstanceOf
+
+from network.entry import Carrier, Entry
+from network.errors import CaseError, suggest
+from network.horizon import Horizon, Moment, Timezone, start_in_utc
+from network.limits import MAX_ENTRIES, MAX_UNIT_PERIODS
+from network.loads import Load
+from network.schema import Count, Positive, Record, Series, Text, Values, about, tidy_name
+from network.units import Coupling, Unit
+
+HEAT_OPERATOR = "heat_operator"
+POWER_OPERATOR = "power_operator"
+INTEGRATED_OPERATOR = "integrated_operator"
+
+
+class Settings(Record):
+    """The keys at the top of a case file."""
+
+    name: Annotated[Text, about("Names the case in results.", absent="the file's name")] = "case"
+    currency: Annotated[Text, about("Label for money; nothing is converted.")] = "EUR"
+    step_hours: Annotated[Positive, about("Length of a period, at most 8,784.", "h")] = 1.0
+    shortage_price: Annotated[
+        Positive, about("Cost of unserved demand and of surplus. It bounds every price.", "money/MWh")
+    ] = 3000.0
+    price_forecast: Annotated[
+        Series | None,
+        about(
+            "The power price that the heat operator expects.",
+            "money/MWh",
+            absent="the integrated market's prices",
+            series=True,
+        ),
+    ] = None
+    start: Annotated[
+        Moment | None,
+        about("When the first period begins, in `timezone`.", absent="where the series files begin"),
+    ] = None
+    periods: Annotated[Count | None, about("Number of periods.", absent="the series' length, else 1")] = None
+    timezone: Annotated[Timezone, about("The clock of `start` and of results, as an IANA name.")] = "UTC"
+
+    def _check(self) -> None:
+        if self.step_hours > 8784:
+            raise CaseError(f"{self.step_hours:g} hours is longer than a year", field="step_hours")
+        if self.start is not None:
+            start_in_utc(self.start, self.timezone)
+
+
+class Case(Settings):
+    """A system and its markets' settings, frozen and checked. `replace` makes changed copies."""
+
+    units: tuple[InstanceOf[Unit], ...] = ()
+    loads: tuple[InstanceOf[Load], ...] = ()
+
+    @property
+    def horizon(self) -> Horizon:
+        assert self.periods is not None
+        start = None if self.start is None else start_in_utc(self.start, self.timezone)
+        return Horizon(self.periods, self.step_hours, start, self.timezone)
+
+    def unit(self, name: str) -> Unit:
+        """The unit called `name`."""
+        for unit in self.units:
+            if unit.name == tidy_name(name):
+                return unit
+        raise CaseError(f'there is no unit "{name}"; {suggest(name, (unit.name for unit in self.units))}')
+
+    def replace_unit(self, name: str, /, **changes: Any) -> Self:
+        """A copy in which some fields of one unit are changed."""
+        old = self.unit(name)
+        return self.replace(units=[unit.replace(**changes) if unit is old else unit for unit in self.units])
+
+    def demand(self, carrier: Carrier) -> list[float]:
+        """Total demand in each period, MW."""
+        horizon = self.horizon
+        loads = sorted(horizon.spread(load.demand) for load in self.loads if load.carrier == carrier)
+        return [sum((load[t] for load in loads), 0.0) for t in horizon.steps]
+
+    def self_schedulers(self, names: Iterable[str] | None = None) -> tuple[str, ...]:
+        """The units in `names`, checked, or by default those that the case marks as self-scheduling."""
+        able = [unit for unit in self.units if isinstance(unit, Coupling)]
+        if names is None:
+            return tuple(unit.name for unit in able if unit.self_scheduling)
+        chosen = [self.unit(name) for name in ([names] if isinstance(names, str) else names)]
+        for unit in chosen:
+            if unit not in able:
+                raise CaseError(f"{unit.entry} cannot self-schedule: only a unit in both markets can")
+        return tuple(unit.name for unit in able if unit in chosen)
+
+    def all_series(self) -> Iterator[tuple[str, str, Values]]:
+        """Every series with its entry and field."""
+        for entry in (*self.loads, *self.units):
+            yield from ((entry.entry, field, values) for field, values in entry.series())
+        yield from (("", field, values) for field, values in self.series())
+
+    def doubts(self) -> list[str]:
+        """Data that is valid but probably not meant."""
+        return [f"{unit.entry}: {doubt}" for unit in self.units for doubt in unit.doubts(self.step_hours)]
+
+    def check_clearable(self) -> None:
+        """Raise if the case is too large to clear in one piece."""
+        size = len(self.units) * self.horizon.periods
+        if size > MAX_UNIT_PERIODS:
+            raise CaseError(
+                f"{len(self.units):,} units over {self.periods:,} periods are {size:,} unit-periods; "
+                f"the limit for one clearing is {MAX_UNIT_PERIODS:,}",
+                field="periods",
+            )
+
+    def _check(self) -> None:
+        super()._check()
+        entries = len(self.units) + len(self.loads)
+        if entries == 0:
+            raise CaseError("the case has no units and no loads")
+        if entries > MAX_ENTRIES:
+            raise CaseError(f"the case has {entries:,} units and loads; the limit is {MAX_ENTRIES:,}")
+        self._check_names()
+        # Derived, so it stays out of `given` and follows the series through `replace`.
+        self.__dict__["periods"] = self._common_length()
+        if self.start is not None and self.horizon.periods * self.step_hours > 50 * 8784:
+            raise CaseError("a case with a start may cover at most 50 years", field="periods")
+        for unit in self.units:
+            try:
+                unit.check_step(self.step_hours)
+            except CaseError as error:
+                raise error.within(entry=unit.entry) from None
+
+    def _check_names(self) -> None:
+        seen: dict[tuple[str, str], Entry] = {}
+        for entry in (*self.units, *self.loads):
+            key = (entry.table if isinstance(entry, Load) else "unit", entry.name)
+            if key in seen:
+                cause = f"duplicate name; an earlier {seen[key].table} has it too"
+                raise CaseError(cause, entry=entry.entry, field="name")
+            seen[key] = entry
+        for unit in self.units:
+            if unit.name in (HEAT_OPERATOR, POWER_OPERATOR, INTEGRATED_OPERATOR):
+                raise CaseError("results use this name for an operator", entry=unit.entry, field="name")
+
+    def _common_length(self) -> int:
+        length, source = self.periods, f"periods is {self.periods}"
+        for entry, field, values in self.all_series():
+            if not isinstance(values, tuple):
+                continue
+            if length is None:
+                length, source = len(values), f"{field} of {entry} has {len(values)}"
+            elif len(values) != length:
+                cause = f"series of unequal length: this one has {len(values)} values, but {source}"
+                raise CaseError(cause, entry=entry, field=field)
+        return length or 1

@@ -1,0 +1,87 @@
+"""The periods that a case covers."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import PlainValidator
+
+from network.errors import CaseError, suggest
+from network.schema import Values
+
+
+def _timezone(value: Any) -> str:
+    try:
+        ZoneInfo(value)
+    except (KeyError, ValueError, OSError, TypeError):
+        hint = suggest(str(value), sorted(available_timezones()))
+        hint = hint if hint.endswith("?") else 'use a name such as "Europe/Copenhagen"'
+        raise ValueError(f'"{value}" is not a known time zone; {hint}') from None
+    return str(value)
+
+
+def _moment(value: Any) -> datetime:
+    if isinstance(value, date) and not isinstance(value, datetime):
+        value = datetime.combine(value, time())
+    try:
+        moment = datetime.fromisoformat(str(value).strip())
+    except ValueError:
+        raise ValueError(f'must be a time such as "2017-01-19T00:00", not "{value}"') from None
+    if not 1900 <= moment.year <= 2200:
+        raise ValueError(f"must lie between the years 1900 and 2200, not in {moment.year}")
+    return moment
+
+
+Timezone = Annotated[str, PlainValidator(_timezone)]
+Moment = Annotated[datetime, PlainValidator(_moment)]
+
+
+def instants(moment: datetime, zone: ZoneInfo) -> list[datetime]:
+    """The UTC times that a clock reading can mean: none in the spring gap, two in the autumn hour."""
+    if moment.tzinfo is not None:
+        return [moment.astimezone(UTC)]
+    both = {moment.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
+    return sorted(utc for utc in both if utc.astimezone(zone).replace(tzinfo=None) == moment)
+
+
+def start_in_utc(start: datetime, timezone: str) -> datetime:
+    meanings = instants(start, ZoneInfo(timezone))
+    if len(meanings) != 1:
+        fault = "occurs twice" if meanings else "does not exist"
+        raise CaseError(
+            f"{start:%Y-%m-%d %H:%M} {fault} in {timezone}, as the clocks change; "
+            'add the offset from UTC, such as "+01:00"',
+            field="start",
+        )
+    return meanings[0]
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """`periods` steps of `step_hours` each, from `start` (UTC) if the case has one."""
+
+    periods: int
+    step_hours: float
+    start: datetime | None = None
+    timezone: str = "UTC"
+
+    @property
+    def steps(self) -> range:
+        return range(self.periods)
+
+    def spread(self, series: Values) -> tuple[float, ...]:
+        """One value for each period."""
+        return series if isinstance(series, tuple) else (series,) * self.periods
+
+    def times(self) -> list[datetime]:
+        """The local time at which each period begins; empty without a start."""
+        if self.start is None:
+            return []
+        zone, step = ZoneInfo(self.timezone), step_length(self.step_hours)
+        return [(self.start + t * step).astimezone(zone) for t in self.steps]
+
+
+def step_length(step_hours: float) -> timedelta:
+    """The step on the clock. Whole seconds, so that a typed 0.3333 stays in line with 20-minute data."""
+    return timedelta(seconds=max(1, round(step_hours * 3600)))

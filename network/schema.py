@@ -1,0 +1,161 @@
+"""The frozen, validated record that all case data is made of, and the types of its fields."""
+
+import math
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from numbers import Real
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+
+from network.errors import CaseError, suggest
+from network.limits import MAX_MAGNITUDE, MAX_PERIODS
+
+Values = float | tuple[float, ...]
+
+
+def number(value: Any) -> float:
+    """`value` as a finite float of a size that the solver can work with."""
+    if isinstance(value, str):
+        raise ValueError(f'must be a number, not the text "{value[:40]}"')
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError(f"must be a number, not {str(value)[:40]}")
+    if value != value:
+        raise ValueError("must be a finite number, not NaN")
+    if value in (math.inf, -math.inf):
+        raise ValueError("must be a finite number, not infinity")
+    if value < -MAX_MAGNITUDE or not value <= MAX_MAGNITUDE:
+        raise ValueError(f"is past the limit of {MAX_MAGNITUDE:,.0f} on the size of a number")
+    return float(value)
+
+
+def _non_negative(value: Any) -> float:
+    if (checked := number(value)) < 0:
+        raise ValueError(f"must not be negative, but is {checked:g}")
+    return checked
+
+
+def _positive(value: Any) -> float:
+    if (checked := number(value)) <= 0:
+        raise ValueError(f"must be positive, but is {checked:g}")
+    return checked
+
+
+def _series(check: Callable[[Any], float], value: Any) -> Values:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, list | tuple | range):
+        return check(value)
+    if not value:
+        raise ValueError("is an empty list; give one value for each period")
+    if len(value) > MAX_PERIODS:
+        raise ValueError(f"has {len(value):,} values; the limit is {MAX_PERIODS:,} periods")
+    checked = []
+    for period, item in enumerate(value, 1):
+        try:
+            checked.append(check(item))
+        except ValueError as error:
+            raise ValueError(f"period {period} {error}") from None
+    return tuple(checked)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"must be text in quotes, not {str(value)[:40]}")
+    if not value.strip():
+        raise ValueError("must not be empty")
+    if any(unicodedata.category(letter) == "Cc" for letter in value):
+        raise ValueError("must not contain line breaks or other control characters")
+    return tidy_name(value)
+
+
+def tidy_name(name: str) -> str:
+    """One spelling for names that look the same on screen."""
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def _flag(value: Any) -> bool:
+    if isinstance(value, str) or hasattr(value, "__len__") or value not in (True, False):
+        raise ValueError(f"must be true or false without quotes, not {value!r}")
+    return bool(value)
+
+
+def _count(value: Any) -> int:
+    if isinstance(value, Real) and value > MAX_PERIODS:
+        raise ValueError(f"is past the limit of {MAX_PERIODS:,} periods")
+    if not (checked := _positive(value)).is_integer():
+        raise ValueError(f"must be a whole number, but is {checked:g}")
+    return int(checked)
+
+
+Number = Annotated[float, PlainValidator(number)]
+NonNegative = Annotated[float, PlainValidator(_non_negative)]
+Positive = Annotated[float, PlainValidator(_positive)]
+Count = Annotated[int, PlainValidator(_count)]
+Text = Annotated[str, PlainValidator(_text)]
+Flag = Annotated[bool, PlainValidator(_flag)]
+Series = Annotated[Values, PlainValidator(lambda value: _series(number, value))]
+NonNegativeSeries = Annotated[Values, PlainValidator(lambda value: _series(_non_negative, value))]
+
+
+def about(description: str, unit: str = "", *, absent: str = "", series: bool = False) -> Any:
+    """A field's documentation: its meaning, its unit, and what leaving it out means."""
+    return Field(description=description, json_schema_extra={"unit": unit, "absent": absent, "series": series})
+
+
+class Record(BaseModel):
+    """Frozen data that is checked when it is made. Every fault is raised as one `CaseError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __init__(self, /, **data: Any) -> None:
+        try:
+            super().__init__(**data)
+            self._check()
+        except ValidationError as error:
+            raise self._explain(error).within(entry=self.entry_for(data)) from None
+        except CaseError as error:
+            raise error.within(entry=self.entry_for(data)) from None
+
+    def _check(self) -> None:
+        """Check the fields against each other."""
+
+    @classmethod
+    def entry_for(cls, data: Mapping[str, Any]) -> str:
+        """How messages name a record made from `data`."""
+        return ""
+
+    @classmethod
+    def _explain(cls, error: ValidationError) -> CaseError:
+        # A misspelt key also leaves the right one missing; the spelling is the cause.
+        fault = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
+        field = str(fault["loc"][0]) if fault["loc"] else ""
+        if fault["type"] == "extra_forbidden":
+            return CaseError(f"unknown key; {suggest(field, cls.model_fields)}", field=field)
+        if fault["type"] == "missing":
+            return CaseError("is required but missing", field=field)
+        return CaseError(fault["msg"].removeprefix("Value error, "), field=field)
+
+    @classmethod
+    def notes_on(cls, field: str) -> Mapping[str, Any]:
+        """What `about` recorded for a field."""
+        extra = cls.model_fields[field].json_schema_extra
+        return extra if isinstance(extra, dict) else {}
+
+    @classmethod
+    def series_fields(cls) -> list[str]:
+        return [field for field in cls.model_fields if cls.notes_on(field).get("series")]
+
+    def series(self) -> Iterator[tuple[str, Values]]:
+        """The fields that vary in time, with their values."""
+        for field in self.series_fields():
+            if (values := getattr(self, field)) is not None:
+                yield field, values
+
+    def given(self) -> dict[str, Any]:
+        """The fields that were set, as opposed to left at their defaults."""
+        return {field: value for field, value in self if field in self.model_fields_set}
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked like the original."""
+        return type(self)(**{**self.given(), **changes})
