@@ -1,0 +1,70 @@
+"""The agents of a market design, side by side in one Pyomo model."""
+
+from collections.abc import Collection, Sequence
+
+import pyomo.environ as pyo
+
+from agents.agent import Agent
+from agents.block import UnitBlock
+from agents.problems import heat_operator, integrated_operator, power_operator, self_scheduler
+from network import Case
+from network.case import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
+from network.entry import CARRIERS, SYSTEM
+from network.units import Unit
+
+
+class MarketModel:
+    """`pyomo.agent[name]` is each agent's problem; `prices` are the variables that price takers see."""
+
+    def __init__(self, case: Case) -> None:
+        case.check_clearable()
+        self.case = case
+        self.agents: list[Agent] = []
+        self.pyomo = pyo.ConcreteModel()
+        self.pyomo.agent = pyo.Block(pyo.Any)
+        self.pyomo.price = pyo.Block(pyo.Any)
+        self.prices = {}
+        for carrier in CARRIERS:
+            block = self.pyomo.price[carrier, SYSTEM]
+            block.level = pyo.Var(case.horizon.steps)
+            self.prices[carrier, SYSTEM] = block.level
+
+    def add_agent(self, name: str) -> Agent:
+        self.agents.append(Agent(name, self.pyomo.agent[name], self.case))
+        return self.agents[-1]
+
+    def delivered(self) -> dict[str, UnitBlock]:
+        """Each unit's real schedule, in the case's order: that of the last agent to decide on it."""
+        last = {name: block for agent in self.agents for name, block in agent.units.items()}
+        return {unit.name: last[unit.name] for unit in self.case.units}
+
+
+def integrated_market(case: Case) -> MarketModel:
+    """One operator for both carriers."""
+    model = MarketModel(case)
+    integrated_operator(model.add_agent(INTEGRATED_OPERATOR), _in_canonical_order(case.units))
+    return model
+
+
+def separate_markets(case: Case, self_scheduling: Collection[str] = ()) -> MarketModel:
+    """A heat operator who expects the case's price forecast, a power operator, and any self-schedulers."""
+    assert case.price_forecast is not None
+    forecast = case.horizon.spread(case.price_forecast)
+    model = MarketModel(case)
+    units = _in_canonical_order(case.units)
+    prices = {carrier: model.prices[carrier, SYSTEM] for carrier in CARRIERS}
+    self_scheduled = [
+        self_scheduler(model.add_agent(unit.name), unit, prices)
+        for unit in units
+        if unit.name in self_scheduling
+    ]
+    dispatched = [unit for unit in units if unit.name not in self_scheduling]
+    heat_market = model.add_agent(HEAT_OPERATOR)
+    heat_operator(heat_market, dispatched, self_scheduled, forecast)
+    power_operator(model.add_agent(POWER_OPERATOR), dispatched, self_scheduled, heat_market)
+    return model
+
+
+def _in_canonical_order(units: Sequence[Unit]) -> list[Unit]:
+    # The solver breaks leftover ties by position. Sorted by their data, units' names and order cannot matter.
+    return sorted(units, key=lambda unit: (unit.table, [repr(item) for item in unit if item[0] != "name"]))
