@@ -1,0 +1,65 @@
+"""The certificate for a schedule that comes from elsewhere: a paper, another tool, another design."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from agents.markets import integrated_market, separate_markets
+from market.certificate import Certificate, check
+from market.game import Game, Point, compile_game
+from market.integrated import with_forecast
+from market.options import TIME_LIMIT, Commitment, Design, check_options
+from market.program import Program, Vector
+from market.solver import solve
+from market.tables import QUANTITIES, Dispatch, Prices
+from network import Case, CaseError
+
+
+def certify(
+    case: Case,
+    dispatch: Dispatch,
+    prices: Prices,
+    *,
+    design: Design = "self_scheduling",
+    units: Iterable[str] | None = None,
+    commitment: Commitment = "relaxed",
+    time_limit: float = TIME_LIMIT,
+) -> Certificate:
+    """Test whether a dispatch and its prices are an outcome of `design`, with `units` self-scheduling.
+
+    The tables need a column for each unit that has the quantity, and a row for each period. What they leave
+    open, such as start-ups and the heat operator's anticipated power, is filled in at its best.
+    """
+    check_options(time_limit, design=design, commitment=commitment)
+    if design == "integrated":
+        game = compile_game(integrated_market(case))
+    else:
+        names = case.self_schedulers(units) if design == "self_scheduling" else ()
+        game = compile_game(separate_markets(with_forecast(case, commitment, time_limit), names))
+    program, duals = game.program, game.origin().duals
+    for name, variables in game.delivered.items():
+        for quantity in filter(variables.__contains__, QUANTITIES):
+            values = _column(game, dispatch[quantity], name, f"dispatch.{quantity}")
+            program = program.fixing(variables[quantity], values)
+    for (carrier, place), balance in game.balances.items():
+        duals[balance.rows] = _column(game, prices[carrier], place, f"prices.{carrier}")
+    return check(game, Point(_complete(program), duals), binary=commitment == "binary", time_limit=time_limit)
+
+
+def _column(game: Game, table: pd.DataFrame, name: str, field: str) -> Vector:
+    if name not in table:
+        raise CaseError(f'has no column "{name}"', field=field)
+    values = np.asarray(pd.to_numeric(table[name], errors="coerce"), dtype=float)
+    if values.shape != (game.case.periods,) or not np.isfinite(values).all():
+        raise CaseError(f'"{name}" needs a finite number for each of {game.case.periods} periods', field=field)
+    return values
+
+
+def _complete(program: Program) -> Vector:
+    """The best values of the open variables, breaking the rows no more than the fixed ones force."""
+    rows, columns = program.matrix.shape
+    slack = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])
+    least_breach = solve(program.with_cost(np.zeros(columns)).with_columns(slack, np.ones(2 * rows)))
+    return solve(program.admitting(least_breach.x[:columns])).x

@@ -1,0 +1,42 @@
+"""Plain best responses in turn. Linear agents jump between extremes, so this usually cycles."""
+
+from market.clearing import best_response
+from market.equilibrium.gap import Search, Step, gap, is_closed
+from market.game import Game, Point
+from network.case import HEAT_OPERATOR, POWER_OPERATOR
+
+_DIGITS = 6
+
+
+def take_turns(game: Game, rounds: int) -> Search:
+    """Each round the heat market clears, then the power market, and self-schedulers answer both prices."""
+    operators = [HEAT_OPERATOR, POWER_OPERATOR]
+    self_schedulers = [agent for agent in game.agents if agent not in operators]
+    steps: list[Step] = []
+    seen: dict[bytes, int] = {}
+    point, cycle_length = game.origin(), None
+    for turn in range(rounds):
+        for agent in self_schedulers:
+            point = best_response(game, agent, point)
+        for agent in operators:
+            point = best_response(game, agent, point)
+        # Self-schedulers' multipliers at the new prices, so that the gap counts what they would gain.
+        duals = point.duals.copy()
+        for agent in self_schedulers:
+            rows = game.agents[agent].rows
+            duals[rows] = best_response(game, agent, point).duals[rows]
+        point = Point(point.x, duals)
+        steps.append(step := Step("best response", point, gap(game, point)))
+        if is_closed(game, step):
+            break
+        # Every solve is cold, so the schedules decide all that follows. Adding 0 turns -0.0 into 0.0.
+        state = (point.x.round(_DIGITS) + 0.0).tobytes()
+        if state in seen:
+            cycle_length = turn - seen[state]
+            break
+        seen[state] = turn
+    best = min(steps, key=lambda step: step.gap)
+    if is_closed(game, best):
+        return Search(best.point, steps)
+    ending = f"cycle with period {cycle_length}" if cycle_length else f"did not settle in {rounds} rounds"
+    return Search(best.point, steps, [f"best responses {ending}"], cycle_length)

@@ -1,0 +1,38 @@
+"""The exchange of prices and schedules: two LPs that take turns, each kept hot."""
+
+from dataclasses import replace
+
+from market.equilibrium.gap import Step, gap
+from market.game import Game, Point
+from market.program import Vector
+from market.solver import Simplex, solve
+
+
+class Exchange:
+    """Each of the two moves minimises the gap with the other's result held fixed, so the gap never rises."""
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self._clearing = Simplex(replace(game.program, matrix=game.dual_matrix))
+        self._scheduling = Simplex(game.program)
+        self._last = self._scheduling.solve()
+        self.first_schedule = self._last.x
+
+    def clear(self, schedule: Vector) -> Point:
+        """Prices, and everybody's wishes, while the power market works within the heat side's `schedule`."""
+        program, given = self.game.program, self.game.links @ schedule
+        self._clearing.set_rows(program.row_lower - given, program.row_upper - given)
+        cleared = self._clearing.solve()
+        return Point(cleared.x, cleared.duals)
+
+    def respond(self, duals: Vector, kind: str) -> Step:
+        """The feasible schedule that is closest to an equilibrium at these multipliers."""
+        self._scheduling.set_cost(self.game.program.cost + self.game.links.T @ duals)
+        self._last = self._scheduling.solve()
+        point = Point(self._last.x, duals)
+        return Step(kind, point, gap(self.game, point))
+
+    def cheapest(self) -> Vector:
+        """Among the schedules as good as the last response, the one that is cheapest for the system."""
+        ties = self.game.program.face(self._last.duals, self._last.reduced_costs)
+        return solve(ties.with_cost(self.game.system_cost)).x

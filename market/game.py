@@ -1,0 +1,201 @@
+"""All agents' problems stacked into one set of arrays, in which every variable and row has an owner."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from agents.markets import MarketModel
+from market.compiler import Columns, constraints_of, variables_of
+from market.program import Indices, Matrix, Program, Vector, scatter
+from network import Case
+from network.entry import Carrier
+
+Place = tuple[Carrier, str]
+
+
+@dataclass(frozen=True)
+class Share:
+    """The variables and rows that belong to one agent."""
+
+    columns: Indices
+    rows: Indices
+
+
+@dataclass(frozen=True)
+class Balance:
+    rows: Indices
+    shortage: Indices
+    surplus: Indices
+
+
+@dataclass(frozen=True)
+class Point:
+    """Schedules `x`, and a multiplier for each row. Those of the balances are the prices."""
+
+    x: Vector
+    duals: Vector
+
+
+@dataclass(frozen=True)
+class Game:
+    """An equilibrium is an x that is feasible in `program`, with duals y that are complementary to it and
+    whose reduced costs c - D'y are too.
+
+    `program` holds every row with all its entries (A) and each variable's cost to its owner (c), with commitment
+    relaxed. D, the `dual_matrix`, has the entries that a variable's owner answers to: those in its own rows,
+    and what the balances' prices pay a price taker.
+    """
+
+    case: Case
+    program: Program
+    dual_matrix: Matrix
+    agents: dict[str, Share]
+    balances: dict[Place, Balance]
+    commitment: Indices
+    decides: dict[str, Indices]
+    """Every column of each unit, whoever owns it."""
+    delivered: dict[str, dict[str, Indices]]
+    """The columns of each unit's real schedule, by variable."""
+    cost_parts: list[tuple[str, str]]
+    """The unit and the part of its real cost that each row of `part_matrix` and `part_constants` gives."""
+    part_matrix: Matrix
+    part_constants: Vector
+    system_cost: Vector
+    constraints: list[Any]
+    variables: list[Any]
+
+    @cached_property
+    def links(self) -> Matrix:
+        """B = A - D: how one agent's choices move another's limits, unpriced."""
+        links = self.program.matrix - self.dual_matrix
+        links.eliminate_zeros()
+        return links
+
+    @cached_property
+    def balance_rows(self) -> Indices:
+        return np.concatenate([balance.rows for balance in self.balances.values()])
+
+    def total_cost(self, x: Vector) -> float:
+        return float(self.system_cost @ x + self.part_constants.sum())
+
+    def money_scale(self, x: Vector) -> float:
+        """What tolerances on money are a share of."""
+        return max(abs(self.total_cost(x)), 1.0)
+
+    def reduced_costs(self, duals: Vector) -> Vector:
+        return np.asarray(self.program.cost - self.dual_matrix.T @ duals)
+
+    def cost_at_prices(self, rows: Indices, duals: Vector) -> Vector:
+        """Each variable's cost, less what the prices of the balance rows in `rows` pay for it."""
+        return self.reduced_costs(scatter(len(duals), rows, duals[rows]))
+
+    def problem(self, agent: str, point: Point) -> Program:
+        """An agent's own LP, given the others' schedules and prices."""
+        share = self.agents[agent]
+        cost = self.cost_at_prices(np.setdiff1d(self.balance_rows, share.rows), point.duals)
+        return self.program.with_cost(cost).part(share.rows, share.columns, point.x)
+
+    def switches(self, agent: str) -> Indices:
+        """Where the commitment variables stand in an agent's own problem."""
+        return np.flatnonzero(np.isin(self.agents[agent].columns, self.commitment))
+
+    def origin(self) -> Point:
+        """No output and no prices."""
+        return Point(np.zeros(len(self.variables)), np.zeros(len(self.constraints)))
+
+    def committed(self, x: Vector) -> "Game":
+        """The game with commitment fixed at its value in `x`."""
+        return replace(self, program=self.program.fixing(self.commitment, x[self.commitment]))
+
+
+def compile_game(model: MarketModel) -> Game:
+    owned = [variables_of(agent.pyomo) for agent in model.agents]
+    columns = Columns(variable for variables in owned for variable in variables)
+    column_owner = np.repeat(np.arange(len(owned)), [len(variables) for variables in owned])
+    stated = [constraints_of(agent.pyomo) for agent in model.agents]
+    constraints = [constraint for rows in stated for constraint in rows]
+    row_owner = np.repeat(np.arange(len(stated)), [len(rows) for rows in stated])
+    program = columns.program(constraints, np.zeros(len(columns)))
+
+    # A row with none of its owner's variables only repeats one that another agent has settled.
+    entries = program.matrix.tocoo()
+    own = row_owner[entries.row] == column_owner[entries.col]
+    kept = np.unique(entries.row[own])
+    own_entries = sparse.csr_array((entries.data[own], (entries.row[own], entries.col[own])), entries.shape)
+    program = program.part(kept, np.arange(len(columns)), program.cost)
+    constraints, row_owner = [constraints[row] for row in kept], row_owner[kept]
+
+    row_of = {id(constraint): row for row, constraint in enumerate(constraints)}
+    markets = {place: block for agent in model.agents for place, block in agent.balances.items()}
+    balances = {
+        place: Balance(
+            np.array([row_of[id(row)] for row in markets[place].balance.values()]),
+            columns.of(markets[place].shortage.values()),
+            columns.of(markets[place].surplus.values()),
+        )
+        for place in model.prices
+    }
+    cost, payments = _objectives(model, columns, column_owner, balances, len(kept))
+
+    delivered = model.delivered()
+    parts = {(name, part): money for name, block in delivered.items() for part, money in block.costs.items()}
+    money, constants = columns.linear([*parts.values(), *(market.cost for market in markets.values())])
+    return Game(
+        case=model.case,
+        program=program.with_cost(cost),
+        dual_matrix=own_entries[kept] + payments,
+        agents={
+            agent.name: Share(np.flatnonzero(column_owner == owner), np.flatnonzero(row_owner == owner))
+            for owner, agent in enumerate(model.agents)
+        },
+        balances=balances,
+        commitment=columns.binaries(),
+        decides={
+            name: columns.of(
+                variable
+                for agent in model.agents
+                if name in agent.units
+                for variable in variables_of(agent.units[name].pyomo)
+            )
+            for name in delivered
+        },
+        delivered={
+            name: {key: columns.of(variable.values()) for key, variable in block.variables.items()}
+            for name, block in delivered.items()
+        },
+        cost_parts=list(parts),
+        part_matrix=money[: len(parts)],
+        part_constants=constants[: len(parts)],
+        system_cost=money.sum(axis=0),
+        constraints=constraints,
+        variables=columns.variables,
+    )
+
+
+def _objectives(
+    model: MarketModel, columns: Columns, owner: Indices, balances: dict[Place, Balance], rows: int
+) -> tuple[Vector, Matrix]:
+    """Each variable's cost to its owner, and the price-times-variable terms as entries of balance rows."""
+    price_row = {
+        id(price): row
+        for place, prices in model.prices.items()
+        for price, row in zip(prices.values(), balances[place].rows, strict=True)
+    }
+    cost = np.zeros(len(columns))
+    paid_rows, paid_columns, amounts = [], [], []
+    for index, agent in enumerate(model.agents):
+        terms = generate_standard_repn(agent.pyomo.objective.expr, quadratic=True)
+        if terms.nonlinear_expr is not None:
+            raise TypeError(f"the objective of {agent.name} is not linear in its own variables")
+        at = columns.of(terms.linear_vars)
+        cost[at] += np.where(owner[at] == index, terms.linear_coefs, 0.0)
+        for pair, coefficient in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
+            price, variable = pair if id(pair[0]) in price_row else pair[::-1]
+            paid_rows.append(price_row[id(price)])
+            paid_columns.append(columns.position[id(variable)])
+            amounts.append(-coefficient)
+    return cost, sparse.csr_array((amounts, (paid_rows, paid_columns)), (rows, len(columns)), dtype=float)

@@ -1,0 +1,133 @@
+"""The result of clearing one design, and the money that follows from it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from market.certificate import Certificate
+from market.tables import ByCarrier, Dispatch, Prices
+from market.trace import Trace
+from network import Case, Wind
+from network.entry import CARRIERS, SYSTEM
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """Schedules, prices and their certificate. Unless `certified`, it is only the best point that was found."""
+
+    case: Case
+    """The case as cleared. Where a forecast was used, `price_forecast` holds it."""
+    design: str
+    commitment: str
+    dispatch: Dispatch
+    prices: Prices
+    shortage: ByCarrier
+    """Unserved demand, MW."""
+    surplus: ByCarrier
+    """Output that nobody takes, MW."""
+    unit_costs: pd.DataFrame
+    """Each unit's cost by part, in money."""
+    certificate: Certificate
+    self_schedulers: tuple[str, ...] = ()
+    method: str | None = None
+    """How the equilibrium was searched for; None in designs that need no search."""
+    trace: Trace = field(default_factory=Trace)
+    notes: tuple[str, ...] = ()
+    """What limits the result, such as a time limit that was met."""
+
+    @property
+    def certified(self) -> bool:
+        return self.certificate.certified
+
+    @property
+    def regret(self) -> dict[str, float]:
+        """What each agent would gain by deviating, in money."""
+        return self.certificate.regret
+
+    @property
+    def cost(self) -> float:
+        """Total cost in money, at the real power and without any forecast revenue."""
+        return float(self.cost_parts.sum())
+
+    @cached_property
+    def cost_parts(self) -> "pd.Series[float]":
+        """Total cost by part, in money."""
+        parts = self.unit_costs.sum().to_dict()
+        for part, tables in (("shortage", self.shortage), ("surplus", self.surplus)):
+            parts[part] = self.case.shortage_price * sum(self._energy(tables[c]) for c in CARRIERS)
+        return pd.Series(parts, name="cost", dtype=float).rename_axis("part")
+
+    @property
+    def unserved(self) -> "pd.Series[float]":
+        """Demand that is not met, MWh by carrier."""
+        return pd.Series({carrier: self._energy(self.shortage[carrier]) for carrier in CARRIERS}, name="unserved")
+
+    @cached_property
+    def curtailed(self) -> pd.DataFrame:
+        """Wind that is available but not used, MW by farm and period."""
+        farms = [unit for unit in self.case.units if isinstance(unit, Wind)]
+        used = self.dispatch.power[[farm.name for farm in farms]]
+        available = np.array([self.case.horizon.spread(farm.available) for farm in farms])
+        return (available.reshape(len(farms), len(used)).T - used).clip(lower=0)
+
+    @property
+    def curtailment(self) -> float:
+        """All curtailed wind, MWh."""
+        return self._energy(self.curtailed)
+
+    @cached_property
+    def accounts(self) -> pd.DataFrame:
+        """For each unit: energy in MWh, then revenue, cost and profit in money, at the real prices."""
+        hours = self.case.step_hours
+        energy = {carrier: hours * self.dispatch[carrier].sum() for carrier in CARRIERS}
+        revenue = {f"{c}_revenue": hours * (self.prices[c][SYSTEM] @ self.dispatch[c]) for c in CARRIERS}
+        costs = {f"{part}_cost": self.unit_costs[part] for part in self.unit_costs}
+        profit = sum(revenue.values()) - self.unit_costs.sum(axis=1)
+        return pd.DataFrame({**energy, **revenue, **costs, "profit": profit}).rename_axis("unit")
+
+    @property
+    def profit(self) -> "pd.Series[float]":
+        """Each unit's profit in money. A loss is negative."""
+        return self.accounts["profit"]
+
+    @property
+    def payment(self) -> "pd.Series[float]":
+        """What consumers pay for each carrier, in money: price times demand, unserved demand included."""
+        paid = {c: float(self.prices[c][SYSTEM].to_numpy() @ self.case.demand(c)) for c in CARRIERS}
+        return self.case.step_hours * pd.Series(paid, name="payment")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader must know before using the figures."""
+        found = []
+        if objections := self.certificate.objections():
+            more = f"; and {len(objections) - 6} more" if len(objections) > 6 else ""
+            found.append(f"NOT CERTIFIED, only the best point found: {'; '.join(objections[:6])}{more}")
+        for carrier in CARRIERS:
+            found += self._imbalance(self.shortage[carrier], f"{carrier} demand is not met")
+            found += self._imbalance(self.surplus[carrier], f"{carrier} is in surplus")
+        return [*found, *self.notes]
+
+    def __repr__(self) -> str:
+        status = "certified" if self.certified else "NOT CERTIFIED"
+        if self.certified and self.certificate.commitment_fixed:
+            status += " for its commitment only"
+        return f"<Outcome {self.design} of {self.case.name}: {self.cost:,.2f} {self.case.currency}, {status}>"
+
+    def _energy(self, power: pd.DataFrame) -> float:
+        return self.case.step_hours * float(power.to_numpy().sum())
+
+    def _imbalance(self, table: pd.DataFrame, fault: str) -> list[str]:
+        amounts = table.to_numpy().sum(axis=1)
+        if not (periods := np.flatnonzero(amounts > 1e-6)).size:
+            return []
+        timed = isinstance(table.index, pd.DatetimeIndex)
+        listed = [
+            f"{t + 1} ({f'{table.index[t]:%Y-%m-%d %H:%M}, ' if timed else ''}{amounts[t]:,.6g} MW)"
+            for t in periods[:24]
+        ]
+        more = f" and {len(periods) - 24} more" if len(periods) > 24 else ""
+        where = f"period{'s' if len(periods) > 1 else ''} {', '.join(listed)}{more}"
+        return [f"{fault} in {where}: {self._energy(table):,.6g} MWh in all"]

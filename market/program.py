@@ -1,0 +1,103 @@
+"""Linear programs as arrays."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Vector = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Matrix = Any
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost'x subject to row_lower <= matrix x <= row_upper and lower <= x <= upper."""
+
+    cost: Vector
+    matrix: Matrix
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+
+    def with_cost(self, cost: Vector) -> "Program":
+        return replace(self, cost=cost)
+
+    def with_rows(self, matrix: Matrix, lower: Vector, upper: Vector) -> "Program":
+        """The program with further constraints."""
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(matrix)], format="csr"),
+            row_lower=np.concatenate([self.row_lower, lower]),
+            row_upper=np.concatenate([self.row_upper, upper]),
+        )
+
+    def with_columns(self, matrix: Matrix, cost: Vector) -> "Program":
+        """The program with further variables, each from 0 upwards."""
+        return replace(
+            self,
+            cost=np.concatenate([self.cost, cost]),
+            matrix=sparse.hstack([self.matrix, matrix], format="csr"),
+            lower=np.concatenate([self.lower, np.zeros(len(cost))]),
+            upper=np.concatenate([self.upper, np.full(len(cost), np.inf)]),
+        )
+
+    def fixing(self, columns: Indices, values: Vector) -> "Program":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = values
+        return replace(self, lower=lower, upper=upper)
+
+    def admitting(self, x: Vector) -> "Program":
+        """The program with its limits widened just enough to contain `x`."""
+        activity = self.matrix @ x
+        return replace(
+            self,
+            row_lower=np.minimum(self.row_lower, activity),
+            row_upper=np.maximum(self.row_upper, activity),
+            lower=np.minimum(self.lower, x),
+            upper=np.maximum(self.upper, x),
+        )
+
+    def part(self, rows: Indices, columns: Indices, x: Vector) -> "Program":
+        """Some rows over some columns, with every other variable held at its value in `x`."""
+        others = x.copy()
+        others[columns] = 0
+        matrix = self.matrix[rows]
+        given = matrix @ others
+        return Program(
+            self.cost[columns],
+            matrix[:, columns],
+            self.row_lower[rows] - given,
+            self.row_upper[rows] - given,
+            self.lower[columns],
+            self.upper[columns],
+        )
+
+    def face(self, duals: Vector, reduced_costs: Vector) -> "Program":
+        """The points complementary to these multipliers. For optimal ones, that is all optimal points."""
+        zero = 1e-9 * typical(self.cost)
+
+        def pinned(lower: Vector, upper: Vector, multiplier: Vector) -> tuple[Vector, Vector]:
+            at_lower = (multiplier > zero) & np.isfinite(lower)
+            at_upper = (multiplier < -zero) & np.isfinite(upper)
+            return np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)
+
+        rows = pinned(self.row_lower, self.row_upper, duals)
+        return Program(self.cost, self.matrix, *rows, *pinned(self.lower, self.upper, reduced_costs))
+
+
+def typical(values: Vector) -> float:
+    """A size for tolerances that penalties and start-up costs do not dominate."""
+    sizes = np.abs(values[values != 0])
+    return float(np.quantile(sizes, 0.25)) if sizes.size else 1.0
+
+
+def scatter(size: int, places: Indices, values: Vector) -> Vector:
+    """A vector that is zero except at `places`."""
+    vector = np.zeros(size)
+    vector[places] = values
+    return vector

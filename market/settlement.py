@@ -1,0 +1,85 @@
+"""From a point of a game to a labelled, certified `Outcome`."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from market.certificate import check
+from market.equilibrium.gap import Search
+from market.game import Balance, Game, Point
+from market.outcome import Outcome
+from market.program import Vector
+from market.tables import QUANTITIES, ByCarrier, Dispatch, Prices, period_index
+from market.trace import Round, Trace
+from network import MarketWarning
+from network.entry import CARRIERS
+
+
+def settle(
+    game: Game, search: Search, design: str, commitment: str, time_limit: float, method: str | None = None
+) -> Outcome:
+    # Values that are a rounding error outside their bounds would show as -0.00.
+    x = np.clip(search.point.x, game.program.lower, game.program.upper) + 0.0
+    point, labels = Point(x, search.point.duals), _Labels(game)
+    rounds = tuple(
+        Round(s.kind, s.gap, game.total_cost(s.point.x), labels.prices(s.point), labels.dispatch(s.point.x))
+        for s in search.steps
+    )
+    return Outcome(
+        case=game.case,
+        design=design,
+        commitment=commitment,
+        dispatch=labels.dispatch(x),
+        prices=labels.prices(point),
+        shortage=ByCarrier(*labels.by_carrier(lambda balance: x[balance.shortage])),
+        surplus=ByCarrier(*labels.by_carrier(lambda balance: x[balance.surplus])),
+        unit_costs=labels.unit_costs(x),
+        certificate=check(game, point, binary=commitment == "binary", time_limit=time_limit),
+        self_schedulers=tuple(name for name in game.delivered if name in game.agents),
+        method=method,
+        trace=Trace(rounds, search.cycle_length),
+        notes=tuple(search.notes),
+    )
+
+
+def announced(outcome: Outcome) -> Outcome:
+    """Raise an outcome's warnings at the line that asked for it."""
+    for message in outcome.warnings:
+        warnings.warn(f"{outcome.design}: {message}", MarketWarning, stacklevel=3)
+    return outcome
+
+
+class _Labels:
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.periods = period_index(game.case)
+        self.units = pd.Index(list(game.delivered), name="unit")
+
+    def dispatch(self, x: Vector) -> Dispatch:
+        tables = []
+        for quantity in QUANTITIES:
+            values = np.full((len(self.periods), len(self.units)), float(quantity == "on"))
+            for place, variables in enumerate(self.game.delivered.values()):
+                if quantity in variables:
+                    values[:, place] = x[variables[quantity]]
+            tables.append(pd.DataFrame(values, self.periods, self.units))
+        return Dispatch(*tables)
+
+    def prices(self, point: Point) -> Prices:
+        return Prices(*self.by_carrier(lambda balance: point.duals[balance.rows] + 0.0))
+
+    def by_carrier(self, read: Callable[[Balance], Vector]) -> list[pd.DataFrame]:
+        balances = self.game.balances.items()
+        return [
+            pd.DataFrame({at: read(balance) for (of, at), balance in balances if of == carrier}, self.periods)
+            for carrier in CARRIERS
+        ]
+
+    def unit_costs(self, x: Vector) -> pd.DataFrame:
+        game = self.game
+        money = dict(zip(game.cost_parts, game.part_matrix @ x + game.part_constants, strict=True))
+        parts = dict.fromkeys(["production", "startup", *(part for _, part in money)])
+        table = {part: [money.get((name, part), 0.0) for name in game.delivered] for part in parts}
+        return pd.DataFrame(table, self.units, dtype=float)

@@ -1,0 +1,74 @@
+"""Seeded synthetic fleets, for tests and benchmarks."""
+
+import numpy as np
+
+from network import CHP, Boiler, Case, Generator, HeatLoad, HeatPump, PowerLoad, Wind
+
+
+def random_fleet(seed, size=None, periods=24, step_hours=1.0):
+    """`size` units (4 to 20 by default), of which at least one CHP self-schedules and one does not."""
+    random = np.random.default_rng(seed)
+    size = size or int(random.integers(4, 21))
+    hours = np.arange(periods) * step_hours
+    # Round figures make ties, which are the hard part; half of the fleets have them.
+    digits = 0 if seed % 2 else 3
+
+    def draw(low, high):
+        return round(float(random.uniform(low, high)), digits if high > 5 else digits + 1)
+
+    def profile(level, swing):
+        wave = np.sin(2 * np.pi * (hours - random.uniform(0, 24)) / 24) + random.normal(0, 0.4, periods)
+        return np.maximum(0, level * (1 + swing * wave)).round(digits)
+
+    def commitment(least, most):
+        on = bool(random.integers(2))
+        return {
+            "startup_cost": draw(0, 12000) if random.random() < 0.85 else 0,
+            "ramp": max(draw(0.2 * most, most), np.ceil(least / step_hours)) if random.random() < 0.85 else None,
+            "initial_power": (least + most) / 2 if on else 0,
+            "initial_on": on,
+        }
+
+    def chp(name, self_scheduling):
+        fuel_max = draw(200, 700)
+        unit = CHP(
+            name=name,
+            heat_max=draw(100, 300),
+            fuel_max=fuel_max,
+            fuel_min=draw(0, 0.3 * fuel_max),
+            fuel_per_power=draw(1.9, 2.6),
+            fuel_per_heat=draw(0.15, 0.4),
+            min_power_per_heat=draw(0.3, 0.7),
+            fuel_price=draw(4, 18),
+            self_scheduling=self_scheduling,
+        )
+        return unit.replace(**commitment(*unit.power_range))
+
+    def generator(name):
+        most = draw(50, 300)
+        least = draw(0, 0.5 * most)
+        return Generator(
+            name=name, power_max=most, power_min=least, marginal_cost=draw(5, 70), **commitment(least, most)
+        )
+
+    makers = [
+        lambda name: chp(name, random.random() < 0.35),
+        generator,
+        lambda name: Wind(name=name, available=profile(draw(50, 200), 0.6)),
+        lambda name: HeatPump(name=name, heat_max=draw(20, 100), cop=draw(1, 4), self_scheduling=seed % 3 == 0),
+        lambda name: Boiler(name=name, heat_max=draw(20, 150), marginal_cost=draw(15, 60)),
+    ]
+    units = [chp("U0", False), chp("U1", True), generator("U2"), makers[2]("U3")]
+    units += [makers[random.choice(5, p=[0.5, 0.3, 0.08, 0.06, 0.06])](f"U{n}") for n in range(4, size)]
+    heat = sum(getattr(unit, "heat_max", 0) for unit in units)
+    power = sum(unit.power_range[1] for unit in units if hasattr(unit, "power_range"))
+    return Case(
+        name=f"synthetic-{seed}",
+        step_hours=step_hours,
+        price_forecast=(profile(draw(25, 55), 0.5) - 10).round(digits),
+        units=units,
+        loads=[
+            PowerLoad(name="power", demand=profile(power * random.uniform(0.45, 0.7), 0.25)),
+            HeatLoad(name="heat", demand=profile(heat * random.uniform(0.25, 0.55), 0.3)),
+        ],
+    )
