@@ -21,7 +21,9 @@ def integrated(case: Case, *, commitment: Commitment = "relaxed", time_limit: fl
     return announced(_clear(case, commitment, time_limit))
 
 
-def with_forecast(case: Case, commitment: Commitment, time_limit: float, benchmark: Outcome | None = None) -> Case:
+def with_forecast(
+    case: Case, commitment: Commitment, time_limit: float, benchmark: Outcome | None = None
+) -> Case:
     """The case with a price forecast: its own, or else the integrated market's power prices."""
     if case.price_forecast is not None:
         return case

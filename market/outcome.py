@@ -62,7 +62,9 @@ class Outcome:
     @property
     def unserved(self) -> "pd.Series[float]":
         """Demand that is not met, MWh by carrier."""
-        return pd.Series({carrier: self._energy(self.shortage[carrier]) for carrier in CARRIERS}, name="unserved")
+        return pd.Series(
+            {carrier: self._energy(self.shortage[carrier]) for carrier in CARRIERS}, name="unserved"
+        )
 
     @cached_property
     def curtailed(self) -> pd.DataFrame:

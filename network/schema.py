@@ -100,7 +100,9 @@ NonNegativeSeries = Annotated[Values, PlainValidator(lambda value: _series(_non_
 
 def about(description: str, unit: str = "", *, absent: str = "", series: bool = False) -> Any:
     """A field's documentation: its meaning, its unit, and what leaving it out means."""
-    return Field(description=description, json_schema_extra={"unit": unit, "absent": absent, "series": series})
+    return Field(
+        description=description, json_schema_extra={"unit": unit, "absent": absent, "series": series}
+    )
 
 
 class Record(BaseModel):

@@ -19,7 +19,9 @@ def kkt_conditions(game: Game, system: Inequalities, dual_bounds: Vector) -> pyo
     program = game.program
     columns, rows = range(len(program.cost)), range(len(system.limit))
     # The most slack that each inequality can have within the variables' own bounds.
-    most_slack = system.primal.maximum(0) @ program.upper + system.primal.minimum(0) @ program.lower - system.limit
+    most_slack = (
+        system.primal.maximum(0) @ program.upper + system.primal.minimum(0) @ program.lower - system.limit
+    )
     most_slack = np.where(system.two_sided, 0.0, np.maximum(most_slack, 0.0))
     by_column = system.dual.T.tocsr()
 
@@ -34,7 +36,8 @@ def kkt_conditions(game: Game, system: Inequalities, dual_bounds: Vector) -> pyo
         columns, rule=lambda m, j: _dot(by_column, j, m.multiplier) == program.cost[j]
     )
     model.complementarity = Complementarity(
-        np.flatnonzero(most_slack).tolist(), rule=lambda m, i: complements(m.multiplier[i] >= 0, m.slack[i] >= 0)
+        np.flatnonzero(most_slack).tolist(),
+        rule=lambda m, i: complements(m.multiplier[i] >= 0, m.slack[i] >= 0),
     )
     return model
 
@@ -51,7 +54,9 @@ class BigM:
         pairs = list(model.complementarity.values())
         binding = [pair.expr1.binary_indicator_var for pair in pairs]
         idle = [pair.expr2.binary_indicator_var for pair in pairs]
-        columns = Columns([*model.x.values(), *model.slack.values(), *model.multiplier.values(), *binding, *idle])
+        columns = Columns(
+            [*model.x.values(), *model.slack.values(), *model.multiplier.values(), *binding, *idle]
+        )
         self.x, self.multipliers = columns.of(model.x.values()), columns.of(model.multiplier.values())
         self.binaries = columns.binaries()
         self.program = columns.program(constraints_of(model), scatter(len(columns), self.x, game.system_cost))

@@ -34,7 +34,9 @@ def solve_kkt(game: Game, deadline: Deadline, start: Start, money_bound: float |
     for _ in range(_ATTEMPTS):
         dual_bounds = bound / system.span
         try:
-            point = BigM(game, system, dual_bounds).cheapest(deadline, known, None if known is None else _WARM_NODES)
+            point = BigM(game, system, dual_bounds).cheapest(
+                deadline, known, None if known is None else _WARM_NODES
+            )
         except Infeasible:
             bound *= _WIDENING
             continue

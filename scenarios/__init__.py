@@ -1,0 +1,44 @@
+"""What users run: case files, studies, saved results and the command line."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scenarios.comparison import Comparison, compare
+    from scenarios.files.case_file import builtin_cases, load_case
+    from scenarios.files.new_case import new_case
+    from scenarios.inspection import check_case
+    from scenarios.output.folder import load_result, save_result
+
+__all__ = [
+    "Comparison",
+    "builtin_cases",
+    "check_case",
+    "compare",
+    "load_case",
+    "load_result",
+    "new_case",
+    "save_result",
+]
+
+# Imported on first use, which keeps Pyomo and SciPy away from `heatwatt --help` and `heatwatt check`.
+_MODULES = {
+    "Comparison": "comparison",
+    "builtin_cases": "files.case_file",
+    "check_case": "inspection",
+    "compare": "comparison",
+    "load_case": "files.case_file",
+    "load_result": "output.folder",
+    "new_case": "files.new_case",
+    "save_result": "output.folder",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

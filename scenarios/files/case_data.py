@@ -1,0 +1,123 @@
+"""Between a `Case` and the plain tables that a case file or a saved result holds."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from network import Case, CaseError
+from network.case import Settings
+from network.entry import TABLES, Entry
+from network.errors import suggest
+from network.horizon import start_in_utc, step_length
+from network.limits import MAX_ENTRIES
+from network.loads import Load
+from network.schema import Record
+from scenarios.files.series_file import SeriesFile
+from scenarios.files.window import Window
+
+FORMAT = 1
+Data = dict[str, Any]
+
+
+def check_format(data: Mapping[str, Any], newest: int) -> None:
+    version = data.get("format", 1)
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise CaseError(f"must be a whole number such as {newest}, not {version!r}", field="format")
+    if version > newest:
+        raise CaseError(f"is {version}, but this heatwatt reads up to {newest}; upgrade it", field="format")
+
+
+def entries_in(data: Mapping[str, Any]) -> list[tuple[type[Entry], int, Data]]:
+    """Each entry's kind, its number within its table, and its keys."""
+    found = []
+    for table in filter(TABLES.__contains__, data):
+        items = [data[table]] if isinstance(data[table], dict) else data[table]
+        if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+            raise CaseError(f"must be tables, each headed [[{table}]]", field=table)
+        found += [(TABLES[table], number, item) for number, item in enumerate(items, 1)]
+    if len(found) > MAX_ENTRIES:
+        raise CaseError(f"the case has {len(found):,} units and loads; the limit is {MAX_ENTRIES:,}")
+    return found
+
+
+def case_from_data(data: Mapping[str, Any], folder: Path) -> Case:
+    """The case that `data` describes, with series files read from `folder`."""
+    check_format(data, FORMAT)
+    top = {key: value for key, value in data.items() if key != "format" and key not in TABLES}
+    for key in top:
+        if key not in Settings.model_fields:
+            raise CaseError(
+                f"unknown key; {suggest(key, ['format', *Settings.model_fields, *TABLES])}", field=key
+            )
+    listed = entries_in(data)
+    files = _SeriesFiles(folder, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)])
+
+    entries = []
+    for kind, number, keys in listed:
+        try:
+            for key in keys:
+                if key not in kind.model_fields and key in Settings.model_fields:
+                    raise CaseError("belongs at the top of the file, above the first table", field=key)
+            entries.append(kind(**files.read_into(kind, keys)))
+        except CaseError as error:
+            raise error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}") from None
+    top = files.read_into(Settings, top)
+    if "start" not in top and files.start is not None:
+        top["start"] = files.start.astimezone(ZoneInfo(files.window.timezone))
+    units = [entry for entry in entries if not isinstance(entry, Load)]
+    return Case(**top, units=units, loads=[entry for entry in entries if isinstance(entry, Load)])
+
+
+def case_to_data(case: Case) -> Data:
+    """The tables of a case file that needs no other file."""
+
+    def plain(record: Record) -> Data:
+        given = {key: value for key, value in record.given().items() if value is not None}
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}
+
+    settings = {key: value for key, value in plain(case).items() if key in Settings.model_fields}
+    data: Data = {"format": FORMAT, "name": case.name, **settings}
+    if case.start is not None:
+        data["start"] = case.start.isoformat()
+    for entry in (*case.loads, *case.units):
+        data.setdefault(entry.table, []).append(plain(entry))
+    return data
+
+
+class _SeriesFiles:
+    """Reads a case's series files, all over one window."""
+
+    def __init__(self, folder: Path, top: Data, records: list[tuple[type[Record], Data]]) -> None:
+        settings = Settings(
+            **{key: value for key, value in top.items() if key not in Settings.series_fields()}
+        )
+        start, periods = settings.start and start_in_utc(settings.start, settings.timezone), settings.periods
+        if start and not periods:
+            series = (keys.get(field) for kind, keys in records for field in kind.series_fields())
+            periods = next((len(values) for values in series if isinstance(values, list)), None)
+        self.folder = folder
+        self.window = Window(start, periods, step_length(settings.step_hours), settings.timezone)
+        self.start: datetime | None = None
+
+    def read_into(self, kind: type[Record], keys: Data) -> Data:
+        """`keys` with each series file replaced by its values."""
+        read = dict(keys)
+        for field in kind.series_fields():
+            if isinstance(keys.get(field), dict):
+                try:
+                    read[field] = self._values(SeriesFile(**keys[field]))
+                except CaseError as error:
+                    raise CaseError(error.cause, field=f"{field}.{error.field}".rstrip(".")) from None
+        return read
+
+    def _values(self, source: SeriesFile) -> list[float]:
+        start, values = source.read(self.folder, self.window)
+        self.start = self.start or start
+        if start and self.start and start != self.start:
+            show = self.window.show
+            raise CaseError(
+                f"{source.file} begins {show(start)}, but another series {show(self.start)}; set start"
+            )
+        return values

@@ -1,0 +1,83 @@
+"""A new case file to edit, with each key's meaning beside it."""
+
+import json
+import os
+import textwrap
+from datetime import date
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from network import CaseError
+from network.case import Settings
+from network.schema import Record
+from scenarios.files.case_data import FORMAT, Data, entries_in
+from scenarios.files.case_file import Source, locate, open_case
+from scenarios.files.series_file import SeriesFile
+
+
+def new_case(name: Source, source: Source = "two-hour") -> Path:
+    """Write NAME.toml as a copy of the case `source`, and return its path. No file is ever overwritten."""
+    target = Path(os.path.expanduser(name))
+    if not target.name.removesuffix(".toml").strip(". "):
+        raise CaseError("give a name for the new case", field="name")
+    if target.suffix.lower() != ".toml":
+        target = target.with_name(f"{target.name}.toml")
+    _, data, text = open_case(source)
+    origin = locate(source).parent
+
+    def lines(kind: type[Record], keys: Data) -> list[str]:
+        moved = {
+            key: {**value, "file": _relative(SeriesFile(**value).path(origin), target.parent)}
+            for key, value in keys.items()
+            if key in kind.series_fields() and isinstance(value, dict)
+        }
+        return [_line(kind, key, value) for key, value in (keys | moved).items() if key in kind.model_fields]
+
+    credit = takewhile(lambda line: line.startswith("#"), text.splitlines())
+    settings = {key: value for key, value in data.items() if key != "name"}
+    parts = [*credit, f"format = {FORMAT}", *lines(Settings, {"name": target.stem, **settings})]
+    for kind, _, keys in entries_in(data):
+        parts += ["", f"[[{kind.table}]]", *lines(kind, keys)]
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with target.open("x", encoding="utf-8") as file:
+            file.write("\n".join(parts) + "\n")
+    except (OSError, ValueError) as error:
+        cause = (
+            "already exists; choose another name" if os.path.exists(target) else f"cannot be written: {error}"
+        )
+        raise CaseError(cause, file=str(target)) from None
+    return target
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # On another Windows drive.
+        return path.resolve().as_posix()
+
+
+def _line(kind: type[Record], key: str, value: Any) -> str:
+    unit = kind.notes_on(key).get("unit")
+    comment = f"# {kind.model_fields[key].description}" + (f" ({unit})" if unit else "")
+    line = f"{key} = {_toml(value)}"
+    if key == "name":
+        return line
+    if len(line) <= 34:
+        return f"{line:<34}  {comment}"
+    if isinstance(value, list) and len(line) > 100:
+        line = "\n    ".join([f"{key} = [", *textwrap.wrap(_toml(value)[1:-1], 96)]) + "\n]"
+    return f"{comment}\n{line}"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (
+            f"{key if key.isascii() and key.isidentifier() else _toml(key)} = {_toml(item)}"
+            for key, item in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    return json.dumps(
+        value.isoformat() if isinstance(value, date) else value, ensure_ascii=False, default=str
+    )

@@ -1,0 +1,140 @@
+"""A series that a case takes from a CSV file."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from network import CaseError
+from network.errors import suggest
+from network.horizon import Timezone
+from network.limits import MAX_SERIES_BYTES
+from network.schema import Flag, Number, Record, Text, about
+from scenarios.files.numerals import decimal_mark, is_number, read_number
+from scenarios.files.table import Row, Table, read_table, same
+from scenarios.files.text import read_text
+from scenarios.files.timestamps import is_timestamp, read_times, zone_in_header
+from scenarios.files.window import Window, cut
+
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( - .*)?|\d\d - \d\d", re.IGNORECASE)
+
+
+class SeriesFile(Record):
+    """A column of a CSV file."""
+
+    file: Annotated[Text, about("The file, relative to the case file.")]
+    column: Annotated[Text, about("The header of the column of values.")]
+    scale: Annotated[Number, about("Multiplies every value.")] = 1.0
+    where: Annotated[
+        dict[str, Any] | None,
+        about('Keeps the rows with these cells, as in `{ PriceArea = "DK1" }`.', absent="all rows"),
+    ] = None
+    time_column: Annotated[
+        Text | None, about("The header of the column of times.", absent="the first that holds dates")
+    ] = None
+    timezone: Annotated[
+        Timezone | None,
+        about("The clock of times without an offset.", absent="as the header says, else the case's"),
+    ] = None
+    day_first: Annotated[
+        Flag | None, about("Whether 01/02/2017 is 1 February.", absent="as the other dates show")
+    ] = None
+    decimal: Annotated[
+        Literal[".", ","] | None, about("The decimal mark.", absent="as the other numbers show")
+    ] = None
+
+    def path(self, folder: Path) -> Path:
+        return folder / Path(self.file.replace("\\", "/")).expanduser()
+
+    def read(self, folder: Path, window: Window) -> tuple[datetime | None, list[float]]:
+        """When the values begin, if the file has times, and the values."""
+        try:
+            table = self._filtered(read_table(read_text(self.path(folder), MAX_SERIES_BYTES)[0], self.column))
+            value = self._reader(table)
+            if (at := self._time_column(table, window)) is None:
+                return None, self._in_order(table, value)
+            return cut(self._timed(table, at, window), window, value)
+        except CaseError as error:
+            joint = ", " if error.cause.startswith("line") else " "
+            raise CaseError(f"{self.file}{joint}{error.cause}") from None
+
+    def _filtered(self, table: Table) -> Table:
+        for name, wanted in (self.where or {}).items():
+            at = table.column(name)
+            rows = [row for row in table.rows if same(row.cells[at], str(wanted))]
+            if not rows:
+                present = dict.fromkeys(row.cells[at] for row in table.rows[:1000])
+                raise CaseError(f'has no row where {name} is "{wanted}"; {suggest(str(wanted), present)}')
+            table = replace(table, rows=rows)
+        return table
+
+    def _reader(self, table: Table) -> Callable[[Row], float]:
+        at = table.column(self.column)
+        mark = (
+            self.decimal
+            or decimal_mark(row.cells[at] for row in table.rows)
+            or decimal_mark(cell for row in table.rows[:1000] for cell in row.cells)
+        )
+
+        def value(row: Row) -> float:
+            cell = row.cells[at]
+            where = f'line {row.line}: "{cell}" in column "{self.column}"'
+            # Commas between the cells make a point the decimal mark, unless other numbers say otherwise.
+            if mark is None and is_number(cell) and ("," in cell or ("." in cell and table.separator != ",")):
+                raise CaseError(f'{where} may be decimals or thousands; set decimal = "." or ","')
+            if (number := read_number(cell, mark or ".")) is None:
+                other = f' with "{mark}" as the decimal mark' if is_number(cell) else ""
+                raise CaseError(f"{where} is not a number{other}" if cell else f"{where} is an empty cell")
+            return number * self.scale
+
+        return value
+
+    def _time_column(self, table: Table, window: Window) -> int | None:
+        if self.time_column is not None:
+            return table.column(self.time_column)
+        top = table.rows[:10]
+        for at in range(len(table.header)):
+            if any(is_timestamp(row.cells[at]) for row in top):
+                return at
+        # Rows may be taken in order only if nothing suggests times that were not understood.
+        for at, name in enumerate(table.header):
+            cell = top[0].cells[at]
+            unread = re.search(r"\d\D+\d", cell) and not is_number(cell)
+            named = re.search("time|date|utc", name, re.IGNORECASE) and cell not in ("0", "1")
+            if at != table.column(self.column) and (unread or named or window.start is not None):
+                raise CaseError(
+                    f'has no column of dates and times such as 2017-01-19 00:00; column "{name}" begins "{cell}"'
+                )
+        return None
+
+    def _in_order(self, table: Table, value: Callable[[Row], float]) -> list[float]:
+        if len(table.header) == 1:
+            for line, row in enumerate(table.rows, table.rows[0].line):
+                if row.line != line:
+                    raise CaseError(f"line {line} is empty, and without times that may be a missing value")
+        return [value(row) for row in table.rows]
+
+    def _timed(self, table: Table, at: int, window: Window) -> list[tuple[datetime, Row]]:
+        # A row of units under the header, or of totals or credits at the foot, has no date in it.
+        dated = [place for place, row in enumerate(table.rows) if re.match(r"\d|\w{3,9} \d", row.cells[at])]
+        rows = table.rows[dated[0] : dated[-1] + 1] if dated else table.rows
+        clock = at + 1 if at + 1 < len(table.header) and _CLOCK.fullmatch(rows[0].cells[at + 1]) else None
+        apart = clock is not None and ":" not in rows[0].cells[at]
+        columns = [at, at + 1] if apart else [at]
+        cells = [(row.line, " ".join(row.cells[column] for column in columns)) for row in rows]
+        declared = zone_in_header(" ".join(table.header[column] for column in columns))
+        zone = self.timezone or declared or window.timezone
+        timed = []
+        for time, row in zip(read_times(cells, zone, self.day_first), rows, strict=True):
+            if time is not None:
+                timed.append((time, row))
+            elif is_number(row.cells[table.column(self.column)]):
+                raise CaseError(
+                    f'line {row.line}: "{row.cells[at]}" does not exist in {zone}, as the clocks change; '
+                    "set timezone to the file's own clock"
+                )
+        if not timed:
+            raise CaseError("has no rows with a valid time")
+        return timed

@@ -1,0 +1,1 @@
+"""A study's results as words, JSON, CSV tables and a page."""
