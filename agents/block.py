@@ -29,9 +29,7 @@ class UnitBlock:
     variables: dict[str, pyo.Var] = field(default_factory=dict)
     costs: dict[str, Expression] = field(default_factory=dict)
 
-    def variable(
-        self, name: str, lower: float, upper: float | Sequence[float], *, binary: bool = False
-    ) -> pyo.Var:
+    def variable(self, name: str, lower: float, upper: float | Sequence[float], *, binary: bool = False) -> pyo.Var:
         """A variable for each period. Its bounds must be finite: the big-Ms come from them."""
         if self.given is not None and name != "power":
             variable = self.given.variables[name]

@@ -54,9 +54,7 @@ def separate_markets(case: Case, self_scheduling: Collection[str] = ()) -> Marke
     units = _in_canonical_order(case.units)
     prices = {carrier: model.prices[carrier, SYSTEM] for carrier in CARRIERS}
     self_scheduled = [
-        self_scheduler(model.add_agent(unit.name), unit, prices)
-        for unit in units
-        if unit.name in self_scheduling
+        self_scheduler(model.add_agent(unit.name), unit, prices) for unit in units if unit.name in self_scheduling
     ]
     dispatched = [unit for unit in units if unit.name not in self_scheduling]
     heat_market = model.add_agent(HEAT_OPERATOR)

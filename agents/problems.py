@@ -30,11 +30,7 @@ def power_operator(
     It decides generators, wind and the real power of the heat operator's units. Those units' heat and
     commitment are given, as is self-schedulers' power.
     """
-    own = [
-        agent.schedule(unit, given=heat_market.units.get(unit.name))
-        for unit in units
-        if "power" in unit.carriers
-    ]
+    own = [agent.schedule(unit, given=heat_market.units.get(unit.name)) for unit in units if "power" in unit.carriers]
     imbalance = agent.clear("power", [*own, *self_scheduled])
     agent.minimise(sum(block.cost for block in own) + imbalance)
 

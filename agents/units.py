@@ -66,7 +66,8 @@ def boiler(unit: Boiler, block: UnitBlock) -> None:
 
 def commitment(unit: Committed, block: UnitBlock, p: pyo.Var) -> pyo.Var:
     """v[t] >= u[t] - u[t-1],  -ramp h u[t-1] <= p[t] - p[t-1] <= ramp h u[t]. Returns u."""
-    u = block.variable("on", 0, 1, binary=True)
+    # The ramps imply this bound, but through a chain that multiplies rounding errors in every period.
+    u = block.variable("on", 0, 0 if unit.stays_off(block.horizon.step_hours) else 1, binary=True)
 
     def was_on(t: int) -> Expression:
         return u[t - 1] if t else float(unit.starts_on)

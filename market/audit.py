@@ -53,9 +53,7 @@ def _column(game: Game, table: pd.DataFrame, name: str, field: str) -> Vector:
         raise CaseError(f'has no column "{name}"', field=field)
     values = np.asarray(pd.to_numeric(table[name], errors="coerce"), dtype=float)
     if values.shape != (game.case.periods,) or not np.isfinite(values).all():
-        raise CaseError(
-            f'"{name}" needs a finite number for each of {game.case.periods} periods', field=field
-        )
+        raise CaseError(f'"{name}" needs a finite number for each of {game.case.periods} periods', field=field)
     return values
 
 

@@ -77,11 +77,12 @@ def check(game: Game, point: Point, *, binary: bool = False, time_limit: float =
     regret, bounded = {}, []
     for agent, share in game.agents.items():
         # Widened by the point's own rounding error, so that the agent can always keep what it has.
-        problem = (held if fixed else game).problem(agent, prices).admitting(x[share.columns])
+        own = x[share.columns]
+        problem = (held if fixed else game).problem(agent, prices).admitting(own)
         switches = game.switches(agent) if binary and not fixed else share.columns[:0]
-        best = solve_mixed(problem, switches, Deadline(time_limit), start=x[share.columns], insist=True)
+        best = solve_mixed(problem, switches, Deadline(time_limit), start=(np.arange(len(own)), own), insist=True)
         bound = best.bound if best.optimal else max(best.bound, float(problem.cost @ solve(problem).x))
-        regret[agent] = max(0.0, float(problem.cost @ x[share.columns]) - bound)
+        regret[agent] = max(0.0, float(problem.cost @ own) - bound)
         if not best.optimal:
             bounded.append(agent)
 
@@ -130,9 +131,7 @@ def _worst_breach(game: Game, x: Vector, binary: bool) -> tuple[float, str]:
         return max(0.0, float(share[worst])), ""
     limit = [*game.constraints, *game.variables][worst]
     owner = limit.parent_block().index()
-    name = (
-        f"{limit.parent_component().local_name} of {owner if isinstance(owner, str) else ' at '.join(owner)}"
-    )
+    name = f"{limit.parent_component().local_name} of {owner if isinstance(owner, str) else ' at '.join(owner)}"
     what = name if worst < len(rows) else f"the range allowed for {name}"
     return float(share[worst]), f"{what} in period {limit.index() + 1} by {breach[worst]:.6g}"
 

@@ -21,5 +21,5 @@ def cheapest_tie(game: Game, agent: str, point: Point) -> Point:
         return scatter(len(values), places, values[places])
 
     duals = own(point.duals, share.rows)
-    ties = game.program.face(duals, own(game.reduced_costs(duals), share.columns))
+    ties = game.program.face(point.x, duals, own(game.reduced_costs(duals), share.columns))
     return Point(solve(ties.with_cost(game.system_cost)).x, point.duals)

@@ -29,10 +29,10 @@ def commit_in_turn(game: Game, time_limit: float) -> tuple[Game, list[str]]:
     # The power market's answer to the heat operator's own schedule is the start for the search over ties.
     given = game.program.fixing(columns, best.x).with_cost(game.system_cost)
     start = solve_mixed(given, game.commitment, Deadline(time_limit), insist=True)
-    cheapest = solve_mixed(as_good, game.commitment, Deadline(time_limit), start=start.x, insist=True)
-    notes = (
-        [] if cheapest.optimal else ["the time limit ended the search for the heat operator's cheapest tie"]
+    cheapest = solve_mixed(
+        as_good, game.commitment, Deadline(time_limit), start=(np.arange(len(start.x)), start.x), insist=True
     )
+    notes = [] if cheapest.optimal else ["the time limit ended the search for the heat operator's cheapest tie"]
     return game.committed(cheapest.x), notes
 
 
@@ -46,7 +46,5 @@ def round_up(game: Game, x: Vector, deadline: Deadline) -> tuple[Game, list[str]
         # A CHP can start in part when its ramp is too slow for a whole start.
         changes = game.program.with_cost(scatter(len(x), game.commitment, 1 - 2 * on))
         nearest = solve_mixed(changes, game.commitment, deadline, insist=True).x
-        return game.committed(nearest), [
-            "rounding up breaks a ramp limit; the nearest feasible commitment is used"
-        ]
+        return game.committed(nearest), ["rounding up breaks a ramp limit; the nearest feasible commitment is used"]
     return rounded, []

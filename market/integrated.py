@@ -1,5 +1,7 @@
 """The integrated design: one operator clears heat and power together. It is the benchmark."""
 
+import warnings
+
 from agents.markets import integrated_market
 from market.clearing import best_response
 from market.commitment import commit_jointly
@@ -10,7 +12,7 @@ from market.outcome import Outcome
 from market.pricing import with_chosen_prices
 from market.settlement import announced, settle
 from market.solver import Deadline
-from network import Case
+from network import Case, MarketWarning
 from network.case import INTEGRATED_OPERATOR
 from network.entry import SYSTEM
 
@@ -21,13 +23,13 @@ def integrated(case: Case, *, commitment: Commitment = "relaxed", time_limit: fl
     return announced(_clear(case, commitment, time_limit))
 
 
-def with_forecast(
-    case: Case, commitment: Commitment, time_limit: float, benchmark: Outcome | None = None
-) -> Case:
+def with_forecast(case: Case, commitment: Commitment, time_limit: float, benchmark: Outcome | None = None) -> Case:
     """The case with a price forecast: its own, or else the integrated market's power prices."""
     if case.price_forecast is not None:
         return case
     benchmark = benchmark or _clear(case, commitment, time_limit)
+    if not benchmark.certified:
+        warnings.warn("the price forecast is from an integrated outcome that is not certified", MarketWarning, 3)
     return case.replace(price_forecast=benchmark.prices.power[SYSTEM])
 
 

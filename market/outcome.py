@@ -62,9 +62,7 @@ class Outcome:
     @property
     def unserved(self) -> "pd.Series[float]":
         """Demand that is not met, MWh by carrier."""
-        return pd.Series(
-            {carrier: self._energy(self.shortage[carrier]) for carrier in CARRIERS}, name="unserved"
-        )
+        return pd.Series({carrier: self._energy(self.shortage[carrier]) for carrier in CARRIERS}, name="unserved")
 
     @cached_property
     def curtailed(self) -> pd.DataFrame:
@@ -72,7 +70,7 @@ class Outcome:
         farms = [unit for unit in self.case.units if isinstance(unit, Wind)]
         used = self.dispatch.power[[farm.name for farm in farms]]
         available = np.array([self.case.horizon.spread(farm.available) for farm in farms])
-        return (available.reshape(len(farms), len(used)).T - used).clip(lower=0)
+        return used.rsub(available.reshape(len(farms), len(used)).T).clip(lower=0)
 
     @property
     def curtailment(self) -> float:
@@ -83,7 +81,7 @@ class Outcome:
     def accounts(self) -> pd.DataFrame:
         """For each unit: energy in MWh, then revenue, cost and profit in money, at the real prices."""
         hours = self.case.step_hours
-        energy = {carrier: hours * self.dispatch[carrier].sum() for carrier in CARRIERS}
+        energy = {str(carrier): hours * self.dispatch[carrier].sum() for carrier in CARRIERS}
         revenue = {f"{c}_revenue": hours * (self.prices[c][SYSTEM] @ self.dispatch[c]) for c in CARRIERS}
         costs = {f"{part}_cost": self.unit_costs[part] for part in self.unit_costs}
         profit = sum(revenue.values()) - self.unit_costs.sum(axis=1)

@@ -77,17 +77,18 @@ class Program:
             self.upper[columns],
         )
 
-    def face(self, duals: Vector, reduced_costs: Vector) -> "Program":
-        """The points complementary to these multipliers. For optimal ones, that is all optimal points."""
+    def face(self, x: Vector, duals: Vector, reduced_costs: Vector) -> "Program":
+        """The points complementary to the multipliers of `x`. If `x` is optimal, that is all optimal points."""
         zero = 1e-9 * typical(self.cost)
 
-        def pinned(lower: Vector, upper: Vector, multiplier: Vector) -> tuple[Vector, Vector]:
-            at_lower = (multiplier > zero) & np.isfinite(lower)
-            at_upper = (multiplier < -zero) & np.isfinite(upper)
+        def pinned(value: Vector, lower: Vector, upper: Vector, multiplier: Vector) -> tuple[Vector, Vector]:
+            # A multiplier on a limit that x does not touch is a rounding error.
+            at_lower = (multiplier > zero) & np.isclose(value, lower, rtol=1e-9, atol=1e-6)
+            at_upper = (multiplier < -zero) & np.isclose(value, upper, rtol=1e-9, atol=1e-6)
             return np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)
 
-        rows = pinned(self.row_lower, self.row_upper, duals)
-        return Program(self.cost, self.matrix, *rows, *pinned(self.lower, self.upper, reduced_costs))
+        rows = pinned(self.matrix @ x, self.row_lower, self.row_upper, duals)
+        return Program(self.cost, self.matrix, *rows, *pinned(x, self.lower, self.upper, reduced_costs))
 
 
 def typical(values: Vector) -> float:

@@ -21,9 +21,7 @@ def sequential(case: Case, *, commitment: Commitment = "relaxed", time_limit: fl
     """
     check_options(time_limit, commitment=commitment)
     game = compile_game(separate_markets(with_forecast(case, commitment, time_limit)))
-    return announced(
-        settle(game, clear_in_turn(game, commitment, time_limit), "sequential", commitment, time_limit)
-    )
+    return announced(settle(game, clear_in_turn(game, commitment, time_limit), "sequential", commitment, time_limit))
 
 
 def clear_in_turn(game: Game, commitment: Commitment, time_limit: float) -> Search:

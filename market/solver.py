@@ -21,6 +21,9 @@ _OPTIONS = {
     "mip_abs_gap": 1e-8,
     "mip_feasibility_tolerance": 1e-8,
 }
+# Presolve is known to call feasible programs infeasible, and the tolerances are absolute, so too tight for
+# very large figures. The certificate judges the result either way.
+_SECOND_TRIES = (("presolve", "off"), ("primal_feasibility_tolerance", 1e-6), ("dual_feasibility_tolerance", 1e-6))
 
 
 class SolverError(RuntimeError):
@@ -105,27 +108,27 @@ def solve_mixed(
     integers: Indices,
     deadline: Deadline,
     *,
-    start: Vector | None = None,
-    node_limit: int | None = None,
+    start: tuple[Indices, Vector] | None = None,
     insist: bool = False,
 ) -> Incumbent:
-    """Solve a MILP, or stop at a limit. With `insist`, the first feasible point may take longer."""
+    """Solve a MILP, or stop at the deadline. With `insist`, the first feasible point may take longer.
+
+    `start` gives some columns and their values, and HiGHS completes the rest.
+    """
     if not integers.size:
         x = solve(program).x
         return Incumbent(x, float(program.cost @ x), optimal=True)
     highs = _load(program, integers)
     _accept(highs.setOptionValue("time_limit", deadline.left))
-    if node_limit is not None:
-        _accept(highs.setOptionValue("mip_max_nodes", node_limit))
     if start is not None:
-        _accept(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
+        _accept(highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1]))
     _run(highs, may_stop=True)
     if insist and not _has_point(highs):
         _accept(highs.setOptionValue("time_limit", math.inf))
         _accept(highs.setOptionValue("mip_max_improving_sols", 1))
         _run(highs, may_stop=True)
     if not _has_point(highs):
-        raise SolverError("HiGHS found no feasible point within its limits")
+        raise SolverError("HiGHS found no feasible point in time")
     x = np.array(highs.getSolution().col_value)
     x[integers] = np.round(x[integers])
     return Incumbent(x, highs.getInfo().mip_dual_bound, highs.getModelStatus() == _STATUS.kOptimal)
@@ -160,10 +163,11 @@ def _load(program: Program, integers: Indices | None = None) -> highspy.Highs:
 def _run(highs: highspy.Highs, *, may_stop: bool = False) -> None:
     good = (_STATUS.kOptimal, *_STOPPED) if may_stop else (_STATUS.kOptimal,)
     highs.run()
-    if highs.getModelStatus() not in good:
-        # Presolve is known to call feasible programs infeasible, and a stale basis can stall the simplex.
+    for option, value in _SECOND_TRIES:
+        if highs.getModelStatus() in good:
+            break
         highs.clearSolver()
-        _accept(highs.setOptionValue("presolve", "off"))
+        _accept(highs.setOptionValue(option, value))
         highs.run()
     if (status := highs.getModelStatus()) not in good:
         error = Infeasible if status in _INFEASIBLE else SolverError

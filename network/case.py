@@ -1,9 +1,9 @@
 """A case: units, loads and the settings of the markets."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import InstanceOf
+from pydantic import AfterValidator, InstanceOf
 
 from network.entry import Carrier, Entry
 from network.errors import CaseError, suggest
@@ -53,8 +53,8 @@ class Settings(Record):
 class Case(Settings):
     """A system and its markets' settings, frozen and checked. `replace` makes changed copies."""
 
-    units: tuple[InstanceOf[Unit], ...] = ()
-    loads: tuple[InstanceOf[Load], ...] = ()
+    units: Annotated[Sequence[InstanceOf[Unit]], AfterValidator(tuple)] = ()
+    loads: Annotated[Sequence[InstanceOf[Load]], AfterValidator(tuple)] = ()
 
     @property
     def horizon(self) -> Horizon:

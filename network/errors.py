@@ -16,9 +16,7 @@ class CaseError(ValueError):
 
     def within(self, *, field: str = "", entry: str = "", file: str = "") -> "CaseError":
         """The same error, with the parts of its address that it did not know yet."""
-        return CaseError(
-            self.cause, field=self.field or field, entry=self.entry or entry, file=self.file or file
-        )
+        return CaseError(self.cause, field=self.field or field, entry=self.entry or entry, file=self.file or file)
 
 
 class MarketWarning(UserWarning):

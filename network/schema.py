@@ -71,7 +71,7 @@ def _text(value: Any) -> str:
 
 def tidy_name(name: str) -> str:
     """One spelling for names that look the same on screen."""
-    return unicodedata.normalize("NFC", name.strip())
+    return unicodedata.normalize("NFC", " ".join(name.split()))
 
 
 def _flag(value: Any) -> bool:
@@ -81,11 +81,11 @@ def _flag(value: Any) -> bool:
 
 
 def _count(value: Any) -> int:
-    if isinstance(value, Real) and value > MAX_PERIODS:
+    if isinstance(value, int | float) and value > MAX_PERIODS:
         raise ValueError(f"is past the limit of {MAX_PERIODS:,} periods")
     if not (checked := _positive(value)).is_integer():
         raise ValueError(f"must be a whole number, but is {checked:g}")
-    return int(checked)
+    return int(checked) if checked <= MAX_PERIODS else _count(checked)
 
 
 Number = Annotated[float, PlainValidator(number)]
@@ -100,9 +100,7 @@ NonNegativeSeries = Annotated[Values, PlainValidator(lambda value: _series(_non_
 
 def about(description: str, unit: str = "", *, absent: str = "", series: bool = False) -> Any:
     """A field's documentation: its meaning, its unit, and what leaving it out means."""
-    return Field(
-        description=description, json_schema_extra={"unit": unit, "absent": absent, "series": series}
-    )
+    return Field(description=description, json_schema_extra={"unit": unit, "absent": absent, "series": series})
 
 
 class Record(BaseModel):

@@ -1,5 +1,6 @@
 """The units' data. Their algebra is in `agents.units`."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
@@ -52,6 +53,16 @@ class Committed(Unit):
     def power_range(self) -> tuple[float, float]:
         """The least and the most power while on, MW."""
         raise NotImplementedError
+
+    @property
+    def least_start(self) -> float:
+        """The least power per unit of commitment at a small, relaxed commitment, MW."""
+        return self.power_range[0]
+
+    def stays_off(self, step_hours: float) -> bool:
+        """Whether it begins without power and ramps too slowly ever to start, even in part."""
+        slow = self.ramp is not None and self.ramp * step_hours + _ROUNDING < self.least_start
+        return slow and self.initial_power == 0
 
     @property
     def starts_on(self) -> bool:
@@ -137,11 +148,18 @@ class CHP(Coupling, Committed):
 
     @property
     def power_range(self) -> tuple[float, float]:
-        # Power is least where the fuel minimum meets the back-pressure line or the heat maximum.
+        return self._least_power(self.heat_max), self.fuel_max / self.fuel_per_power
+
+    @property
+    def least_start(self) -> float:
+        # The heat maximum does not shrink with the commitment, so a small start never meets it.
+        return self._least_power(math.inf if self.heat_max else 0.0)
+
+    def _least_power(self, most_heat: float) -> float:
+        """Where the fuel minimum meets the back-pressure line or the most heat."""
         fuel_on_line = self.fuel_per_power * self.min_power_per_heat + self.fuel_per_heat
-        heat = min(self.heat_max, self.fuel_min / fuel_on_line) if fuel_on_line else 0.0
-        least = max(0.0, self.fuel_min - self.fuel_per_heat * heat) / self.fuel_per_power
-        return least, self.fuel_max / self.fuel_per_power
+        heat = min(most_heat, self.fuel_min / fuel_on_line) if fuel_on_line else 0.0
+        return max(0.0, self.fuel_min - self.fuel_per_heat * heat) / self.fuel_per_power
 
     def _check(self) -> None:
         if self.fuel_min > self.fuel_max:

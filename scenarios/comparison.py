@@ -84,22 +84,16 @@ class Comparison:
     @property
     def dispatch(self) -> pd.DataFrame:
         """Power and heat in MW, and commitment, by design, period and unit."""
-        return self._by_design(
-            lambda o: pd.DataFrame({name: o.dispatch[name].stack() for name in QUANTITIES})
-        )
+        return self._by_design(lambda o: pd.DataFrame({name: o.dispatch[name].stack() for name in QUANTITIES}))
 
     @property
     def prices(self) -> pd.DataFrame:
         """Prices in money per MWh, with a row for each period and columns by design, carrier and place."""
-        tables = {
-            (design, c): outcome.prices[c] for design, outcome in self.designs.items() for c in CARRIERS
-        }
+        tables = {(design, c): outcome.prices[c] for design, outcome in self.designs.items() for c in CARRIERS}
         return pd.concat(tables, axis=1, names=["design", "carrier", "place"])
 
     def _by_design(self, table: Callable[[Outcome], pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat(
-            {design: table(outcome) for design, outcome in self.designs.items()}, names=["design"]
-        )
+        return pd.concat({design: table(outcome) for design, outcome in self.designs.items()}, names=["design"])
 
     def _share(self, design: str) -> float | None:
         saved, possible = self.saving(design), self.saving("integrated")
@@ -130,9 +124,7 @@ def compare(
     try:
         names = loaded.self_schedulers(self_schedule)
     except CaseError as error:
-        raise error.within(
-            field="self_schedule", file="" if isinstance(case, Case) else os.fspath(case)
-        ) from None
+        raise error.within(field="self_schedule", file="" if isinstance(case, Case) else os.fspath(case)) from None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
         benchmark = integrated(loaded, commitment=commitment, time_limit=time_limit)

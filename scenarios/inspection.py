@@ -25,6 +25,4 @@ def check_case(case: Case | Source) -> pd.DataFrame:
         (entry or "case", field, np.min(values), np.mean(values), np.max(values))
         for entry, field, values in clearable(case).all_series()
     ]
-    return pd.DataFrame(rows, columns=["entry", "series", "min", "mean", "max"]).set_index(
-        ["entry", "series"]
-    )
+    return pd.DataFrame(rows, columns=["entry", "series", "min", "mean", "max"]).set_index(["entry", "series"])

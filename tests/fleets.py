@@ -24,9 +24,7 @@ def random_fleet(seed, size=None, periods=24, step_hours=1.0):
         on = bool(random.integers(2))
         return {
             "startup_cost": draw(0, 12000) if random.random() < 0.85 else 0,
-            "ramp": max(draw(0.2 * most, most), np.ceil(least / step_hours))
-            if random.random() < 0.85
-            else None,
+            "ramp": max(draw(0.2 * most, most), np.ceil(least / step_hours)) if random.random() < 0.85 else None,
             "initial_power": (least + most) / 2 if on else 0,
             "initial_on": on,
         }
@@ -57,9 +55,7 @@ def random_fleet(seed, size=None, periods=24, step_hours=1.0):
         lambda name: chp(name, random.random() < 0.35),
         generator,
         lambda name: Wind(name=name, available=profile(draw(50, 200), 0.6)),
-        lambda name: HeatPump(
-            name=name, heat_max=draw(20, 100), cop=draw(1, 4), self_scheduling=seed % 3 == 0
-        ),
+        lambda name: HeatPump(name=name, heat_max=draw(20, 100), cop=draw(1, 4), self_scheduling=seed % 3 == 0),
         lambda name: Boiler(name=name, heat_max=draw(20, 150), marginal_cost=draw(15, 60)),
     ]
     units = [chp("U0", False), chp("U1", True), generator("U2"), makers[2]("U3")]

@@ -19,9 +19,7 @@ def kkt_conditions(game: Game, system: Inequalities, dual_bounds: Vector) -> pyo
     program = game.program
     columns, rows = range(len(program.cost)), range(len(system.limit))
     # The most slack that each inequality can have within the variables' own bounds.
-    most_slack = (
-        system.primal.maximum(0) @ program.upper + system.primal.minimum(0) @ program.lower - system.limit
-    )
+    most_slack = system.primal.maximum(0) @ program.upper + system.primal.minimum(0) @ program.lower - system.limit
     most_slack = np.where(system.two_sided, 0.0, np.maximum(most_slack, 0.0))
     by_column = system.dual.T.tocsr()
 
@@ -32,9 +30,7 @@ def kkt_conditions(game: Game, system: Inequalities, dual_bounds: Vector) -> pyo
     model.feasibility = pyo.Constraint(
         rows, rule=lambda m, i: _dot(system.primal, i, m.x) - m.slack[i] == system.limit[i]
     )
-    model.stationarity = pyo.Constraint(
-        columns, rule=lambda m, j: _dot(by_column, j, m.multiplier) == program.cost[j]
-    )
+    model.stationarity = pyo.Constraint(columns, rule=lambda m, j: _dot(by_column, j, m.multiplier) == program.cost[j])
     model.complementarity = Complementarity(
         np.flatnonzero(most_slack).tolist(),
         rule=lambda m, i: complements(m.multiplier[i] >= 0, m.slack[i] >= 0),
@@ -46,7 +42,7 @@ class BigM:
     """The MILP whose feasible points are the equilibria with multipliers within `dual_bounds`."""
 
     def __init__(self, game: Game, system: Inequalities, dual_bounds: Vector) -> None:
-        self.game, self.system = game, system
+        self.system = system
         model = kkt_conditions(game, system, dual_bounds)
         pyo.TransformationFactory("mpec.simple_disjunction").apply_to(model)
         pyo.TransformationFactory("gdp.bigm").apply_to(model)
@@ -54,27 +50,26 @@ class BigM:
         pairs = list(model.complementarity.values())
         binding = [pair.expr1.binary_indicator_var for pair in pairs]
         idle = [pair.expr2.binary_indicator_var for pair in pairs]
-        columns = Columns(
-            [*model.x.values(), *model.slack.values(), *model.multiplier.values(), *binding, *idle]
-        )
+        columns = Columns([*model.x.values(), *model.slack.values(), *model.multiplier.values(), *binding, *idle])
         self.x, self.multipliers = columns.of(model.x.values()), columns.of(model.multiplier.values())
-        self.binaries = columns.binaries()
+        self.binaries = columns.of([*binding, *idle])
         self.program = columns.program(constraints_of(model), scatter(len(columns), self.x, game.system_cost))
 
-    def cheapest(self, deadline: Deadline, start: Point | None, node_limit: int | None) -> Point:
-        """The equilibrium of least total cost, or the best one when a limit is met."""
-        found = solve_mixed(
-            self.program, self.binaries, deadline, start=start and self._values(start), node_limit=node_limit
-        )
+    def solve(self, deadline: Deadline, start: Vector | None) -> tuple[Point, bool]:
+        """An equilibrium, and whether the search finished.
+
+        Cold, it is the cheapest one. From the schedule `start`, HiGHS gets only the pattern of binding limits,
+        and solves the conditions as they stand: the proof that none is cheaper is out of reach for a day.
+        """
+        if start is None:
+            found = solve_mixed(self.program, self.binaries, deadline)
+        else:
+            binding = self.system.tight(start)[self.pairs]
+            pattern = self.binaries, np.concatenate([binding, ~binding]).astype(float)
+            found = solve_mixed(self.program.with_cost(0 * self.program.cost), self.binaries, deadline, start=pattern)
         # A binary within its tolerance lets a big-M leak. With the binaries fixed, nothing does.
         exact = solve(self.program.fixing(self.binaries, found.x[self.binaries])).x
-        return Point(exact[self.x], self.system.row_duals(exact[self.multipliers]))
-
-    def _values(self, point: Point) -> Vector:
-        tight = self.system.tight(point.x)
-        slack = np.where(tight, 0.0, self.system.primal @ point.x - self.system.limit)
-        multipliers = tight * self.system.multipliers(point.duals, self.game.reduced_costs(point.duals))
-        return np.concatenate([point.x, slack, multipliers, tight[self.pairs], ~tight[self.pairs]])
+        return Point(exact[self.x], self.system.row_duals(exact[self.multipliers])), found.optimal
 
 
 def _dot(matrix: Matrix, row: int, variables: pyo.Var) -> object:

@@ -34,5 +34,5 @@ class Exchange:
 
     def cheapest(self) -> Vector:
         """Among the schedules as good as the last response, the one that is cheapest for the system."""
-        ties = self.game.program.face(self._last.duals, self._last.reduced_costs)
+        ties = self.game.program.face(self._last.x, self._last.duals, self._last.reduced_costs)
         return solve(ties.with_cost(self.game.system_cost)).x

@@ -16,7 +16,6 @@ from market.solver import Deadline, Infeasible, SolverError, solve
 
 COLD_UP_TO = 200
 """The most inequalities of a game that "auto" solves cold."""
-_WARM_NODES = 1
 _WIDENING = 10.0
 _ATTEMPTS = 8
 
@@ -24,42 +23,42 @@ _ATTEMPTS = 8
 def solve_kkt(game: Game, deadline: Deadline, start: Start, money_bound: float | None = None) -> Search:
     """`money_bound` limits each multiplier times the span of its inequality; by default it comes from the data."""
     system = Inequalities.of(game)
-    cold = start == "cold" or (start == "auto" and len(system.limit) <= COLD_UP_TO)
-    first = None if cold else iterate(game, deadline)
-    steps = [] if first is None else list(first.steps)
-    known = first.point if first is not None and is_closed(game, steps[-1]) else None
-    bound = money_bound or _first_bound(game, system, known)
+    if start == "cold" or (start == "auto" and len(system.limit) <= COLD_UP_TO):
+        # If the MILP finds nothing, the best point in hand ignores who answers to whom.
+        optimum = solve(game.program)
+        first, known = Search(Point(optimum.x, optimum.duals)), None
+    else:
+        first = iterate(game, deadline)
+        known = first.point if is_closed(game, first.steps[-1]) else None
+    try:
+        point, finished = _widening(game, system, deadline, known, money_bound or _first_bound(game, system, known))
+    except SolverError as error:
+        origin = "the iterative method's point" if first.steps else "the point that it started from"
+        return replace(first, notes=[*first.notes, f"the KKT MILP gave no equilibrium ({error}); this is {origin}"])
+    point = with_chosen_prices(game, point)
+    notes = [] if finished else [f"the time limit of {deadline.seconds:g} s ended the search for a cheaper equilibrium"]
+    return Search(point, [*first.steps, Step("kkt-milp", point, gap(game, point))], notes)
 
-    failure = f"the KKT MILP needs larger big-Ms than {_ATTEMPTS} widenings gave"
-    for _ in range(_ATTEMPTS):
-        dual_bounds = bound / system.span
+
+def _widening(
+    game: Game, system: Inequalities, deadline: Deadline, known: Point | None, bound: float
+) -> tuple[Point, bool]:
+    for attempt in range(_ATTEMPTS):
+        dual_bounds = bound * _WIDENING**attempt / system.span
         try:
-            point = BigM(game, system, dual_bounds).cheapest(
-                deadline, known, None if known is None else _WARM_NODES
-            )
+            point, finished = BigM(game, system, dual_bounds).solve(deadline, None if known is None else known.x)
         except Infeasible:
-            bound *= _WIDENING
             continue
-        except SolverError as error:
-            failure = f"the KKT MILP gave no equilibrium in {deadline.seconds:g} s: {error}"
-            break
-        if not deadline.passed and _bound_binds(game, system, point.x, dual_bounds):
-            bound *= _WIDENING
-            continue
-        point = with_chosen_prices(game, point)
-        return Search(point, [*steps, Step("kkt-milp", point, gap(game, point))])
-    if first is not None:
-        return replace(first, notes=[*first.notes, f"{failure}; this is the iterative method's point"])
-    optimum = solve(game.program)
-    return Search(Point(optimum.x, optimum.duals), notes=[failure])
+        if not finished or not _bound_binds(game, system, point.x, dual_bounds):
+            return point, finished
+    raise SolverError(f"its big-Ms were too small after {_ATTEMPTS} attempts")
 
 
 def _first_bound(game: Game, system: Inequalities, known: Point | None) -> float:
     money = np.abs(game.program.cost) * system.reach
-    if known is None:
-        return 2 * float(money.max())
-    multipliers = system.multipliers(known.duals, game.reduced_costs(known.duals))
-    return 2 * float(max(money.max(), (multipliers * system.span).max()))
+    if known is not None:
+        money = np.append(money, system.multipliers(known.duals, game.reduced_costs(known.duals)) * system.span)
+    return 2 * float(money.max())
 
 
 def _bound_binds(game: Game, system: Inequalities, x: Vector, dual_bounds: Vector) -> bool:

@@ -66,9 +66,7 @@ class _Path:
         self.limit = system.limit * self.weight - np.where(self.stage_of >= 0, _LINK_MARGIN, 1) * room
         nudge = _PERTURBATION * typical(self.true_cost) * random.uniform(1, 2, len(size))
         self.cost = self.true_cost + self.dual[self.basis].T @ nudge
-        self.loose = 1 + float(
-            (abs(self.primal).sum(axis=1) + np.abs(self.limit))[self.stage_of >= 0].max(initial=0)
-        )
+        self.loose = 1 + float((abs(self.primal).sum(axis=1) + np.abs(self.limit))[self.stage_of >= 0].max(initial=0))
         self._factorise_dual()
         self._enter_stage(0, self.ceiling)
 
@@ -97,9 +95,7 @@ class _Path:
         if self.finished:
             return
         theta = sparse.csr_array((self.stage_of == stage)[:, None].astype(float))
-        self.rows = sparse.block_array(
-            [[self.primal, theta], [None, np.array([[1.0], [-1.0]])]], format="csr"
-        )
+        self.rows = sparse.block_array([[self.primal, theta], [None, np.array([[1.0], [-1.0]])]], format="csr")
         self.right = np.concatenate([self.limit - self.loose * (self.stage_of > stage), [0, -self.loose]])
         self.active, self.released = np.append(self.basis, end), end
         self._factorise_primal()

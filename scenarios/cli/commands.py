@@ -38,9 +38,7 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     """Hold the options that come before a command."""
 
@@ -61,9 +59,7 @@ def compare(
     commitment: Annotated[
         Literal["relaxed", "binary"], typer.Option(help="Whether a unit may be partly on.")
     ] = "relaxed",
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0, help="Time for each search.")
-    ] = 120.0,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", min=0, help="Time for each search.")] = 120.0,
     as_json: JsonOption = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write CSV tables, result.json and report.html.")
@@ -82,9 +78,7 @@ def compare(
         if out is not None:
             folder.check_folder(out)
         try:
-            result = scenarios.compare(
-                loaded, names, method=method, commitment=commitment, time_limit=time_limit
-            )
+            result = scenarios.compare(loaded, names, method=method, commitment=commitment, time_limit=time_limit)
         except SolverError as error:
             raise fail(f"{case}: no solution: {error}", NO_SOLUTION) from None
         if as_json:
@@ -131,9 +125,12 @@ def check(case: CaseArgument, as_json: JsonOption = False) -> None:
         counts = Counter(entry.table for entry in (*loaded.units, *loaded.loads))
         if as_json:
             start = loaded.horizon.start
-            read = {"name": loaded.name, "periods": loaded.periods, "step_hours": loaded.step_hours}
-            read |= {"start": start and start.isoformat(), "tables": counts}
-            read |= {
+            read = {
+                "name": loaded.name,
+                "periods": loaded.periods,
+                "step_hours": loaded.step_hours,
+                "start": start and start.isoformat(),
+                "tables": counts,
                 "self_schedulers": loaded.self_schedulers(),
                 "series": series.reset_index().to_dict("records"),
             }

@@ -14,7 +14,8 @@ from network.horizon import start_in_utc, step_length
 from network.limits import MAX_ENTRIES
 from network.loads import Load
 from network.schema import Record
-from scenarios.files.series_file import SeriesFile
+from network.units import Unit
+from scenarios.files.series_file import Folder, SeriesFile
 from scenarios.files.window import Window
 
 FORMAT = 1
@@ -23,7 +24,7 @@ Data = dict[str, Any]
 
 def check_format(data: Mapping[str, Any], newest: int) -> None:
     version = data.get("format", 1)
-    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1 or version % 1:
         raise CaseError(f"must be a whole number such as {newest}, not {version!r}", field="format")
     if version > newest:
         raise CaseError(f"is {version}, but this heatwatt reads up to {newest}; upgrade it", field="format")
@@ -48,9 +49,7 @@ def case_from_data(data: Mapping[str, Any], folder: Path) -> Case:
     top = {key: value for key, value in data.items() if key != "format" and key not in TABLES}
     for key in top:
         if key not in Settings.model_fields:
-            raise CaseError(
-                f"unknown key; {suggest(key, ['format', *Settings.model_fields, *TABLES])}", field=key
-            )
+            raise CaseError(f"unknown key; {suggest(key, ['format', *Settings.model_fields, *TABLES])}", field=key)
     listed = entries_in(data)
     files = _SeriesFiles(folder, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)])
 
@@ -66,7 +65,7 @@ def case_from_data(data: Mapping[str, Any], folder: Path) -> Case:
     top = files.read_into(Settings, top)
     if "start" not in top and files.start is not None:
         top["start"] = files.start.astimezone(ZoneInfo(files.window.timezone))
-    units = [entry for entry in entries if not isinstance(entry, Load)]
+    units = [entry for entry in entries if isinstance(entry, Unit)]
     return Case(**top, units=units, loads=[entry for entry in entries if isinstance(entry, Load)])
 
 
@@ -90,14 +89,12 @@ class _SeriesFiles:
     """Reads a case's series files, all over one window."""
 
     def __init__(self, folder: Path, top: Data, records: list[tuple[type[Record], Data]]) -> None:
-        settings = Settings(
-            **{key: value for key, value in top.items() if key not in Settings.series_fields()}
-        )
+        settings = Settings(**{key: value for key, value in top.items() if key not in Settings.series_fields()})
         start, periods = settings.start and start_in_utc(settings.start, settings.timezone), settings.periods
         if start and not periods:
             series = (keys.get(field) for kind, keys in records for field in kind.series_fields())
             periods = next((len(values) for values in series if isinstance(values, list)), None)
-        self.folder = folder
+        self.folder = Folder(folder)
         self.window = Window(start, periods, step_length(settings.step_hours), settings.timezone)
         self.start: datetime | None = None
 
@@ -117,7 +114,5 @@ class _SeriesFiles:
         self.start = self.start or start
         if start and self.start and start != self.start:
             show = self.window.show
-            raise CaseError(
-                f"{source.file} begins {show(start)}, but another series {show(self.start)}; set start"
-            )
+            raise CaseError(f"{source.file} begins {show(start)}, but another series {show(self.start)}; set start")
         return values

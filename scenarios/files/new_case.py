@@ -44,9 +44,7 @@ def new_case(name: Source, source: Source = "two-hour") -> Path:
         with target.open("x", encoding="utf-8") as file:
             file.write("\n".join(parts) + "\n")
     except (OSError, ValueError) as error:
-        cause = (
-            "already exists; choose another name" if os.path.exists(target) else f"cannot be written: {error}"
-        )
+        cause = "already exists; choose another name" if os.path.exists(target) else f"cannot be written: {error}"
         raise CaseError(cause, file=str(target)) from None
     return target
 
@@ -78,6 +76,4 @@ def _toml(value: Any) -> str:
             for key, item in value.items()
         )
         return f"{{ {', '.join(pairs)} }}"
-    return json.dumps(
-        value.isoformat() if isinstance(value, date) else value, ensure_ascii=False, default=str
-    )
+    return json.dumps(value.isoformat() if isinstance(value, date) else value, ensure_ascii=False, default=str)

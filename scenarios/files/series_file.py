@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -19,6 +20,20 @@ from scenarios.files.timestamps import is_timestamp, read_times, zone_in_header
 from scenarios.files.window import Window, cut
 
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( - .*)?|\d\d - \d\d", re.IGNORECASE)
+
+
+class Folder:
+    """Where a case's files are. Its series often share one file, which is then parsed once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.times = cache(read_times)
+        self._tables: dict[Path, Table] = {}
+
+    def table(self, file: Path, column: str) -> Table:
+        if file not in self._tables or column not in self._tables[file].header:
+            self._tables[file] = read_table(read_text(file, MAX_SERIES_BYTES)[0], column)
+        return self._tables[file]
 
 
 class SeriesFile(Record):
@@ -38,24 +53,22 @@ class SeriesFile(Record):
         Timezone | None,
         about("The clock of times without an offset.", absent="as the header says, else the case's"),
     ] = None
-    day_first: Annotated[
-        Flag | None, about("Whether 01/02/2017 is 1 February.", absent="as the other dates show")
-    ] = None
-    decimal: Annotated[
-        Literal[".", ","] | None, about("The decimal mark.", absent="as the other numbers show")
-    ] = None
+    day_first: Annotated[Flag | None, about("Whether 01/02/2017 is 1 February.", absent="as the other dates show")] = (
+        None
+    )
+    decimal: Annotated[Literal[".", ","] | None, about("The decimal mark.", absent="as the other numbers show")] = None
 
     def path(self, folder: Path) -> Path:
         return folder / Path(self.file.replace("\\", "/")).expanduser()
 
-    def read(self, folder: Path, window: Window) -> tuple[datetime | None, list[float]]:
+    def read(self, folder: Folder, window: Window) -> tuple[datetime | None, list[float]]:
         """When the values begin, if the file has times, and the values."""
         try:
-            table = self._filtered(read_table(read_text(self.path(folder), MAX_SERIES_BYTES)[0], self.column))
+            table = self._filtered(folder.table(self.path(folder.path), self.column))
             value = self._reader(table)
             if (at := self._time_column(table, window)) is None:
                 return None, self._in_order(table, value)
-            return cut(self._timed(table, at, window), window, value)
+            return cut(self._timed(folder, table, at, window), window, value)
         except CaseError as error:
             joint = ", " if error.cause.startswith("line") else " "
             raise CaseError(f"{self.file}{joint}{error.cause}") from None
@@ -65,7 +78,7 @@ class SeriesFile(Record):
             at = table.column(name)
             rows = [row for row in table.rows if same(row.cells[at], str(wanted))]
             if not rows:
-                present = dict.fromkeys(row.cells[at] for row in table.rows[:1000])
+                present = dict.fromkeys(row.cells[at] for row in table.rows[:1000] if row.cells[at])
                 raise CaseError(f'has no row where {name} is "{wanted}"; {suggest(str(wanted), present)}')
             table = replace(table, rows=rows)
         return table
@@ -74,7 +87,7 @@ class SeriesFile(Record):
         at = table.column(self.column)
         mark = (
             self.decimal
-            or decimal_mark(row.cells[at] for row in table.rows)
+            or decimal_mark({row.cells[at] for row in table.rows})
             or decimal_mark(cell for row in table.rows[:1000] for cell in row.cells)
         )
 
@@ -111,12 +124,12 @@ class SeriesFile(Record):
 
     def _in_order(self, table: Table, value: Callable[[Row], float]) -> list[float]:
         if len(table.header) == 1:
-            for line, row in enumerate(table.rows, table.rows[0].line):
+            for line, row in enumerate(table.rows, table.header_line + 1):
                 if row.line != line:
                     raise CaseError(f"line {line} is empty, and without times that may be a missing value")
         return [value(row) for row in table.rows]
 
-    def _timed(self, table: Table, at: int, window: Window) -> list[tuple[datetime, Row]]:
+    def _timed(self, folder: Folder, table: Table, at: int, window: Window) -> list[tuple[datetime, Row]]:
         # A row of units under the header, or of totals or credits at the foot, has no date in it.
         dated = [place for place, row in enumerate(table.rows) if re.match(r"\d|\w{3,9} \d", row.cells[at])]
         rows = table.rows[dated[0] : dated[-1] + 1] if dated else table.rows
@@ -127,7 +140,7 @@ class SeriesFile(Record):
         declared = zone_in_header(" ".join(table.header[column] for column in columns))
         zone = self.timezone or declared or window.timezone
         timed = []
-        for time, row in zip(read_times(cells, zone, self.day_first), rows, strict=True):
+        for time, row in zip(folder.times(tuple(cells), zone, self.day_first), rows, strict=True):
             if time is not None:
                 timed.append((time, row))
             elif is_number(row.cells[table.column(self.column)]):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from network.errors import suggest
 
 _SEPARATORS = ";\t|,"
 _TITLE_ROWS = 100
+# Not "#N/A" or "#DIV/0!": those are values that a spreadsheet failed to compute.
+_COMMENT = re.compile(r"#(?: |[A-Z]?[a-z])")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Table:
     header: list[str]
     rows: list[Row]
     separator: str
+    header_line: int
 
     def column(self, name: str) -> int:
         """Where the column called `name` stands. Spacing never matters, and case only to tell two apart."""
@@ -53,14 +57,12 @@ def read_table(text: str, column: str) -> Table:
     tops = [(separator, row) for separator in _SEPARATORS for row in _top(text, separator)]
     if not tops:
         raise CaseError("is not a CSV file")
-    separator, header = max(
-        tops, key=lambda top: (any(same(cell, column) for cell in top[1].cells), len(top[1].cells))
-    )
+    separator, header = max(tops, key=lambda top: (any(same(cell, column) for cell in top[1].cells), len(top[1].cells)))
     width = len(header.cells)
-    Table(header.cells, [], separator).column(column)
+    Table(header.cells, [], separator, header.line).column(column)
     rows = []
     for row in _rows(text, separator):
-        if row.line <= header.line or row.cells == header.cells or row.cells[0].startswith("#"):
+        if row.line <= header.line or row.cells == header.cells or _COMMENT.match(row.cells[0]):
             continue
         if len(row.cells) > width:
             raise CaseError(
@@ -70,7 +72,7 @@ def read_table(text: str, column: str) -> Table:
         rows.append(Row(row.line, row.cells + [""] * (width - len(row.cells))))
     if not rows:
         raise CaseError("has no rows under its header")
-    return Table(header.cells, rows, separator)
+    return Table(header.cells, rows, separator, header.line)
 
 
 def _top(text: str, separator: str) -> list[Row]:

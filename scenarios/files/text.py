@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from network import CaseError
@@ -27,12 +28,18 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
         raise CaseError("is a workbook or an archive, not a text file; save it as CSV or TOML")
     encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
+        text = _mended(data) if encoding == WINDOWS else data.decode(encoding)
     except UnicodeDecodeError:
         raise CaseError("is not text in a known encoding; save it as UTF-8") from None
     if "\0" in text:
         raise CaseError("is not a text file")
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _mended(data: bytes) -> str:
+    """UTF-8 wherever it is valid, since one pasted sign must not garble all the other letters."""
+    text = data.decode("utf-8", "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda byte: byte[0].encode("utf-8", "surrogateescape").decode(WINDOWS), text)
 
 
 def _encoding(data: bytes) -> str:

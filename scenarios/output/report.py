@@ -4,7 +4,7 @@ from html import escape
 
 import pandas as pd
 
-from network.entry import CARRIERS
+from network.entry import CARRIERS, SYSTEM
 from scenarios.comparison import Comparison
 from scenarios.output.figures import figure
 from scenarios.output.wording import answer, design_name, footnotes, heading, overview, profits
@@ -34,10 +34,8 @@ def report(comparison: Comparison) -> str:
         _tag("h2", "Period by period"),
     ]
     for carrier in CARRIERS:
-        prices = comparison.prices.xs(carrier, axis=1, level="carrier").droplevel("place", axis=1)
-        body.append(
-            _folded(f"{carrier.capitalize()} price, {currency}/MWh", prices.rename(columns=design_name))
-        )
+        prices = pd.DataFrame({design_name(name): o.prices[carrier][SYSTEM] for name, o in comparison.designs.items()})
+        body.append(_folded(f"{carrier.capitalize()} price, {currency}/MWh", prices))
     for design, outcome in comparison.designs.items():
         for carrier in CARRIERS:
             names = [unit.name for unit in comparison.case.units if carrier in unit.carriers]
@@ -45,9 +43,7 @@ def report(comparison: Comparison) -> str:
             body.append(_folded(title, outcome.dispatch[carrier][names]))
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     title = _tag("title", f"heatwatt: {comparison.case.name}")
-    return "\n".join(
-        ['<!doctype html>\n<html lang="en">', head, title, f"<style>{_STYLE}</style>", *body, "</html>\n"]
-    )
+    return "\n".join(['<!doctype html>\n<html lang="en">', head, title, f"<style>{_STYLE}</style>", *body, "</html>\n"])
 
 
 def _tag(name: str, text: object, style: str = "") -> str:

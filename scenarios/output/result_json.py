@@ -109,9 +109,7 @@ def _outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
         prices=Prices(*carriers(data["prices"])),
         shortage=ByCarrier(*carriers(data["shortage"])),
         surplus=ByCarrier(*carriers(data["surplus"])),
-        unit_costs=pd.DataFrame(
-            [data["units"][name]["cost_parts"] for name in units], units, parts, dtype=float
-        ),
+        unit_costs=pd.DataFrame([data["units"][name]["cost_parts"] for name in units], units, parts, dtype=float),
         certificate=Certificate(regret=data["regret"], **certificate),
         self_schedulers=tuple(data["self_schedulers"]),
         method=data["method"],
@@ -126,9 +124,7 @@ def _carriers_to_data(tables: ByCarrier) -> Data:
 
 def _dispatch_to_data(dispatch: Dispatch) -> Data:
     columns = {quantity: dispatch[quantity].to_dict("list") for quantity in QUANTITIES}
-    return {
-        str(name): {quantity: columns[quantity][name] for quantity in QUANTITIES} for name in dispatch.power
-    }
+    return {str(name): {quantity: columns[quantity][name] for quantity in QUANTITIES} for name in dispatch.power}
 
 
 def _version(package: str) -> str | None:

@@ -15,18 +15,14 @@ def design_name(design: str) -> str:
 
 
 def heading(comparison: Comparison) -> str:
-    return (
-        f"{comparison.case.name}: {span(comparison.case)}, {comparison['integrated'].commitment} commitment"
-    )
+    return f"{comparison.case.name}: {span(comparison.case)}, {comparison['integrated'].commitment} commitment"
 
 
 def answer(comparison: Comparison) -> str:
     """The result in a sentence or two."""
     if not comparison.certified:
         failed = [design_name(name) for name, outcome in comparison.designs.items() if not outcome.certified]
-        return (
-            f"Not certified: {', '.join(failed)}. Those figures are the best point found, not an equilibrium."
-        )
+        return f"Not certified: {', '.join(failed)}. Those figures are the best point found, not an equilibrium."
     currency, base = comparison.case.currency, comparison["sequential"].cost
     possible = comparison.saving("integrated")
     if possible:
@@ -49,9 +45,7 @@ def answer(comparison: Comparison) -> str:
 def footnotes(comparison: Comparison) -> list[str]:
     notes = ["Where agents are indifferent, the tie that is cheapest for the system is shown."]
     if any(outcome.certificate.commitment_fixed for outcome in comparison.designs.values()):
-        notes.append(
-            "Self-scheduling is certified for its commitment only: a unit may gain by changing that."
-        )
+        notes.append("Self-scheduling is certified for its commitment only: a unit may gain by changing that.")
     return notes
 
 
@@ -67,10 +61,7 @@ def overview(comparison: Comparison) -> pd.DataFrame:
             **{f"  {part}": figure(money) for part, money in outcome.cost_parts.items()},
             f"Saving, {currency}": "-" if saving is None else figure(saving),
             f"Consumers pay, {currency}": figure(outcome.payment.sum()),
-            **{
-                f"Mean {c} price, {currency}/MWh": figure(outcome.prices[c].to_numpy().mean())
-                for c in CARRIERS
-            },
+            **{f"Mean {c} price, {currency}/MWh": figure(outcome.prices[c].to_numpy().mean()) for c in CARRIERS},
             "Wind curtailed, MWh": figure(outcome.curtailment),
             **{f"Unserved {carrier}, MWh": figure(energy) for carrier, energy in outcome.unserved.items()},
             "Certified": status if outcome.certified else "NO",
@@ -80,9 +71,7 @@ def overview(comparison: Comparison) -> pd.DataFrame:
 
 
 def profits(comparison: Comparison) -> pd.DataFrame:
-    table = _side_by_side(
-        comparison, lambda o: {str(name): figure(money) for name, money in o.profit.items()}
-    )
+    table = _side_by_side(comparison, lambda o: {str(name): figure(money) for name, money in o.profit.items()})
     return table.rename_axis(f"Profit, {comparison.case.currency}")
 
 
