@@ -1,8 +1,10 @@
 """Seeded synthetic fleets, for tests and benchmarks."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from network import CHP, Boiler, Case, Generator, HeatLoad, HeatPump, PowerLoad, Wind
+from network import CHP, Boiler, Case, CaseError, Generator, HeatLoad, HeatPump, PowerLoad, Wind
 
 
 def random_fleet(seed, size=None, periods=24, step_hours=1.0):
@@ -70,5 +72,68 @@ def random_fleet(seed, size=None, periods=24, step_hours=1.0):
         loads=[
             PowerLoad(name="power", demand=profile(power * random.uniform(0.45, 0.7), 0.25)),
             HeatLoad(name="heat", demand=profile(heat * random.uniform(0.25, 0.55), 0.3)),
+        ],
+    )
+
+
+def degenerate_fleet(seed):
+    """A small case from a few round figures: ties, twins, zero capacities, stuck ramps, negative costs."""
+    random = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    periods, step_hours = pick(1, 2, 3, 6, 12, 24), pick(1, 1, 0.25, 3)
+
+    def series(*choices):
+        return [pick(*choices) for _ in range(periods)]
+
+    def commitment():
+        return {
+            "startup_cost": pick(0, 0, 100, 5000),
+            "ramp": pick(None, None, 0, 10, 50, 100),
+            "initial_power": pick(None, 0, 0, 50, 100),
+        }
+
+    def chp(name):
+        return CHP(
+            name=name,
+            heat_max=pick(0, 50, 100, 300),
+            fuel_max=pick(200, 200, 400),
+            fuel_min=pick(0, 0, 100, 200),
+            fuel_per_power=pick(1, 2, 2),
+            fuel_per_heat=pick(0, 0.25, 1),
+            min_power_per_heat=pick(0, 0.5, 1),
+            fuel_price=pick(-5, 0, 10, 10, 20),
+            self_scheduling=pick(True, False),
+            **commitment(),
+        )
+
+    def generator(name):
+        cost = pick(-10, 0, 20, 20, 40, 5000)
+        return Generator(
+            name=name, power_max=pick(50, 100), power_min=pick(0, 0, 50), marginal_cost=cost, **commitment()
+        )
+
+    units = [Wind(name="wind", available=series(0, 50, 100))]
+    makers = [
+        *(chp, chp, chp, generator, generator),
+        lambda name: HeatPump(name=name, heat_max=pick(0, 50), cop=pick(1, 2), self_scheduling=pick(True, False)),
+        lambda name: Boiler(name=name, heat_max=pick(50, 100), marginal_cost=pick(0, 10, 20)),
+        lambda name: units[-1].replace(name=name),
+    ]
+    for number in range(random.integers(1, 8)):
+        with suppress(CaseError):
+            unit = pick(*makers)(f"U{number}")
+            unit.check_step(step_hours)
+            units.append(unit)
+    return Case(
+        name=f"synthetic-{seed}",
+        step_hours=step_hours,
+        price_forecast=pick(None, series(-20, 0, 20, 40), 20),
+        units=units,
+        loads=[
+            PowerLoad(name="power", demand=series(0, 50, 100, 150, 300)),
+            HeatLoad(name="heat", demand=series(0, 50, 100, 200)),
         ],
     )

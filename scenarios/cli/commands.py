@@ -59,7 +59,7 @@ def compare(
     commitment: Annotated[
         Literal["relaxed", "binary"], typer.Option(help="Whether a unit may be partly on.")
     ] = "relaxed",
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", min=0, help="Time for each search.")] = 120.0,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Time for each search.")] = 120.0,
     as_json: JsonOption = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write CSV tables, result.json and report.html.")

@@ -70,6 +70,8 @@ def _line(kind: type[Record], key: str, value: Any) -> str:
 
 
 def _toml(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
     if isinstance(value, dict):
         pairs = (
             f"{key if key.isascii() and key.isidentifier() else _toml(key)} = {_toml(item)}"

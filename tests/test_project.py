@@ -1,0 +1,77 @@
+"""The layout, the promised names, and the docs."""
+
+import ast
+import importlib
+import re
+from pathlib import Path
+
+import pytest
+
+from scenarios import load_case
+from scenarios.files.reference import key_reference
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["network", "agents", "market", "scenarios"]
+# A name may be added here, but never taken away.
+PROMISED = {
+    "network": "CHP Boiler Case CaseError Generator HeatLoad HeatPump MarketWarning PowerLoad Wind",
+    "market": "Certificate Dispatch Outcome Prices SolverError "
+    "best_responses certify integrated self_scheduling sequential",
+    "scenarios": "Comparison builtin_cases check_case compare load_case load_result new_case save_result",
+}
+
+
+def imports(path):
+    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    return {name.split(".")[0] for name in names}
+
+
+def importers(package):
+    paths = (path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
+    return {path.relative_to(ROOT).as_posix() for path in paths if package in imports(path)}
+
+
+def test_imports_run_only_downwards():
+    for level, package in enumerate(LAYERS):
+        assert {path.split("/")[0] for path in importers(package)} <= set(LAYERS[level:])
+    assert {path.split("/")[0] for path in importers("pyomo")} == {"agents", "market"}
+    assert importers("highspy") == {"market/solver.py"}
+
+
+@pytest.mark.parametrize("package", PROMISED)
+def test_promised_names_are_exported_and_documented(package):
+    module = importlib.import_module(package)
+    assert set(module.__all__) == set(PROMISED[package].split())
+    assert all(getattr(module, name).__doc__ for name in module.__all__)
+
+
+def test_the_key_reference_is_up_to_date():
+    assert (ROOT / "docs" / "case-keys.md").read_text("utf-8") == key_reference()
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.filterwarnings("ignore::network.MarketWarning")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_python_examples_run_and_give_what_they_say(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, names = "\n".join(blocks(page, "python")), {}
+    exec(code, names)
+    for expression, stated in re.findall(r"^(\S.*?) +# -> (.*)$", code, re.MULTILINE):
+        assert eval(expression, names) == pytest.approx(ast.literal_eval(stated), abs=0.005)
+
+
+def test_the_example_case_loads(tmp_path):
+    (tmp_path / "town.toml").write_text(blocks(ROOT / "docs" / "case-file.md", "toml")[0])
+    assert load_case(tmp_path / "town.toml").self_schedulers() == ("Harbour",)
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
