@@ -77,10 +77,11 @@ def test_an_uncertified_point_ends_with_exit_code_one(heatwatt, tmp_path):
     assert result.exit_code == 1
     assert "Not certified: self-scheduling." in result.stdout
     assert "recovers" not in result.stdout
-    assert "NOT CERTIFIED, only the best point found: heat_operator would gain" in result.stderr
     saved = json.loads((tmp_path / "out" / "result.json").read_text())
     assert (saved["certified"], saved["recovered_share"]) == (False, None)
-    assert saved["designs"]["self_scheduling"]["regret"]["heat_operator"] > 1
+    gain, agent = max((gain, agent) for agent, gain in saved["designs"]["self_scheduling"]["regret"].items())
+    assert gain > 1
+    assert f"NOT CERTIFIED, only the best point found: {agent} would gain {gain:,.2f} by deviating" in result.stderr
     assert "NOT CERTIFIED" in (tmp_path / "out" / "report.html").read_text()
 
 
