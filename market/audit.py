@@ -32,7 +32,7 @@ def certify(
     The tables need a column for each unit that has the quantity, and a row for each period. What they leave
     open, such as start-ups and the heat operator's anticipated power, is filled in at its best.
     """
-    check_options(time_limit, design=design, commitment=commitment)
+    check_options(case, time_limit, design=design, commitment=commitment)
     if design == "integrated":
         game = compile_game(integrated_market(case))
     else:

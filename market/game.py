@@ -82,6 +82,10 @@ class Game:
     def total_cost(self, x: Vector) -> float:
         return float(self.system_cost @ x + self.part_constants.sum())
 
+    def imbalance(self, x: Vector) -> float:
+        """Shortage and surplus, MW summed over periods."""
+        return float(sum(x[balance.shortage].sum() + x[balance.surplus].sum() for balance in self.balances.values()))
+
     def money_scale(self, x: Vector) -> float:
         """What tolerances on money are a share of."""
         return max(abs(self.total_cost(x)), 1.0)

@@ -19,7 +19,7 @@ from network.entry import SYSTEM
 
 def integrated(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
     """Meet both demands at least total cost. `time_limit` is in seconds, for each MILP."""
-    check_options(time_limit, commitment=commitment)
+    check_options(case, time_limit, commitment=commitment)
     return announced(_clear(case, commitment, time_limit))
 
 

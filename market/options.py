@@ -3,7 +3,7 @@
 import math
 from typing import Literal, get_args
 
-from network import CaseError
+from network import Case, CaseError
 from network.errors import suggest
 
 Commitment = Literal["relaxed", "binary"]
@@ -17,7 +17,11 @@ TIME_LIMIT = 120.0
 _CHOICES = {"commitment": Commitment, "method": Method, "start": Start, "design": Design}
 
 
-def check_options(time_limit: float = TIME_LIMIT, **options: str) -> None:
+def check_options(case: Case, time_limit: float = TIME_LIMIT, **options: str) -> None:
+    if not isinstance(case, Case):
+        raise TypeError(
+            f"expected a Case, not {type(case).__name__}; scenarios.load_case makes one from a name or path"
+        )
     for option, value in options.items():
         if value not in (choices := get_args(_CHOICES[option])):
             raise CaseError(f'"{value}" is unknown; {suggest(str(value), choices)}', field=option)

@@ -34,7 +34,7 @@ def self_scheduling(
     `start` is for the method "kkt-milp": "cold", "iterative", or "auto", which is cold for a small game.
     `time_limit` is in seconds, for each search. Check `certified` on the outcome.
     """
-    check_options(time_limit, method=method, commitment=commitment, start=start)
+    check_options(case, time_limit, method=method, commitment=commitment, start=start)
     names = case.self_schedulers(units)
     game = compile_game(separate_markets(with_forecast(case, commitment, time_limit), names))
     if not names:
@@ -49,6 +49,10 @@ def self_scheduling(
     if commitment == "binary":
         committed, notes = round_up(game, relaxed.point.x, Deadline(time_limit))
         search = find(committed)
+        if game.imbalance(search.point.x) > game.imbalance(relaxed.point.x) + 1e-6:
+            notes.append(
+                "rounding the commitment up adds shortage or surplus, so this cost may say little about the design"
+            )
         notes += [f"before rounding, {note}" for note in relaxed.notes]
         search = replace(search, notes=[*notes, *search.notes])
     return announced(settle(game, search, "self_scheduling", commitment, time_limit, method))
@@ -60,6 +64,7 @@ def best_responses(case: Case, units: Iterable[str] | None = None, *, rounds: in
     The outcome is the round with the least gap, and rarely certified. Its `trace` holds every round, and the
     `cycle_length` if the agents came back to earlier schedules.
     """
+    check_options(case)
     if not isinstance(rounds, int) or rounds < 1:
         raise CaseError(f"must be a whole number from 1, not {rounds!r}", field="rounds")
     names = case.self_schedulers(units)

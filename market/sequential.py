@@ -19,7 +19,7 @@ def sequential(case: Case, *, commitment: Commitment = "relaxed", time_limit: fl
 
     `time_limit` is in seconds, for each MILP.
     """
-    check_options(time_limit, commitment=commitment)
+    check_options(case, time_limit, commitment=commitment)
     game = compile_game(separate_markets(with_forecast(case, commitment, time_limit)))
     return announced(settle(game, clear_in_turn(game, commitment, time_limit), "sequential", commitment, time_limit))
 

@@ -1,12 +1,13 @@
 """A case: units, loads and the settings of the markets."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, InstanceOf
 
 from network.entry import Carrier, Entry
-from network.errors import CaseError, suggest
+from network.errors import CaseError, MarketWarning, suggest
 from network.horizon import Horizon, Moment, Timezone, start_in_utc
 from network.limits import MAX_ENTRIES, MAX_UNIT_PERIODS
 from network.loads import Load
@@ -69,6 +70,17 @@ class Case(Settings):
                 return unit
         raise CaseError(f'there is no unit "{name}"; {suggest(name, (unit.name for unit in self.units))}')
 
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some settings, or the `units` or `loads`, changed. Series keep their values."""
+        changed = super().replace(**changes)
+        moved = self.start and changed.start and self.horizon.start != changed.horizon.start
+        if moved and any(
+            isinstance(values, tuple) for *_, values in set(self.all_series()) & set(changed.all_series())
+        ):
+            message = "the start has moved but the series have not; load_case(path, start=...) reads another window"
+            warnings.warn(message, MarketWarning, stacklevel=2)
+        return changed
+
     def replace_unit(self, name: str, /, **changes: Any) -> Self:
         """A copy in which some fields of one unit are changed."""
         old = self.unit(name)
@@ -81,11 +93,18 @@ class Case(Settings):
         return [sum((load[t] for load in loads), 0.0) for t in horizon.steps]
 
     def self_schedulers(self, names: Iterable[str] | None = None) -> tuple[str, ...]:
-        """The units in `names`, checked, or by default those that the case marks as self-scheduling."""
+        """The units in `names`, checked, or by default those that the case marks as self-scheduling.
+
+        One string is a unit's name if there is such a unit, and otherwise "all", "none", or names between commas.
+        """
         able = [unit for unit in self.units if isinstance(unit, Coupling)]
         if names is None:
             return tuple(unit.name for unit in able if unit.self_scheduling)
-        chosen = [self.unit(name) for name in ([names] if isinstance(names, str) else names)]
+        if isinstance(names, str):
+            meanings = {"all": [unit.name for unit in able], "none": []}
+            meanings |= {unit.name: [unit.name] for unit in self.units}
+            names = meanings.get(names, [name for name in names.split(",") if name.strip()])
+        chosen = [self.unit(name) for name in names]
         for unit in chosen:
             if unit not in able:
                 raise CaseError(f"{unit.entry} cannot self-schedule: only a unit in both markets can")

@@ -26,7 +26,7 @@ class MarketWarning(UserWarning):
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the nearest known one, or else the choices."""
     by_spelling = {name.casefold(): name for name in known}
-    if close := get_close_matches(word.casefold(), by_spelling, n=1):
+    if close := get_close_matches(word.casefold(), by_spelling, n=1, cutoff=0.65):
         return f'did you mean "{by_spelling[close[0]]}"?'
     names = list(by_spelling.values())
     if not names:

@@ -42,6 +42,12 @@ def _positive(value: Any) -> float:
 
 
 def _series(check: Callable[[Any], float], value: Any) -> Values:
+    if isinstance(value, str):
+        raise ValueError(f'must be a number, a list or {{ file = "...", column = "..." }}, not the text "{value[:40]}"')
+    if hasattr(value, "columns"):
+        if len(value.columns) != 1:
+            raise ValueError(f"is a table of {len(value.columns)} columns; choose one")
+        value = value[value.columns[0]]
     if hasattr(value, "tolist"):
         value = value.tolist()
     if not isinstance(value, list | tuple | range):
@@ -65,7 +71,7 @@ def _text(value: Any) -> str:
     if not value.strip():
         raise ValueError("must not be empty")
     if any(unicodedata.category(letter) == "Cc" for letter in value):
-        raise ValueError("must not contain line breaks or other control characters")
+        raise ValueError("must not contain line breaks or other control characters; write paths with /, not \\")
     return tidy_name(value)
 
 

@@ -119,8 +119,8 @@ def compare(
     `self_schedule` names the units that schedule themselves; by default they are those that the case marks.
     With none, that design is left out. `time_limit` is in seconds, for each search.
     """
-    check_options(time_limit, method=method, commitment=commitment)
     loaded = clearable(case)
+    check_options(loaded, time_limit, method=method, commitment=commitment)
     try:
         names = loaded.self_schedulers(self_schedule)
     except CaseError as error:

@@ -144,13 +144,8 @@ def check(case: CaseArgument, as_json: JsonOption = False) -> None:
 
 def _self_schedulers(case: "Case", options: list[str], file: str) -> tuple[str, ...]:
     from network import CaseError
-    from network.units import Coupling
 
-    # A unit's own name wins over a keyword or a comma.
-    meanings = {"all": [unit.name for unit in case.units if isinstance(unit, Coupling)], "none": []}
-    meanings |= {unit.name: [unit.name] for unit in case.units}
-    names = [name for option in options for name in meanings.get(option, option.split(",")) if name.strip()]
     try:
-        return case.self_schedulers(names)
+        return tuple(name for option in options for name in case.self_schedulers(option))
     except CaseError as error:
         raise error.within(file=file, field="--self-schedule") from None

@@ -5,6 +5,7 @@ import re
 import tomllib
 import warnings
 from pathlib import Path
+from typing import Any
 
 from network import Case, CaseError, MarketWarning
 from network.errors import suggest
@@ -31,18 +32,21 @@ def builtin_cases() -> dict[str, str]:
     return {name: first_lines[name].removeprefix("# ") for name in sorted(first_lines)}
 
 
-def load_case(source: Source) -> Case:
-    """The built-in case of that name, or else the case file at that path. Raises `CaseError` on bad input."""
-    return open_case(source)[0]
+def load_case(source: Source, **settings: Any) -> Case:
+    """The built-in case of that name, or else the case file at that path. Raises `CaseError` on bad input.
+
+    `settings` replace top-level keys before any series file is read, so `start` and `periods` move the window.
+    """
+    return open_case(source, settings)[0]
 
 
-def open_case(source: Source) -> tuple[Case, Data, str]:
+def open_case(source: Source, settings: Data) -> tuple[Case, Data, str]:
     """A case, the tables of its file, and the file's text."""
     path, label = locate(source), os.fspath(source)
     try:
         text, encoding = read_text(path, MAX_CASE_BYTES)
         data = _parse(text)
-        case = case_from_data({"name": path.stem, **data}, path.parent)
+        case = case_from_data({"name": path.stem, **data, **settings}, path.parent)
     except CaseError as error:
         raise error.within(file=label) from None
     guessed = ["is not UTF-8 and was read as Windows-1252; check the names"] if encoding == WINDOWS else []

@@ -17,13 +17,13 @@ from scenarios.files.series_file import SeriesFile
 
 
 def new_case(name: Source, source: Source = "two-hour") -> Path:
-    """Write NAME.toml as a copy of the case `source`, and return its path. No file is ever overwritten."""
+    """Write NAME.toml as a copy of the built-in case or file `source`, and return its path. Nothing is overwritten."""
     target = Path(os.path.expanduser(name))
     if not target.name.removesuffix(".toml").strip(". "):
         raise CaseError("give a name for the new case", field="name")
     if target.suffix.lower() != ".toml":
         target = target.with_name(f"{target.name}.toml")
-    _, data, text = open_case(source)
+    _, data, text = open_case(source, {})
     origin = locate(source).parent
 
     def lines(kind: type[Record], keys: Data) -> list[str]:

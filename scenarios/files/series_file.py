@@ -1,6 +1,5 @@
 """A series that a case takes from a CSV file."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
@@ -14,12 +13,11 @@ from network.horizon import Timezone
 from network.limits import MAX_SERIES_BYTES
 from network.schema import Flag, Number, Record, Text, about
 from scenarios.files.numerals import decimal_mark, is_number, read_number
+from scenarios.files.rows import dated_rows, existing, rows_in_order, time_column
 from scenarios.files.table import Row, Table, read_table, same
 from scenarios.files.text import read_text
-from scenarios.files.timestamps import is_timestamp, read_times, zone_in_header
+from scenarios.files.timestamps import read_times, zone_in_header
 from scenarios.files.window import Window, cut
-
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( - .*)?|\d\d - \d\d", re.IGNORECASE)
 
 
 class Folder:
@@ -66,9 +64,14 @@ class SeriesFile(Record):
         try:
             table = self._filtered(folder.table(self.path(folder.path), self.column))
             value = self._reader(table)
-            if (at := self._time_column(table, window)) is None:
-                return None, self._in_order(table, value)
-            return cut(self._timed(folder, table, at, window), window, value)
+            values = table.column(self.column)
+            at = table.column(self.time_column) if self.time_column else time_column(table)
+            if at is None:
+                return None, [value(row) for row in rows_in_order(table, values, unbroken=not self.where)]
+            rows, cells, header = dated_rows(table, at, values, with_zone=self.timezone is None)
+            zone = self.timezone or zone_in_header(header) or window.timezone
+            times = folder.times(cells, zone, self.day_first)
+            return cut(existing(times, rows, cells, values, zone), window, value)
         except CaseError as error:
             joint = ", " if error.cause.startswith("line") else " "
             raise CaseError(f"{self.file}{joint}{error.cause}") from None
@@ -103,51 +106,3 @@ class SeriesFile(Record):
             return number * self.scale
 
         return value
-
-    def _time_column(self, table: Table, window: Window) -> int | None:
-        if self.time_column is not None:
-            return table.column(self.time_column)
-        top = table.rows[:10]
-        for at in range(len(table.header)):
-            if any(is_timestamp(row.cells[at]) for row in top):
-                return at
-        # Rows may be taken in order only if nothing suggests times that were not understood.
-        for at, name in enumerate(table.header):
-            cell = top[0].cells[at]
-            unread = re.search(r"\d\D+\d", cell) and not is_number(cell)
-            named = re.search("time|date|utc", name, re.IGNORECASE) and cell not in ("0", "1")
-            if at != table.column(self.column) and (unread or named or window.start is not None):
-                raise CaseError(
-                    f'has no column of dates and times such as 2017-01-19 00:00; column "{name}" begins "{cell}"'
-                )
-        return None
-
-    def _in_order(self, table: Table, value: Callable[[Row], float]) -> list[float]:
-        if len(table.header) == 1:
-            for line, row in enumerate(table.rows, table.header_line + 1):
-                if row.line != line:
-                    raise CaseError(f"line {line} is empty, and without times that may be a missing value")
-        return [value(row) for row in table.rows]
-
-    def _timed(self, folder: Folder, table: Table, at: int, window: Window) -> list[tuple[datetime, Row]]:
-        # A row of units under the header, or of totals or credits at the foot, has no date in it.
-        dated = [place for place, row in enumerate(table.rows) if re.match(r"\d|\w{3,9} \d", row.cells[at])]
-        rows = table.rows[dated[0] : dated[-1] + 1] if dated else table.rows
-        clock = at + 1 if at + 1 < len(table.header) and _CLOCK.fullmatch(rows[0].cells[at + 1]) else None
-        apart = clock is not None and ":" not in rows[0].cells[at]
-        columns = [at, at + 1] if apart else [at]
-        cells = [(row.line, " ".join(row.cells[column] for column in columns)) for row in rows]
-        declared = zone_in_header(" ".join(table.header[column] for column in columns))
-        zone = self.timezone or declared or window.timezone
-        timed = []
-        for time, row in zip(folder.times(tuple(cells), zone, self.day_first), rows, strict=True):
-            if time is not None:
-                timed.append((time, row))
-            elif is_number(row.cells[table.column(self.column)]):
-                raise CaseError(
-                    f'line {row.line}: "{row.cells[at]}" does not exist in {zone}, as the clocks change; '
-                    "set timezone to the file's own clock"
-                )
-        if not timed:
-            raise CaseError("has no rows with a valid time")
-        return timed

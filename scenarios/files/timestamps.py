@@ -11,14 +11,23 @@ from network.horizon import instants
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
+# Each clock's name in winter and in summer, its winter offset in hours, and a zone that keeps it.
+_CLOCKS = (
+    ("WET", "WEST", 0, "Europe/Lisbon"),
+    ("CET", "CEST", 1, "Europe/Berlin"),
+    ("MEZ", "MESZ", 1, "Europe/Berlin"),
+    ("EET", "EEST", 2, "Europe/Helsinki"),
+)
+_OFFSETS = {"Z": "+00", "UTC": "+00", "GMT": "+00"} | {
+    name: f"+{hours + summer:02}" for *names, hours, _ in _CLOCKS for summer, name in enumerate(names)
+}
 _STAMP = re.compile(
     rf"(?P<a>\d{{4}}|\d\d?|{_MONTH})(?P<mark>[-/. ]) ?(?P<b>\d\d?|{_MONTH})(?:(?P=mark)|,) ?(?P<c>\d{{4}}|\d\d?)"
     r"(?:(?:T|,? )(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    r" ?\(?(?P<zone>Z|CES?T|(?:UTC|GMT)?(?:[+-]\d\d:?\d\d|[+-]\d\d)?)\)?)?",
+    rf" ?\(?(?P<zone>{'|'.join(_OFFSETS)}|(?:UTC|GMT)?(?:[+-]\d\d:?\d\d|[+-]\d\d)?)\)?)?",
     re.IGNORECASE | re.ASCII,
 )
-_OFFSETS = {"Z": "+00", "UTC": "+00", "GMT": "+00", "CET": "+01", "CEST": "+02"}
 
 Cell = tuple[int, str]
 """A line number and the text in it."""
@@ -28,14 +37,23 @@ def is_timestamp(cell: str) -> bool:
     return _match(cell) is not None
 
 
+def is_zone(cell: str) -> bool:
+    return cell in _OFFSETS and cell not in ("Z", "WEST")  # These two may as well name an area.
+
+
 def zone_in_header(header: str) -> str | None:
     """The clock that a time column's name declares, as in "HourUTC" or "MTU (CET/CEST)"."""
-    if found := re.search(r"(?:utc|gmt) ?([+-]\d\d?)(?::?00)?(?!\d|:)", header, re.IGNORECASE):
+    whole_hours = re.search(r"(?:utc|gmt) ?([+-](?:1[0-2]|0?\d))(?::?00)?(?![\d:])", header, re.IGNORECASE)
+    if whole_hours:
         # These zones' signs run against the usual ones.
-        return f"Etc/GMT{-int(found[1]):+d}" if abs(int(found[1])) <= 12 else None
-    if re.search(r"UTC|GMT|(?<![A-Za-z])(?:[Uu]tc|gmt)|(?<=[a-z])Utc", header):
-        return "UTC"
-    return "Europe/Berlin" if re.search(r"(?<![a-z])ces?t(?![a-z])", header, re.IGNORECASE) else None
+        return f"Etc/GMT{-int(whole_hours[1]):+d}"
+    words = {word.upper() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", header)}
+    for winter, summer, _, zone in _CLOCKS:
+        if words & {winter, summer}:
+            return zone
+    if re.search(r"(?i:utc|gmt) ?[+-]|\b(?:[A-Z]{1,2}[SD]T|[ECMP]T)\b", header):
+        raise CaseError(f'names a clock in "{header}" that heatwatt does not know; set timezone for this series')
+    return "UTC" if words & {"UTC", "GMT"} else None
 
 
 def read_times(cells: Sequence[Cell], timezone: str, day_first: bool | None) -> list[datetime | None]:
@@ -106,9 +124,9 @@ def _reading(match: re.Match[str], day_first: bool) -> datetime:
     if hour > 23 or minute > 59 or not 1900 <= date.year <= 2200:
         hint = "; a time must mark the start of its period, not the end" if hour == 24 else ""
         raise ValueError(f"it is out of range{hint}")
-    # Spreadsheets leave times a few milliseconds off.
+    # Times that a spreadsheet has added up drift by up to a second.
     seconds = round(float((match["second"] or "0").replace(",", ".")))
-    moment = date + timedelta(hours=hour, minutes=minute, seconds=seconds)
+    moment = date + timedelta(hours=hour, minutes=minute, seconds={1: 0, 59: 60}.get(seconds, seconds))
     if not (zone := (match["zone"] or "").upper()):
         return moment
     return datetime.fromisoformat(moment.isoformat() + _OFFSETS.get(zone, zone.lstrip("UTCGM")))

@@ -47,7 +47,9 @@ def cut(
     end = start + periods * window.step
     first = bisect_left(times, times[bisect_right(times, start) - 1])
     inside = timed[first : bisect_left(times, end)]
-    spacing = min([spacing, *(b - a for (a, _), (b, _) in pairwise(inside) if b > a)])
+    # A publisher may change its step within a file. A steady step in the window is one; a stray one is a gap.
+    local = [after - before for before, after in pairwise(times[first : first + len(inside) + 1]) if after > before]
+    spacing = local[0] if len(local) >= 3 and len(set(local)) == 1 else min([spacing, *local])
 
     for (before, earlier), (after, later) in pairwise(inside):
         if after == before:

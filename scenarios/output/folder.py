@@ -42,6 +42,8 @@ def check_folder(folder: Source) -> Path:
 
 def save_result(result: Comparison, folder: Source) -> Path:
     """Write CSV tables, result.json and report.html into `folder`. Only an earlier result is ever replaced."""
+    if not isinstance(result, Comparison):
+        raise TypeError(f"expected the result of compare, not {type(result).__name__}")
     path = check_folder(folder)
     # The mark makes Excel read the tables as UTF-8.
     texts = [to_json(result) + "\n", report(result), *("\ufeff" + _csv(table) for table in _tables(result))]

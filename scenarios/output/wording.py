@@ -43,7 +43,9 @@ def answer(comparison: Comparison) -> str:
 
 
 def footnotes(comparison: Comparison) -> list[str]:
-    notes = ["Where agents are indifferent, the tie that is cheapest for the system is shown."]
+    notes = ["Ties are broken towards the lowest total cost; dearer outcomes may be equally valid."]
+    if comparison.case.price_forecast is None:
+        notes.append("The case has no price_forecast, so the heat operator expects the integrated prices.")
     if any(outcome.certificate.commitment_fixed for outcome in comparison.designs.values()):
         notes.append("Self-scheduling is certified for its commitment only: a unit may gain by changing that.")
     return notes

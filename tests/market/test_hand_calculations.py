@@ -145,3 +145,18 @@ def test_a_start_that_is_possible_only_in_part_is_not_rounded_up():
         outcome = self_scheduling(case, commitment="binary")
     assert outcome.certified
     assert outcome.cost == pytest.approx(50 * 30 + 20 * 50)
+
+
+def test_a_surplus_that_rounding_causes_is_blamed_on_it():
+    # Relaxed, it serves 50 MW half on; whole, its minimum of 80 MW leaves 30 MW over.
+    case = system(DEAR.replace(power_min=80))
+    with pytest.warns(MarketWarning) as caught:
+        outcome = self_scheduling(case, commitment="binary")
+    assert outcome.cost == pytest.approx(80 * 30 + 30 * 3000)
+    assert "rounding the commitment up adds shortage or surplus" in str(caught[-1].message)
+
+
+@every_design
+def test_a_name_in_place_of_a_case_points_to_load_case(design):
+    with pytest.raises(TypeError, match="load_case"):
+        design("day")

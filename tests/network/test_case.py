@@ -12,7 +12,7 @@ from tests import oracle
 
 
 def test_series_may_be_numbers_lists_arrays_or_pandas():
-    for demand in ([1, 2], (1.0, 2.0), np.array([1, 2]), pd.Series([1.0, 2.0])):
+    for demand in ([1, 2], (1.0, 2.0), np.array([1, 2]), pd.Series([1.0, 2.0]), pd.DataFrame({"system": [1, 2]})):
         case = Case(loads=[PowerLoad(name="a", demand=demand), PowerLoad(name="b", demand=np.float32(10))])
         assert case.demand("power") == [11, 12]
 

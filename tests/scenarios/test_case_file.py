@@ -53,3 +53,12 @@ def test_start_as_text_or_as_a_toml_time(edited, start):
 def test_the_built_in_cases_hold_the_published_figures(shared):
     for name in ("day", "two-hour"):
         assert load_case(name) == load_case(shared / "cases" / f"{name}.toml")
+
+
+def test_another_window_is_read_by_load_case_and_not_by_replace(edited, tmp_path):
+    (tmp_path / "w.csv").write_text("time,MW\n" + "".join(f"2017-01-19 0{hour}:00,{hour}\n" for hour in range(4)))
+    path = edited("[200, 200]", '{ file = "w.csv", column = "MW" }', "step_hours = 1.0", 'start = "2017-01-19"')
+    assert load_case(path).unit("W1").available == (0, 1)
+    assert load_case(path, start="2017-01-19T02:00").unit("W1").available == (2, 3)
+    with pytest.warns(MarketWarning, match="the start has moved but the series have not"):
+        load_case(path).replace(start="2017-01-19T02:00")

@@ -48,6 +48,9 @@ def hourly(*stamps):
         CLEAN.replace("01:00", "00:59:59.997"),
         "MW,time\n-3.25,2017-01-19 02:00\n2,2017-01-19 01:00\n1000.5,2017-01-19 00:00",
         "MW\n1000,5\n2\n-3,25\n",
+        "Hour;MW\n1;1000,5\n\n2;2\n3;-3,25\n",
+        "Date;Day;Time;MW\n19.01.2017;Thu;00:00;1000,5\n;;01:00;2\n;;02:00;-3,25\n",
+        CLEAN.replace("01:00", "00:59:59"),
     ],
 )
 def test_files_as_people_save_them(read, text):
@@ -67,6 +70,16 @@ def test_the_window_is_cut_on_the_cases_clock(read):
     assert read(CLEAN.replace("time", "HourUTC"), case) == [1000.5]
     assert read(CLEAN.replace("time", "time (UTC+2)"), case) == [-3.25]
     assert read(CLEAN.replace(":00,", ":00+02:00,"), case) == [-3.25]
+    assert read(CLEAN.replace("time", "MTU (EET/EEST)"), case) == [-3.25]
+    assert read(CLEAN.replace("time", "Zeit (MEZ)"), {"start": "2017-01-19", "periods": 1}) == [2]
+    assert read(CLEAN.replace("time,", "time,zone,").replace(":00,", ":00,UTC,"), case) == [1000.5]
+
+
+def test_a_file_may_change_its_step_outside_the_window(read):
+    quarters = (f"2025-10-01 0{quarter // 4}:{quarter % 4 * 15:02}" for quarter in range(12))
+    text = hourly("2025-09-30 21:00", "2025-09-30 22:00", "2025-09-30 23:00", *quarters)
+    assert read(text, {"periods": 3}) == [1, 2, 3]
+    assert read(text, {"start": "2025-10-01", "periods": 2}) == [5.5, 9.5]
 
 
 def test_faults_outside_the_window_do_not_matter(read):
@@ -117,6 +130,13 @@ def test_local_times_read_back_across_clock_changes(read, start, minutes, style,
         (hourly("42754.0", "42754.04"), {}, 'no column of dates and times such as 2017-01-19 00:00; column "time"'),
         ("MW\n\n2\n3\n", {}, "line 2 is empty"),
         ("MW\n#N/A\n2\n3\n", {}, 'line 2: "#N/A" in column "MW" is not a number'),
+        ("Hour;MW\n1;10\n2;20\nIalt;30\n", {}, "line 4 looks like a total"),
+        ("Day;MW\nMon;10\nTue;20\nTotal;30\n", {}, "line 4 looks like a total"),
+        (CLEAN + ",4\n", {}, 'line 5 has no date in column "time"'),
+        ("Time;MW\n00:00;1\n01:00;2\n", {}, "or delete it to take the rows in order"),
+        ("Date;Hour;MW\n19.01.2017;1;5\n19.01.2017;2;6\n", {}, "has no times such as 00:00"),
+        (CLEAN.replace("time", "Time (EST)"), {}, "set timezone for this series"),
+        (CLEAN.replace("time", "Time (UTC+5:30)"), {}, "set timezone for this series"),
         ("time,MW\n", {}, "has no rows under its header"),
     ],
 )
