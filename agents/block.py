@@ -7,7 +7,6 @@ from typing import Any
 import pyomo.environ as pyo
 
 from network.horizon import Horizon
-from network.units import Unit
 
 Expression = Any
 Rule = Callable[[int], Expression]
@@ -22,7 +21,6 @@ class UnitBlock:
     agent has scheduled the unit already: only its power is decided anew, under the same constraints.
     """
 
-    unit: Unit
     pyomo: pyo.Block
     horizon: Horizon
     given: "UnitBlock | None" = None

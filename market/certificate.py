@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from market.game import Game, Point
-from market.program import Vector, scatter
+from market.program import Vector, only
 from market.solver import Deadline, solve, solve_mixed
 
 REGRET_TOLERANCE = 1e-7
@@ -69,7 +69,7 @@ def check(game: Game, point: Point, *, binary: bool = False, time_limit: float =
     may still change it, unless there are self-schedulers: that game has an equilibrium only once it is fixed.
     """
     x = point.x
-    prices = Point(x, scatter(len(point.duals), game.balance_rows, point.duals[game.balance_rows]))
+    prices = Point(x, only(point.duals, game.balance_rows))
     violation, violated = _worst_breach(game, x, binary)
     fixed = binary and any(agent in game.decides for agent in game.agents)
     held = game.committed(x) if binary else game

@@ -1,7 +1,7 @@
 """One agent's move, and the tie rule that chooses among its equally good ones."""
 
 from market.game import Game, Point
-from market.program import Indices, Vector, scatter
+from market.program import only
 from market.solver import solve
 
 
@@ -16,10 +16,6 @@ def best_response(game: Game, agent: str, point: Point) -> Point:
 def cheapest_tie(game: Game, agent: str, point: Point) -> Point:
     """Of the schedules that `agent` likes as well as its optimal one in `point`, the cheapest for the system."""
     share = game.agents[agent]
-
-    def own(values: Vector, places: Indices) -> Vector:
-        return scatter(len(values), places, values[places])
-
-    duals = own(point.duals, share.rows)
-    ties = game.program.face(point.x, duals, own(game.reduced_costs(duals), share.columns))
+    duals = only(point.duals, share.rows)
+    ties = game.program.face(point.x, duals, only(game.reduced_costs(duals), share.columns))
     return Point(solve(ties.with_cost(game.system_cost)).x, point.duals)

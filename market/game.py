@@ -10,7 +10,7 @@ from scipy import sparse
 
 from agents.markets import MarketModel
 from market.compiler import Columns, constraints_of, variables_of
-from market.program import Indices, Matrix, Program, Vector, scatter
+from market.program import Indices, Matrix, Program, Vector, only
 from network import Case
 from network.entry import Carrier
 
@@ -95,7 +95,7 @@ class Game:
 
     def cost_at_prices(self, rows: Indices, duals: Vector) -> Vector:
         """Each variable's cost, less what the prices of the balance rows in `rows` pay for it."""
-        return self.reduced_costs(scatter(len(duals), rows, duals[rows]))
+        return self.reduced_costs(only(duals, rows))
 
     def problem(self, agent: str, point: Point) -> Program:
         """An agent's own LP, given the others' schedules and prices."""

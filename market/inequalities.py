@@ -1,6 +1,7 @@
 """A game's rows and bounds as one list of inequalities, the form in which KKT conditions are stated."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -46,7 +47,7 @@ class Inequalities:
         primal, dual = stacked(program.matrix), stacked(game.dual_matrix)
         return cls(primal, dual, limit, source, sign, equal, len(game.constraints), reach)
 
-    @property
+    @cached_property
     def span(self) -> Vector:
         """The largest term of each inequality. A multiplier times it is an amount of money."""
         return np.asarray(abs(self.primal * self.reach).max(axis=1).toarray()).ravel()

@@ -1,7 +1,5 @@
 """The choice of prices where more than one set supports a schedule."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from market.game import Game, Point
@@ -27,7 +25,7 @@ def with_chosen_prices(game: Game, point: Point) -> Point:
 def _choose(game: Game, system: Inequalities, x: Vector) -> Vector:
     is_price = np.isin(system.source, game.balance_rows)
     positive, negative = (np.flatnonzero(is_price & (system.sign == sign)) for sign in (1, -1))
-    program = replace(system.supporting(x, game.program.cost), cost=is_price.astype(float))
+    program = system.supporting(x, game.program.cost).with_cost(is_price.astype(float))
     simplex = Simplex(program)
     nearest = simplex.solve().x
     noise = 1e-12 * game.case.shortage_price

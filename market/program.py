@@ -102,3 +102,8 @@ def scatter(size: int, places: Indices, values: Vector) -> Vector:
     vector = np.zeros(size)
     vector[places] = values
     return vector
+
+
+def only(values: Vector, places: Indices) -> Vector:
+    """`values` at `places`, and zero elsewhere."""
+    return scatter(len(values), places, values[places])

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, InstanceOf
 from network.entry import Carrier, Entry
 from network.errors import CaseError, MarketWarning, suggest
 from network.horizon import Horizon, Moment, Timezone, start_in_utc
-from network.limits import MAX_ENTRIES, MAX_UNIT_PERIODS
+from network.limits import MAX_UNIT_PERIODS, check_entry_count
 from network.loads import Load
 from network.schema import Count, Positive, Record, Series, Text, Values, about, tidy_name
 from network.units import Coupling, Unit
@@ -135,8 +135,7 @@ class Case(Settings):
         entries = len(self.units) + len(self.loads)
         if entries == 0:
             raise CaseError("the case has no units and no loads")
-        if entries > MAX_ENTRIES:
-            raise CaseError(f"the case has {entries:,} units and loads; the limit is {MAX_ENTRIES:,}")
+        check_entry_count(entries)
         self._check_names()
         # Derived, so it stays out of `given` and follows the series through `replace`.
         self.__dict__["periods"] = self._common_length()

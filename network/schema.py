@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
@@ -87,11 +87,11 @@ def _flag(value: Any) -> bool:
 
 
 def _count(value: Any) -> int:
-    if isinstance(value, int | float) and value > MAX_PERIODS:
+    if isinstance(value, Real) and cast(float, value) > MAX_PERIODS:
         raise ValueError(f"is past the limit of {MAX_PERIODS:,} periods")
     if not (checked := _positive(value)).is_integer():
         raise ValueError(f"must be a whole number, but is {checked:g}")
-    return int(checked) if checked <= MAX_PERIODS else _count(checked)
+    return int(checked)
 
 
 Number = Annotated[float, PlainValidator(number)]

@@ -1,6 +1,5 @@
 """The study that clears one case in each design."""
 
-import os
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from market.tables import QUANTITIES
 from network import Case, CaseError, MarketWarning
 from network.entry import CARRIERS
 from scenarios.files.case_file import Source
-from scenarios.inspection import clearable
+from scenarios.inspection import clearable, file_label
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,7 +123,7 @@ def compare(
     try:
         names = loaded.self_schedulers(self_schedule)
     except CaseError as error:
-        raise error.within(field="self_schedule", file="" if isinstance(case, Case) else os.fspath(case)) from None
+        raise error.within(field="self_schedule", file=file_label(case)) from None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
         benchmark = integrated(loaded, commitment=commitment, time_limit=time_limit)

@@ -14,18 +14,13 @@ def take_turns(game: Game, rounds: int) -> Search:
     self_schedulers = [agent for agent in game.agents if agent not in operators]
     steps: list[Step] = []
     seen: dict[bytes, int] = {}
-    point, cycle_length = game.origin(), None
+    cycle_length = None
+    answer = _answer(game, self_schedulers, game.origin())
     for turn in range(rounds):
-        for agent in self_schedulers:
-            point = best_response(game, agent, point)
-        for agent in operators:
-            point = best_response(game, agent, point)
+        cleared = _answer(game, operators, answer)
+        answer = _answer(game, self_schedulers, cleared)
         # Self-schedulers' multipliers at the new prices, so that the gap counts what they would gain.
-        duals = point.duals.copy()
-        for agent in self_schedulers:
-            rows = game.agents[agent].rows
-            duals[rows] = best_response(game, agent, point).duals[rows]
-        point = Point(point.x, duals)
+        point = Point(cleared.x, answer.duals)
         steps.append(step := Step("best response", point, gap(game, point)))
         if is_closed(game, step):
             break
@@ -40,3 +35,9 @@ def take_turns(game: Game, rounds: int) -> Search:
         return Search(best.point, steps)
     ending = f"cycle with period {cycle_length}" if cycle_length else f"did not settle in {rounds} rounds"
     return Search(best.point, steps, [f"best responses {ending}"], cycle_length)
+
+
+def _answer(game: Game, agents: list[str], point: Point) -> Point:
+    for agent in agents:
+        point = best_response(game, agent, point)
+    return point

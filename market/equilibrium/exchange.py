@@ -5,7 +5,7 @@ from dataclasses import replace
 from market.equilibrium.gap import Step, gap
 from market.game import Game, Point
 from market.program import Vector
-from market.solver import Simplex, solve
+from market.solver import Simplex, Solution, solve
 
 
 class Exchange:
@@ -15,8 +15,7 @@ class Exchange:
         self.game = game
         self._clearing = Simplex(replace(game.program, matrix=game.dual_matrix))
         self._scheduling = Simplex(game.program)
-        self._last = self._scheduling.solve()
-        self.first_schedule = self._last.x
+        self.first_schedule = self._scheduling.solve().x
 
     def clear(self, schedule: Vector) -> Point:
         """Prices, and everybody's wishes, while the power market works within the heat side's `schedule`."""
@@ -27,12 +26,15 @@ class Exchange:
 
     def respond(self, duals: Vector, kind: str) -> Step:
         """The feasible schedule that is closest to an equilibrium at these multipliers."""
-        self._scheduling.set_cost(self.game.program.cost + self.game.links.T @ duals)
-        self._last = self._scheduling.solve()
-        point = Point(self._last.x, duals)
+        point = Point(self._schedule(duals).x, duals)
         return Step(kind, point, gap(self.game, point))
 
-    def cheapest(self) -> Vector:
-        """Among the schedules as good as the last response, the one that is cheapest for the system."""
-        ties = self.game.program.face(self._last.x, self._last.duals, self._last.reduced_costs)
+    def cheapest(self, duals: Vector) -> Vector:
+        """Among the schedules that respond equally well to these multipliers, the system's cheapest."""
+        best = self._schedule(duals)
+        ties = self.game.program.face(best.x, best.duals, best.reduced_costs)
         return solve(ties.with_cost(self.game.system_cost)).x
+
+    def _schedule(self, duals: Vector) -> Solution:
+        self._scheduling.set_cost(self.game.program.cost + self.game.links.T @ duals)
+        return self._scheduling.solve()

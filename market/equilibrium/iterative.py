@@ -56,8 +56,7 @@ def descend(exchange: Exchange, point: Point) -> tuple[Point, list[Step]]:
     """From an equilibrium, take the cheapest one at its prices, price that anew, and repeat while cost falls."""
     game, steps = exchange.game, []
     for turn in range(_CHEAPER_ROUNDS):
-        exchange.respond(point.duals, "cheapest tie")
-        cheapest = with_chosen_prices(game, Point(exchange.cheapest(), point.duals))
+        cheapest = with_chosen_prices(game, Point(exchange.cheapest(point.duals), point.duals))
         step = Step("cheapest tie", cheapest, gap(game, cheapest))
         if not is_closed(game, step):
             break

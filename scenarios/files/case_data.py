@@ -11,7 +11,7 @@ from network.case import Settings
 from network.entry import TABLES, Entry
 from network.errors import suggest
 from network.horizon import start_in_utc, step_length
-from network.limits import MAX_ENTRIES
+from network.limits import check_entry_count
 from network.loads import Load
 from network.schema import Record
 from network.units import Unit
@@ -38,8 +38,7 @@ def entries_in(data: Mapping[str, Any]) -> list[tuple[type[Entry], int, Data]]:
         if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
             raise CaseError(f"must be tables, each headed [[{table}]]", field=table)
         found += [(TABLES[table], number, item) for number, item in enumerate(items, 1)]
-    if len(found) > MAX_ENTRIES:
-        raise CaseError(f"the case has {len(found):,} units and loads; the limit is {MAX_ENTRIES:,}")
+    check_entry_count(len(found))
     return found
 
 

@@ -3,13 +3,13 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from network import CaseError
 from network.errors import suggest
+from network.schema import tidy_name
 
 _SEPARATORS = ";\t|,"
 _TITLE_ROWS = 100
@@ -32,7 +32,7 @@ class Table:
 
     def column(self, name: str) -> int:
         """Where the column called `name` stands. Spacing never matters, and case only to tell two apart."""
-        places = [at for at, cell in enumerate(self.header) if cell == tidy(name)]
+        places = [at for at, cell in enumerate(self.header) if cell == tidy_name(name)]
         places = places or [at for at, cell in enumerate(self.header) if same(cell, name)]
         if not places:
             raise CaseError(f'has no column "{name}"; {suggest(name, filter(None, self.header))}')
@@ -41,13 +41,8 @@ class Table:
         return places[0]
 
 
-def tidy(cell: str) -> str:
-    cell = " ".join(cell.split())
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
-
-
 def same(one: str, other: str) -> bool:
-    return tidy(one).casefold() == tidy(other).casefold()
+    return tidy_name(one).casefold() == tidy_name(other).casefold()
 
 
 def read_table(text: str, column: str) -> Table:
@@ -90,7 +85,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for raw in reader:
-            cells = [tidy(cell) for cell in raw]
+            cells = [tidy_name(cell) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

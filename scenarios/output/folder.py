@@ -101,7 +101,7 @@ def _tables(result: Comparison) -> list[pd.DataFrame]:
     traces = {design: outcome.trace.summary for design, outcome in result.designs.items()}
     # A table may be read on its own, so each says whether its rows are certified.
     parts = [result.accounts, result.dispatch, pd.concat(markets, names=["design", "carrier"])]
-    certified = result.summary["certified"].to_dict()
+    certified = {design: outcome.certified for design, outcome in result.designs.items()}
     marked = [part.assign(certified=part.index.get_level_values("design").map(certified)) for part in parts]
     return [result.summary, *marked, pd.concat(traces, names=["design"])]
 
