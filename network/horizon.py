@@ -1,5 +1,6 @@
 """The periods that a case covers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Any
@@ -80,6 +81,15 @@ class Horizon:
             return []
         zone, step = ZoneInfo(self.timezone), step_length(self.step_hours)
         return [(self.start + t * step).astimezone(zone) for t in self.steps]
+
+
+def part_of(values: Sequence[float], first: int, periods: int | None) -> Sequence[float]:
+    """`periods` values from position `first`, or all the rest."""
+    if first < 0:
+        raise CaseError("has no times of its own, and begins after the start that is asked for")
+    if len(values) < (needed := first + (periods or 1)):
+        raise CaseError(f"has {len(values):,} values, but {needed:,} are needed; give more, or ask for fewer days")
+    return values[first : needed if periods else None]
 
 
 def step_length(step_hours: float) -> timedelta:

@@ -10,7 +10,7 @@ from network import Case, CaseError
 from network.case import Settings
 from network.entry import TABLES, Entry
 from network.errors import suggest
-from network.horizon import start_in_utc, step_length
+from network.horizon import part_of, start_in_utc, step_length
 from network.limits import check_entry_count
 from network.loads import Load
 from network.schema import Record
@@ -42,15 +42,18 @@ def entries_in(data: Mapping[str, Any]) -> list[tuple[type[Entry], int, Data]]:
     return found
 
 
-def case_from_data(data: Mapping[str, Any], folder: Path) -> Case:
-    """The case that `data` describes, with series files read from `folder`."""
+def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = None) -> Case:
+    """The case that `data` describes, with series files read from `folder`.
+
+    With `skip`, series without times are cut to the window too, which begins that many periods into them.
+    """
     check_format(data, FORMAT)
     top = {key: value for key, value in data.items() if key != "format" and key not in TABLES}
     for key in top:
         if key not in Settings.model_fields:
             raise CaseError(f"unknown key; {suggest(key, ['format', *Settings.model_fields, *TABLES])}", field=key)
     listed = entries_in(data)
-    files = _SeriesFiles(folder, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)])
+    files = _SeriesFiles(folder, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)], skip)
 
     entries = []
     for kind, number, keys in listed:
@@ -87,12 +90,13 @@ def case_to_data(case: Case) -> Data:
 class _SeriesFiles:
     """Reads a case's series files, all over one window."""
 
-    def __init__(self, folder: Path, top: Data, records: list[tuple[type[Record], Data]]) -> None:
+    def __init__(self, folder: Path, top: Data, records: list[tuple[type[Record], Data]], skip: int | None) -> None:
         settings = Settings(**{key: value for key, value in top.items() if key not in Settings.series_fields()})
         start, periods = settings.start and start_in_utc(settings.start, settings.timezone), settings.periods
         if start and not periods:
             series = (keys.get(field) for kind, keys in records for field in kind.series_fields())
-            periods = next((len(values) for values in series if isinstance(values, list)), None)
+            periods = next((max(1, len(values) - (skip or 0)) for values in series if isinstance(values, list)), None)
+        self.skip = skip
         self.folder = Folder(folder)
         self.window = Window(start, periods, step_length(settings.step_hours), settings.timezone)
         self.start: datetime | None = None
@@ -101,12 +105,17 @@ class _SeriesFiles:
         """`keys` with each series file replaced by its values."""
         read = dict(keys)
         for field in kind.series_fields():
-            if isinstance(keys.get(field), dict):
-                try:
+            try:
+                if isinstance(keys.get(field), dict):
                     read[field] = self._values(SeriesFile(**keys[field]))
-                except CaseError as error:
-                    raise CaseError(error.cause, field=f"{field}.{error.field}".rstrip(".")) from None
+                elif isinstance(keys.get(field), list):
+                    read[field] = self._undated(keys[field])
+            except CaseError as error:
+                raise CaseError(error.cause, field=f"{field}.{error.field}".rstrip(".")) from None
         return read
+
+    def _undated(self, values: list[float]) -> list[float]:
+        return values if self.skip is None else list(part_of(values, self.skip, self.window.periods))
 
     def _values(self, source: SeriesFile) -> list[float]:
         start, values = source.read(self.folder, self.window)
@@ -114,4 +123,4 @@ class _SeriesFiles:
         if start and self.start and start != self.start:
             show = self.window.show
             raise CaseError(f"{source.file} begins {show(start)}, but another series {show(self.start)}; set start")
-        return values
+        return values if start else self._undated(values)

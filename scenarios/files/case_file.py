@@ -40,13 +40,13 @@ def load_case(source: Source, **settings: Any) -> Case:
     return open_case(source, settings)[0]
 
 
-def open_case(source: Source, settings: Data) -> tuple[Case, Data, str]:
-    """A case, the tables of its file, and the file's text."""
+def open_case(source: Source, settings: Data, skip: int | None = None) -> tuple[Case, Data, str]:
+    """A case, the tables of its file, and the file's text. `skip` is as in `case_from_data`."""
     path, label = locate(source), os.fspath(source)
     try:
         text, encoding = read_text(path, MAX_CASE_BYTES)
         data = _parse(text)
-        case = case_from_data({"name": path.stem, **data, **settings}, path.parent)
+        case = case_from_data({"name": path.stem, **data, **settings}, path.parent, skip)
     except CaseError as error:
         raise error.within(file=label) from None
     guessed = ["is not UTF-8 and was read as Windows-1252; check the names"] if encoding == WINDOWS else []
