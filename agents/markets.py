@@ -14,7 +14,10 @@ from network.units import Unit
 
 
 class MarketModel:
-    """`pyomo.agent[name]` is each agent's problem; `prices` are the variables that price takers see."""
+    """`pyomo.agent[name]` is each agent's problem; `prices` are the variables that price takers see.
+
+    The heat operator's `forecast` is a variable too, so that one model serves every forecast.
+    """
 
     def __init__(self, case: Case) -> None:
         case.check_clearable()
@@ -23,6 +26,7 @@ class MarketModel:
         self.pyomo = pyo.ConcreteModel()
         self.pyomo.agent = pyo.Block(pyo.Any)
         self.pyomo.price = pyo.Block(pyo.Any)
+        self.forecast = self.pyomo.forecast = pyo.Var(case.horizon.steps)
         self.prices = {}
         for carrier in CARRIERS:
             block = self.pyomo.price[carrier, SYSTEM]
@@ -47,9 +51,7 @@ def integrated_market(case: Case) -> MarketModel:
 
 
 def separate_markets(case: Case, self_scheduling: Collection[str] = ()) -> MarketModel:
-    """A heat operator who expects the case's price forecast, a power operator, and any self-schedulers."""
-    assert case.price_forecast is not None
-    forecast = case.horizon.spread(case.price_forecast)
+    """A heat operator, a power operator, and any self-schedulers."""
     model = MarketModel(case)
     units = _in_canonical_order(case.units)
     prices = {carrier: model.prices[carrier, SYSTEM] for carrier in CARRIERS}
@@ -58,7 +60,7 @@ def separate_markets(case: Case, self_scheduling: Collection[str] = ()) -> Marke
     ]
     dispatched = [unit for unit in units if unit.name not in self_scheduling]
     heat_market = model.add_agent(HEAT_OPERATOR)
-    heat_operator(heat_market, dispatched, self_scheduled, forecast)
+    heat_operator(heat_market, dispatched, self_scheduled, model.forecast)
     power_operator(model.add_agent(POWER_OPERATOR), dispatched, self_scheduled, heat_market)
     return model
 

@@ -11,7 +11,7 @@ from network.units import Unit
 
 
 def heat_operator(
-    agent: Agent, units: Sequence[Unit], self_scheduled: Sequence[UnitBlock], forecast: Sequence[float]
+    agent: Agent, units: Sequence[Unit], self_scheduled: Sequence[UnitBlock], forecast: pyo.Var
 ) -> None:
     """Meet heat demand at least cost, net of the power sales that it anticipates at the forecast price.
 

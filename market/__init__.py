@@ -1,22 +1,24 @@
 """How decisions meet: the market designs, their equilibria, and the certificate."""
 
+# These names hide the modules `integrated`, `sequential` and `self_scheduling`, which `api` has imported by then.
+from market.api import best_responses, cost_range, integrated, self_scheduling, sequential
 from market.audit import certify
 from market.certificate import Certificate
-from market.integrated import integrated
 from market.outcome import Outcome
-from market.self_scheduling import best_responses, self_scheduling
-from market.sequential import sequential
+from market.ranges.extremes import CostRange
 from market.solver import SolverError
 from market.tables import Dispatch, Prices
 
 __all__ = [
     "Certificate",
+    "CostRange",
     "Dispatch",
     "Outcome",
     "Prices",
     "SolverError",
     "best_responses",
     "certify",
+    "cost_range",
     "integrated",
     "self_scheduling",
     "sequential",

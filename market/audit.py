@@ -1,16 +1,16 @@
 """The certificate for a schedule that comes from elsewhere: a paper, another tool, another design."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from agents.markets import integrated_market, separate_markets
 from market.certificate import Certificate, check
-from market.game import Game, Point, compile_game
-from market.integrated import with_forecast
-from market.options import TIME_LIMIT, Commitment, Design, check_options
+from market.designs import Designs
+from market.game import Game, Point
+from market.options import TIME_LIMIT, Commitment, Design, Options, check_choice
 from market.program import Program, Vector
 from market.solver import solve
 from market.tables import QUANTITIES, Dispatch, Prices
@@ -26,18 +26,16 @@ def certify(
     units: Iterable[str] | None = None,
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
+    price_error: Any = None,
 ) -> Certificate:
     """Test whether a dispatch and its prices are an outcome of `design`, with `units` self-scheduling.
 
     The tables need a column for each unit that has the quantity, and a row for each period. What they leave
-    open, such as start-ups and the heat operator's anticipated power, is filled in at its best.
+    open, such as start-ups and the heat operator's anticipated power, is filled in at its best. `price_error`
+    is as in `self_scheduling`.
     """
-    check_options(case, time_limit, design=design, commitment=commitment)
-    if design == "integrated":
-        game = compile_game(integrated_market(case))
-    else:
-        names = case.self_schedulers(units) if design == "self_scheduling" else ()
-        game = compile_game(separate_markets(with_forecast(case, commitment, time_limit), names))
+    check_choice("design", design, Design)
+    game = Designs(case, Options(commitment=commitment, time_limit=time_limit)).game(design, units, None, price_error)
     program, duals = game.program, game.origin().duals
     for name, variables in game.delivered.items():
         for quantity in filter(variables.__contains__, QUANTITIES):

@@ -71,7 +71,7 @@ def check(game: Game, point: Point, *, binary: bool = False, time_limit: float =
     x = point.x
     prices = Point(x, only(point.duals, game.balance_rows))
     violation, violated = _worst_breach(game, x, binary)
-    fixed = binary and any(agent in game.decides for agent in game.agents)
+    fixed = binary and bool(game.self_schedulers)
     held = game.committed(x) if binary else game
 
     regret, bounded = {}, []

@@ -1,7 +1,11 @@
 """One agent's move, and the tie rule that chooses among its equally good ones."""
 
+from collections.abc import Iterable
+
+import numpy as np
+
 from market.game import Game, Point
-from market.program import only
+from market.program import Program, only
 from market.solver import solve
 
 
@@ -13,9 +17,13 @@ def best_response(game: Game, agent: str, point: Point) -> Point:
     return Point(x, duals)
 
 
+def ties(game: Game, agents: Iterable[str], point: Point) -> Program:
+    """The schedules that `agents` like as well as their optimal ones in `point`, at its multipliers."""
+    shares = [game.agents[agent] for agent in agents]
+    rows, columns = (np.concatenate(part) for part in zip(*((s.rows, s.columns) for s in shares), strict=True))
+    return game.program.face(point.x, only(point.duals, rows), only(game.reduced_costs(point.duals), columns))
+
+
 def cheapest_tie(game: Game, agent: str, point: Point) -> Point:
-    """Of the schedules that `agent` likes as well as its optimal one in `point`, the cheapest for the system."""
-    share = game.agents[agent]
-    duals = only(point.duals, share.rows)
-    ties = game.program.face(point.x, duals, only(game.reduced_costs(duals), share.columns))
-    return Point(solve(ties.with_cost(game.system_cost)).x, point.duals)
+    """Of the ties of `agent`, the cheapest for the system."""
+    return Point(solve(ties(game, [agent], point).with_cost(game.system_cost)).x, point.duals)

@@ -1,5 +1,6 @@
 """All agents' problems stacked into one set of arrays, in which every variable and row has an owner."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from market.compiler import Columns, constraints_of, variables_of
 from market.program import Indices, Matrix, Program, Vector, only
 from network import Case
 from network.entry import Carrier
+from network.schema import Values
 
 Place = tuple[Carrier, str]
 
@@ -67,6 +69,9 @@ class Game:
     system_cost: Vector
     constraints: list[Any]
     variables: list[Any]
+    forecast_matrix: Matrix
+    """What a power price forecast of 1 in each period adds to each variable's cost."""
+    price_error: tuple[float, ...] | None = None
 
     @cached_property
     def links(self) -> Matrix:
@@ -78,6 +83,10 @@ class Game:
     @cached_property
     def balance_rows(self) -> Indices:
         return np.concatenate([balance.rows for balance in self.balances.values()])
+
+    @property
+    def self_schedulers(self) -> tuple[str, ...]:
+        return tuple(name for name in self.delivered if name in self.agents)
 
     def total_cost(self, x: Vector) -> float:
         return float(self.system_cost @ x + self.part_constants.sum())
@@ -111,12 +120,30 @@ class Game:
         """No output and no prices."""
         return Point(np.zeros(len(self.variables)), np.zeros(len(self.constraints)))
 
+    def expecting(self, forecast: Values) -> "Game":
+        """A game as compiled, once the heat operator expects these power prices."""
+        case = self.case if forecast is self.case.price_forecast else self.case.replace(price_forecast=forecast)
+        assert case.price_forecast is not None
+        cost = self.program.cost + self.forecast_matrix @ np.array(case.horizon.spread(case.price_forecast))
+        return replace(self, case=case, program=self.program.with_cost(cost))
+
+    def misinformed(self, error: Sequence[float]) -> "Game":
+        """The game in which self-schedulers see 1 + `error` times the power price of each period."""
+        by_row, misled = np.zeros(len(self.constraints)), np.zeros(len(self.variables))
+        for (carrier, _), balance in self.balances.items():
+            by_row[balance.rows] = error if carrier == "power" else 0.0
+        for name in self.self_schedulers:
+            misled[self.agents[name].columns] = 1
+        change = sparse.diags_array(by_row) @ self.dual_matrix @ sparse.diags_array(misled)
+        return replace(self, dual_matrix=self.dual_matrix + change, price_error=tuple(error))
+
     def committed(self, x: Vector) -> "Game":
         """The game with commitment fixed at its value in `x`."""
         return replace(self, program=self.program.fixing(self.commitment, x[self.commitment]))
 
 
 def compile_game(model: MarketModel) -> Game:
+    """The model as arrays. A heat operator in it expects a price of 0 until `expecting` says otherwise."""
     owned = [variables_of(agent.pyomo) for agent in model.agents]
     columns = Columns(variable for variables in owned for variable in variables)
     column_owner = np.repeat(np.arange(len(owned)), [len(variables) for variables in owned])
@@ -143,7 +170,7 @@ def compile_game(model: MarketModel) -> Game:
         )
         for place in model.prices
     }
-    cost, payments = _objectives(model, columns, column_owner, balances, len(kept))
+    cost, payments, forecast_matrix = _objectives(model, columns, column_owner, balances, len(kept))
 
     delivered = model.delivered()
     parts = {(name, part): money for name, block in delivered.items() for part, money in block.costs.items()}
@@ -177,18 +204,20 @@ def compile_game(model: MarketModel) -> Game:
         system_cost=money.sum(axis=0),
         constraints=constraints,
         variables=columns.variables,
+        forecast_matrix=forecast_matrix,
     )
 
 
 def _objectives(
     model: MarketModel, columns: Columns, owner: Indices, balances: dict[Place, Balance], rows: int
-) -> tuple[Vector, Matrix]:
-    """Each variable's cost to its owner, and the price-times-variable terms as entries of balance rows."""
+) -> tuple[Vector, Matrix, Matrix]:
+    """Each variable's cost to its owner, and its products with prices (by balance row) and with the forecast."""
     price_row = {
         id(price): row
         for place, prices in model.prices.items()
         for price, row in zip(prices.values(), balances[place].rows, strict=True)
     }
+    price_row |= {id(price): rows + period for period, price in model.forecast.items()}
     cost = np.zeros(len(columns))
     paid_rows, paid_columns, amounts = [], [], []
     for index, agent in enumerate(model.agents):
@@ -202,4 +231,6 @@ def _objectives(
             paid_rows.append(price_row[id(price)])
             paid_columns.append(columns.position[id(variable)])
             amounts.append(-coefficient)
-    return cost, sparse.csr_array((amounts, (paid_rows, paid_columns)), (rows, len(columns)), dtype=float)
+    shape = rows + len(model.forecast), len(columns)
+    paid = sparse.csr_array((amounts, (paid_rows, paid_columns)), shape, dtype=float)
+    return cost, paid[:rows], -paid[rows:].T

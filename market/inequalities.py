@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from market.game import Game
+from market.game import Game, Share
 from market.program import Indices, Mask, Matrix, Program, Vector
 
 
@@ -51,6 +51,9 @@ class Inequalities:
     def span(self) -> Vector:
         """The largest term of each inequality. A multiplier times it is an amount of money."""
         return np.asarray(abs(self.primal * self.reach).max(axis=1).toarray()).ravel()
+
+    def owned_by(self, share: Share) -> Mask:
+        return np.isin(self.source, np.concatenate([share.rows, self.rows + share.columns]))
 
     def tight(self, x: Vector) -> Mask:
         """The inequalities that `x` meets with equality, up to rounding."""

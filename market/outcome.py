@@ -36,6 +36,8 @@ class Outcome:
     trace: Trace = field(default_factory=Trace)
     notes: tuple[str, ...] = ()
     """What limits the result, such as a time limit that was met."""
+    price_error: tuple[float, ...] | None = None
+    """Self-schedulers saw 1 + this times the power price. The certificate uses what they saw; the accounts do not."""
 
     @property
     def certified(self) -> bool:

@@ -9,6 +9,7 @@ import pandas as pd
 from market.certificate import check
 from market.equilibrium.gap import Search
 from market.game import Balance, Game, Point
+from market.options import Options
 from market.outcome import Outcome
 from market.program import Vector
 from market.tables import QUANTITIES, ByCarrier, Dispatch, Prices, period_index
@@ -17,9 +18,7 @@ from network import MarketWarning
 from network.entry import CARRIERS
 
 
-def settle(
-    game: Game, search: Search, design: str, commitment: str, time_limit: float, method: str | None = None
-) -> Outcome:
+def settle(game: Game, search: Search, design: str, options: Options) -> Outcome:
     # Values that are a rounding error outside their bounds would show as -0.00.
     x = np.clip(search.point.x, game.program.lower, game.program.upper) + 0.0
     point, labels = Point(x, search.point.duals), _Labels(game)
@@ -30,17 +29,18 @@ def settle(
     return Outcome(
         case=game.case,
         design=design,
-        commitment=commitment,
+        commitment=options.commitment,
         dispatch=labels.dispatch(x),
         prices=labels.prices(point),
         shortage=ByCarrier(*labels.by_carrier(lambda balance: x[balance.shortage])),
         surplus=ByCarrier(*labels.by_carrier(lambda balance: x[balance.surplus])),
         unit_costs=labels.unit_costs(x),
-        certificate=check(game, point, binary=commitment == "binary", time_limit=time_limit),
-        self_schedulers=tuple(name for name in game.delivered if name in game.agents),
-        method=method,
+        certificate=check(game, point, binary=options.binary, time_limit=options.time_limit),
+        self_schedulers=game.self_schedulers,
+        method=options.method if game.self_schedulers else None,
         trace=Trace(rounds, search.cycle_length),
         notes=tuple(search.notes),
+        price_error=game.price_error,
     )
 
 

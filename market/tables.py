@@ -1,10 +1,12 @@
 """The labelled tables that results are made of. Each has a row for every period."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from network import Case
+from network.entry import CARRIERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,19 @@ class Dispatch:
 
 
 QUANTITIES = ("power", "heat", "on")
+
+
+def carriers_to_data(tables: ByCarrier) -> dict[str, Any]:
+    return {carrier: _columns(tables[carrier]) for carrier in CARRIERS}
+
+
+def dispatch_to_data(dispatch: Dispatch) -> dict[str, Any]:
+    columns = {quantity: _columns(dispatch[quantity]) for quantity in QUANTITIES}
+    return {name: {quantity: columns[quantity][name] for quantity in QUANTITIES} for name in columns["power"]}
+
+
+def _columns(table: pd.DataFrame) -> dict[str, list[float]]:
+    return dict(zip(table.columns, table.to_numpy().T.tolist(), strict=True))
 
 
 def period_index(case: Case) -> "pd.Index":

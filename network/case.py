@@ -8,7 +8,7 @@ from pydantic import AfterValidator, InstanceOf
 
 from network.entry import Carrier, Entry
 from network.errors import CaseError, MarketWarning, suggest
-from network.horizon import Horizon, Moment, Timezone, start_in_utc
+from network.horizon import Horizon, Moment, Timezone, part_of, start_in_utc
 from network.limits import MAX_UNIT_PERIODS, check_entry_count
 from network.loads import Load
 from network.schema import Count, Positive, Record, Series, Text, Values, about, tidy_name
@@ -85,6 +85,26 @@ class Case(Settings):
         """A copy in which some fields of one unit are changed."""
         old = self.unit(name)
         return self.replace(units=[unit.replace(**changes) if unit is old else unit for unit in self.units])
+
+    def window(self, first: int, periods: int) -> Self:
+        """A copy that covers `periods` periods from position `first`, counted from 0. The initial state is kept."""
+
+        def cut(record: Record, entry: str) -> dict[str, Any]:
+            values = {}
+            for field, series in record.series():
+                try:
+                    values[field] = part_of(series, first, periods) if isinstance(series, tuple) else series
+                except CaseError as error:
+                    raise error.within(entry=entry, field=field) from None
+            return values
+
+        def moved(entries: Sequence[Entry]) -> list[Entry]:
+            return [entry.replace(**part) if (part := cut(entry, entry.entry)) else entry for entry in entries]
+
+        changes = {"units": moved(self.units), "loads": moved(self.loads), "periods": periods, **cut(self, "")}
+        if first and self.start is not None:
+            changes["start"] = self.horizon.time(first)
+        return Record.replace(self, **changes)
 
     def demand(self, carrier: Carrier) -> list[float]:
         """Total demand in each period, MW."""

@@ -77,10 +77,25 @@ class Horizon:
 
     def times(self) -> list[datetime]:
         """The local time at which each period begins; empty without a start."""
+        return [] if self.start is None else [self.time(t) for t in self.steps]
+
+    def time(self, period: int) -> datetime:
+        """The local time at which a period begins. It may lie outside the horizon."""
+        assert self.start is not None
+        return (self.start + period * step_length(self.step_hours)).astimezone(ZoneInfo(self.timezone))
+
+    def day_start(self, day: int) -> int:
+        """The first period of a day, counted from 0. Each day begins at the start's time on the local clock."""
+        elapsed = timedelta(days=day)
+        if self.start is not None and day:
+            elapsed = (self.time(0) + elapsed).astimezone(UTC) - self.start
+        return -(-elapsed // step_length(self.step_hours))
+
+    def clock(self) -> list[int]:
+        """Each period's time of day, in seconds. Without a start, the first period begins at midnight."""
         if self.start is None:
-            return []
-        zone, step = ZoneInfo(self.timezone), step_length(self.step_hours)
-        return [(self.start + t * step).astimezone(zone) for t in self.steps]
+            return [t * int(step_length(self.step_hours).total_seconds()) % 86_400 for t in self.steps]
+        return [3600 * at.hour + 60 * at.minute + at.second for at in self.times()]
 
 
 def part_of(values: Sequence[float], first: int, periods: int | None) -> Sequence[float]:

@@ -86,6 +86,12 @@ def _flag(value: Any) -> bool:
     return bool(value)
 
 
+def _share(value: Any) -> float:
+    if isinstance(value, Real) and 0 < cast(float, value) < 1:
+        return float(value)
+    return _flag(value)
+
+
 def _count(value: Any) -> int:
     if isinstance(value, Real) and cast(float, value) > MAX_PERIODS:
         raise ValueError(f"is past the limit of {MAX_PERIODS:,} periods")
@@ -100,6 +106,7 @@ Positive = Annotated[float, PlainValidator(_positive)]
 Count = Annotated[int, PlainValidator(_count)]
 Text = Annotated[str, PlainValidator(_text)]
 Flag = Annotated[bool, PlainValidator(_flag)]
+Share = Annotated[float, PlainValidator(_share)]
 Series = Annotated[Values, PlainValidator(lambda value: _series(number, value))]
 NonNegativeSeries = Annotated[Values, PlainValidator(lambda value: _series(_non_negative, value))]
 

@@ -1,14 +1,15 @@
 """The units' data. Their algebra is in `agents.units`."""
 
 import math
-from collections.abc import Iterator
-from typing import Annotated, ClassVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, ClassVar
 
 from network.entry import Carrier, Entry
 from network.errors import CaseError
-from network.schema import Flag, NonNegative, NonNegativeSeries, Number, Positive, about
+from network.schema import Flag, NonNegative, NonNegativeSeries, Number, Positive, Share, about
 
 _ROUNDING = 1e-9
+Schedule = Mapping[str, Sequence[float]]
 
 
 class Unit(Entry):
@@ -22,6 +23,10 @@ class Unit(Entry):
     def doubts(self, step_hours: float) -> Iterator[str]:
         """Data that is valid but probably not meant, each as "field: reason"."""
         yield from ()
+
+    def state_after(self, schedule: Schedule, step_hours: float) -> dict[str, Any]:
+        """The fields with which the unit goes on from `schedule`, which holds each of its variables by period."""
+        return {}
 
 
 class Coupling(Unit):
@@ -45,8 +50,11 @@ class Committed(Unit):
         about("Power just before the first period.", "MW", absent="no ramp limit into the first period"),
     ] = None
     initial_on: Annotated[
-        Flag | None,
-        about("Whether it runs just before the first period.", absent="true unless `initial_power` is 0"),
+        Share | None,
+        about(
+            "Whether it runs just before the first period. A number between 0 and 1 is a relaxed commitment.",
+            absent="true unless `initial_power` is 0",
+        ),
     ] = None
 
     @property
@@ -65,8 +73,19 @@ class Committed(Unit):
         return slow and self.initial_power == 0
 
     @property
-    def starts_on(self) -> bool:
+    def starts_on(self) -> float:
         return self.initial_power != 0 if self.initial_on is None else self.initial_on
+
+    def state_after(self, schedule: Schedule, step_hours: float) -> dict[str, Any]:
+        # The solver's rounding must not make a state that the next day refuses.
+        on = schedule["on"][-1]
+        on = float(round(on)) if abs(on - round(on)) < _ROUNDING else on
+        least, most = self._range_at(on)
+        return {"initial_on": on, "initial_power": min(max(schedule["power"][-1], least), most)}
+
+    def _range_at(self, on: float) -> tuple[float, float]:
+        """A range that holds the power at a commitment from 0 to 1."""
+        return on * (self.power_range[0] if on == 1 else self.least_start), on * self.power_range[1]
 
     def _check(self) -> None:
         if self.initial_power and not self.starts_on:
@@ -78,7 +97,7 @@ class Committed(Unit):
     def check_step(self, step_hours: float) -> None:
         if self.ramp is None or self.initial_power is None:
             return
-        least, most = self.power_range
+        least, most = self._range_at(self.starts_on or 1)[0], self.power_range[1]
         reach = self.ramp * step_hours + _ROUNDING
         can_stop = self.initial_power <= reach
         if not can_stop and not least - reach <= self.initial_power <= most + reach:

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from scenarios.comparison import Comparison, compare
+    from scenarios.studies.comparison import Comparison, compare
     from scenarios.files.case_file import builtin_cases, load_case
     from scenarios.files.new_case import new_case
     from scenarios.inspection import check_case

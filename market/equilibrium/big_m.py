@@ -11,7 +11,7 @@ from market.compiler import Columns, constraints_of
 from market.game import Game, Point
 from market.inequalities import Inequalities
 from market.program import Matrix, Vector, scatter
-from market.solver import Deadline, solve, solve_mixed
+from market.solver import Deadline, Incumbent, solve, solve_mixed
 
 
 def kkt_conditions(game: Game, system: Inequalities, dual_bounds: Vector) -> pyo.ConcreteModel:
@@ -32,7 +32,7 @@ def kkt_conditions(game: Game, system: Inequalities, dual_bounds: Vector) -> pyo
     )
     model.stationarity = pyo.Constraint(columns, rule=lambda m, j: _dot(by_column, j, m.multiplier) == program.cost[j])
     model.complementarity = Complementarity(
-        np.flatnonzero(most_slack).tolist(),
+        np.flatnonzero(most_slack * dual_bounds).tolist(),
         rule=lambda m, i: complements(m.multiplier[i] >= 0, m.slack[i] >= 0),
     )
     return model
@@ -55,21 +55,20 @@ class BigM:
         self.binaries = columns.of([*binding, *idle])
         self.program = columns.program(constraints_of(model), scatter(len(columns), self.x, game.system_cost))
 
-    def solve(self, deadline: Deadline, start: Vector | None) -> tuple[Point, bool]:
-        """An equilibrium, and whether the search finished.
+    def solve(self, deadline: Deadline, start: Vector | None, sign: float) -> tuple[Point, Incumbent]:
+        """The equilibrium that minimises `sign` times total cost, and how far the search got.
 
-        Cold, it is the cheapest one. From the schedule `start`, HiGHS gets only the pattern of binding limits,
-        and solves the conditions as they stand: the proof that none is cheaper is out of reach for a day.
+        Of the schedule `start`, HiGHS gets only the pattern of binding limits.
         """
-        if start is None:
-            found = solve_mixed(self.program, self.binaries, deadline)
-        else:
+        pattern = None
+        if start is not None:
             binding = self.system.tight(start)[self.pairs]
             pattern = self.binaries, np.concatenate([binding, ~binding]).astype(float)
-            found = solve_mixed(self.program.with_cost(0 * self.program.cost), self.binaries, deadline, start=pattern)
+        found = solve_mixed(self.program.with_cost(sign * self.program.cost), self.binaries, deadline, start=pattern)
         # A binary within its tolerance lets a big-M leak. With the binaries fixed, nothing does.
-        exact = solve(self.program.fixing(self.binaries, found.x[self.binaries])).x
-        return Point(exact[self.x], self.system.row_duals(exact[self.multipliers])), found.optimal
+        fixed = self.program.fixing(self.binaries, found.x[self.binaries])
+        exact = solve(fixed.with_cost((sign or 1) * self.program.cost)).x
+        return Point(exact[self.x], self.system.row_duals(exact[self.multipliers])), found
 
 
 def _dot(matrix: Matrix, row: int, variables: pyo.Var) -> object:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from market.equilibrium.gap import Step, gap
 from market.game import Game, Point
 from market.program import Vector
@@ -15,7 +17,10 @@ class Exchange:
         self.game = game
         self._clearing = Simplex(replace(game.program, matrix=game.dual_matrix))
         self._scheduling = Simplex(game.program)
-        self.first_schedule = self._scheduling.solve().x
+
+    def first_schedule(self) -> Vector:
+        """The optimum if every agent answered to every row."""
+        return self._schedule(np.zeros(len(self.game.constraints))).x
 
     def clear(self, schedule: Vector) -> Point:
         """Prices, and everybody's wishes, while the power market works within the heat side's `schedule`."""

@@ -7,6 +7,7 @@ from market.equilibrium.gap import Search, Step, gap, is_closed
 from market.equilibrium.pivoting import pivot
 from market.game import Game, Point
 from market.pricing import with_chosen_prices
+from market.program import Vector
 from market.solver import Deadline, SolverError
 
 _EXCHANGE_ROUNDS = 8
@@ -16,7 +17,7 @@ _CHEAPER_ROUNDS = 50
 
 def iterate(game: Game, deadline: Deadline) -> Search:
     exchange = Exchange(game)
-    steps = _exchange(exchange, deadline)
+    steps = exchange_from(exchange, exchange.first_schedule(), deadline)
     notes = []
     for seed in range(_PIVOTING_ATTEMPTS):
         if is_closed(game, steps[-1]):
@@ -34,9 +35,9 @@ def iterate(game: Game, deadline: Deadline) -> Search:
     return Search(point, steps + cheaper)
 
 
-def _exchange(exchange: Exchange, deadline: Deadline) -> list[Step]:
+def exchange_from(exchange: Exchange, schedule: Vector, deadline: Deadline) -> list[Step]:
     steps: list[Step] = []
-    schedule, kind, last_gap, stalls = exchange.first_schedule, "exchange", math.inf, 0
+    kind, last_gap, stalls = "exchange", math.inf, 0
     for _ in range(_EXCHANGE_ROUNDS):
         wishes = exchange.clear(schedule)
         steps.append(step := exchange.respond(wishes.duals, kind))

@@ -1,5 +1,6 @@
 """The method "kkt-milp": solve the KKT conditions as one MILP, and widen its big-Ms until none is in the way."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +32,7 @@ def solve_kkt(game: Game, deadline: Deadline, start: Start, money_bound: float |
         first = iterate(game, deadline)
         known = first.point if is_closed(game, first.steps[-1]) else None
     try:
-        point, finished = _widening(game, system, deadline, known, money_bound or _first_bound(game, system, known))
+        point, finished = _widening(game, system, deadline, known, money_bound or first_bound(game, system, [known] if known else []))
     except SolverError as error:
         origin = "the iterative method's point" if first.steps else "the point that it started from"
         return replace(first, notes=[*first.notes, f"the KKT MILP gave no equilibrium ({error}); this is {origin}"])
@@ -45,23 +46,26 @@ def _widening(
 ) -> tuple[Point, bool]:
     for attempt in range(_ATTEMPTS):
         dual_bounds = bound * _WIDENING**attempt / system.span
+        # Cold, it seeks the cheapest. From a known equilibrium, the proof that none is cheaper is out of reach.
+        start, sign = (None, 1) if known is None else (known.x, 0)
         try:
-            point, finished = BigM(game, system, dual_bounds).solve(deadline, None if known is None else known.x)
+            point, found = BigM(game, system, dual_bounds).solve(deadline, start, sign)
         except Infeasible:
             continue
-        if not finished or not _bound_binds(game, system, point.x, dual_bounds):
-            return point, finished
+        if not found.optimal or not bound_binds(game, system, point.x, dual_bounds):
+            return point, found.optimal
     raise SolverError(f"its big-Ms were too small after {_ATTEMPTS} attempts")
 
 
-def _first_bound(game: Game, system: Inequalities, known: Point | None) -> float:
+def first_bound(game: Game, system: Inequalities, known: Iterable[Point]) -> float:
+    """Twice the most money that a variable, or a multiplier of a known equilibrium, involves."""
     money = np.abs(game.program.cost) * system.reach
-    if known is not None:
-        money = np.append(money, system.multipliers(known.duals, game.reduced_costs(known.duals)) * system.span)
+    for point in known:
+        money = np.append(money, system.multipliers(point.duals, game.reduced_costs(point.duals)) * system.span)
     return 2 * float(money.max())
 
 
-def _bound_binds(game: Game, system: Inequalities, x: Vector, dual_bounds: Vector) -> bool:
+def bound_binds(game: Game, system: Inequalities, x: Vector, dual_bounds: Vector) -> bool:
     """Whether `x` needs a multiplier at its bound. One that sits there only by degeneracy does not count."""
     supporting = system.supporting(x, game.program.cost)
     try:

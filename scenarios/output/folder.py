@@ -9,7 +9,7 @@ import pandas as pd
 
 from network import CaseError
 from network.entry import CARRIERS
-from scenarios.comparison import Comparison
+from scenarios.studies.comparison import Comparison
 from scenarios.files.case_file import Source
 from scenarios.files.text import read_text
 from scenarios.output.report import report

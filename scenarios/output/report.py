@@ -5,7 +5,7 @@ from html import escape
 import pandas as pd
 
 from network.entry import CARRIERS, SYSTEM
-from scenarios.comparison import Comparison
+from scenarios.studies.comparison import Comparison
 from scenarios.output.figures import figure
 from scenarios.output.wording import answer, design_name, footnotes, heading, overview, profits
 

@@ -12,7 +12,7 @@ from market.tables import QUANTITIES, ByCarrier, period_index
 from market.trace import Round, Trace
 from network import Case
 from network.entry import CARRIERS
-from scenarios.comparison import Comparison
+from scenarios.studies.comparison import Comparison
 from scenarios.files.case_data import Data, case_from_data, case_to_data, check_format
 
 FORMAT = 1

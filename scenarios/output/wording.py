@@ -6,7 +6,7 @@ import pandas as pd
 
 from market import Outcome
 from network.entry import CARRIERS
-from scenarios.comparison import Comparison
+from scenarios.studies.comparison import Comparison
 from scenarios.output.figures import figure, span
 
 

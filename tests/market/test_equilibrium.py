@@ -151,8 +151,8 @@ def test_a_multiplier_at_its_bound_is_noticed(two_hour):
     game = game_of(two_hour)
     system, x = Inequalities.of(game), iterative.iterate(game, Deadline(60)).point.x
     # The multiplier that holds surplus at zero in hour 2 is the shortage price plus the power price.
-    assert kkt._bound_binds(game, system, x, np.full(len(system.limit), 3000 + 38.34))
-    assert not kkt._bound_binds(game, system, x, np.full(len(system.limit), 1e5))
+    assert kkt.bound_binds(game, system, x, np.full(len(system.limit), 3000 + 38.34))
+    assert not kkt.bound_binds(game, system, x, np.full(len(system.limit), 1e5))
 
 
 @quietly

@@ -1,0 +1,83 @@
+"""The designs as users call them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from market.designs import Designs
+from market.equilibrium.best_response import take_turns
+from market.options import RANGE_TIME, TIME_LIMIT, Commitment, Design, Method, Options, Start, check_choice, check_whole
+from market.outcome import Outcome
+from market.ranges.extremes import CostRange, extremes
+from market.settlement import announced, settle
+from market.solver import SolverError
+from network import Case
+
+
+def integrated(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
+    """Meet both demands at least total cost. `time_limit` is in seconds, for each MILP."""
+    designs = Designs(case, Options(commitment=commitment, time_limit=time_limit))
+    return announced(designs.clear("integrated").outcome)
+
+
+def sequential(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
+    """Clear heat, then power. Of the heat operator's equally good schedules, the system's cheapest is taken.
+
+    `time_limit` is in seconds, for each MILP.
+    """
+    designs = Designs(case, Options(commitment=commitment, time_limit=time_limit))
+    return announced(designs.clear("sequential").outcome)
+
+
+def self_scheduling(
+    case: Case,
+    units: Iterable[str] | None = None,
+    *,
+    method: Method = "iterative",
+    commitment: Commitment = "relaxed",
+    start: Start = "auto",
+    time_limit: float = TIME_LIMIT,
+    price_error: Any = None,
+) -> Outcome:
+    """Find an equilibrium of the two operators and the self-schedulers.
+
+    `units` names them; by default they are those that the case marks. With none this is the sequential design.
+    `start` is for the method "kkt-milp": "cold", "iterative", or "auto", which is cold for a small game.
+    `time_limit` is in seconds, for each search. With `price_error`, a number or a series, self-schedulers see
+    1 + that times the power price, and are paid the real one. Check `certified` on the outcome.
+    """
+    designs = Designs(case, Options(method, commitment, time_limit, start))
+    return announced(designs.clear("self_scheduling", units, price_error=price_error).outcome)
+
+
+def cost_range(
+    case: Case,
+    design: Design = "sequential",
+    units: Iterable[str] | None = None,
+    *,
+    commitment: Commitment = "relaxed",
+    time_limit: float = TIME_LIMIT,
+    range_time: float = RANGE_TIME,
+) -> CostRange:
+    """The cheapest and the dearest outcome of a design, as far as `range_time` seconds can find or prove them.
+
+    `units` names the self-schedulers. Raises `SolverError` if there is no certified outcome to start from.
+    """
+    check_choice("design", design, Design)
+    options = Options(commitment=commitment, time_limit=time_limit, range_time=range_time)
+    cleared = Designs(case, options).clear(design, units)
+    if not cleared.outcome.certified:
+        raise SolverError(cleared.outcome.warnings[0])
+    return extremes(cleared, options, range_time)
+
+
+def best_responses(case: Case, units: Iterable[str] | None = None, *, rounds: int = 50) -> Outcome:
+    """Let the agents answer each other in turn, to see why that fails. Commitment is relaxed.
+
+    The outcome is the round with the least gap, and rarely certified. Its `trace` holds every round, and the
+    `cycle_length` if the agents came back to earlier schedules.
+    """
+    check_whole("rounds", rounds)
+    game = Designs(case, Options()).game("self_scheduling", units)
+    outcome = settle(game, take_turns(game, rounds), "self_scheduling", Options())
+    return announced(replace(outcome, method="best-responses"))

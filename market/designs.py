@@ -1,0 +1,113 @@
+"""A case's designs, each compiled once and then cleared under any forecast."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from agents.markets import integrated_market, separate_markets
+from market.commitment import staying_on
+from market.equilibrium.gap import Search
+from market.game import Game, Point, compile_game
+from market.integrated import clear_jointly
+from market.options import Design, Options
+from market.outcome import Outcome
+from market.self_scheduling import find_equilibrium
+from market.sequential import clear_in_turn
+from market.settlement import settle
+from network import Case, CaseError, MarketWarning
+from network.entry import SYSTEM
+from network.schema import Values
+
+_KEPT_GAMES = 3
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """An outcome, with the game and the point behind it."""
+
+    game: Game
+    point: Point
+    outcome: Outcome
+
+    def state(self) -> dict[str, dict[str, Any]]:
+        """The fields with which each unit goes on after the last period."""
+        case, x = self.game.case, self.point.x
+        schedules = {
+            name: {key: x[columns].tolist() for key, columns in variables.items()}
+            for name, variables in self.game.delivered.items()
+        }
+        states = {unit.name: unit.state_after(schedules[unit.name], case.step_hours) for unit in case.units}
+        return {name: state for name, state in states.items() if state}
+
+
+class Designs:
+    def __init__(self, case: Case, options: Options) -> None:
+        if not isinstance(case, Case):
+            raise TypeError(
+                f"expected a Case, not {type(case).__name__}; scenarios.load_case makes one from a name or path"
+            )
+        self.case, self.options = case, options
+        self._separate: dict[tuple[str, ...], Game] = {}
+
+    def game(
+        self, design: Design, units: Iterable[str] | None = None, forecast: Any = None, price_error: Any = None
+    ) -> Game:
+        """By default the self-schedulers and the forecast are the case's."""
+        if design == "integrated":
+            return self._integrated
+        names = self.case.self_schedulers(units) if design == "self_scheduling" else ()
+        if names not in self._separate:
+            if len(self._separate) == _KEPT_GAMES:
+                del self._separate[next(reversed(self._separate))]
+            self._separate[names] = compile_game(separate_markets(self.case, names))
+        game = self._separate[names].expecting(self.forecast if forecast is None else forecast)
+        return game if price_error is None or not names else game.misinformed(self._error(price_error))
+
+    def clear(
+        self,
+        design: Design,
+        units: Iterable[str] | None = None,
+        forecast: Any = None,
+        price_error: Any = None,
+        *,
+        stay_on: bool = False,
+    ) -> Cleared:
+        """With `stay_on`, no unit is switched off where that gains nothing, as befits a day that others follow."""
+        game = self.game(design, units, forecast, price_error)
+        if design == "integrated":
+            search = self._benchmark
+        else:
+            search = (find_equilibrium if game.self_schedulers else clear_in_turn)(game, self.options)
+        if stay_on:
+            kept = replace(search, point=staying_on(game, search.point, self.options))
+            if (outcome := settle(game, kept, design, self.options)).certified:
+                return Cleared(game, kept.point, outcome)
+        return Cleared(game, search.point, settle(game, search, design, self.options))
+
+    @cached_property
+    def forecast(self) -> Values:
+        """The case's price forecast, or else the integrated market's power prices."""
+        if self.case.price_forecast is not None:
+            return self.case.price_forecast
+        benchmark = self.clear("integrated").outcome
+        if not benchmark.certified:
+            warnings.warn("the price forecast is from an integrated outcome that is not certified", MarketWarning, 4)
+        return tuple(benchmark.prices.power[SYSTEM])
+
+    @cached_property
+    def _integrated(self) -> Game:
+        return compile_game(integrated_market(self.case))
+
+    @cached_property
+    def _benchmark(self) -> Search:
+        return clear_jointly(self._integrated, self.options)
+
+    def _error(self, price_error: Any) -> tuple[float, ...]:
+        try:
+            error = self.case.replace(price_forecast=price_error, periods=self.case.periods).price_forecast
+        except CaseError as fault:
+            raise CaseError(fault.cause, field="price_error") from None
+        assert error is not None
+        return self.case.horizon.spread(error)

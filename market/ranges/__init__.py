@@ -1,0 +1,1 @@
+"""How much total cost differs between the valid outcomes of one design."""

@@ -1,0 +1,128 @@
+"""The cheapest and the dearest certified outcome of a design."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from market.clearing import best_response
+from market.commitment import UNFINISHED_TIES, commit_after_heat, heat_ties
+from market.designs import Cleared
+from market.equilibrium.gap import Search
+from market.game import Game, Point
+from market.options import Options
+from market.outcome import Outcome
+from market.pricing import with_chosen_prices
+from market.ranges.proof import Proof
+from market.ranges.walk import Walk
+from market.settlement import settle
+from market.solver import Deadline, SolverError, solve_mixed
+from network.case import HEAT_OPERATOR, POWER_OPERATOR
+
+CHEAPEST, DEAREST = 1.0, -1.0
+_BINARY_TRIES = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CostRange:
+    """The cheapest and the dearest outcome that were found. Both are certified, so the true range is no narrower."""
+
+    cheapest: Outcome
+    dearest: Outcome
+    low_proven: bool
+    high_proven: bool
+    big_m: float | None = None
+    """Where a MILP gave a proof, it covers the equilibria in which no multiplier times the largest term of its
+    constraint is above this much money."""
+
+    @property
+    def low(self) -> float:
+        """The least total cost, in money."""
+        return self.cheapest.cost
+
+    @property
+    def high(self) -> float:
+        """The greatest total cost, in money."""
+        return self.dearest.cost
+
+    @property
+    def proven(self) -> bool:
+        """Whether no outcome lies outside the range."""
+        return self.low_proven and self.high_proven
+
+    def __repr__(self) -> str:
+        status = "proven" if self.proven else "not proven"
+        return f"<CostRange {self.low:,.2f} to {self.high:,.2f} {self.cheapest.case.currency}, {status}>"
+
+
+def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
+    """Search from a certified outcome for half of the time at most, and give the rest to the MILP."""
+    outcome, deadline = cleared.outcome, Deadline(seconds)
+    if outcome.design == "integrated":
+        return CostRange(outcome, outcome, True, True)
+    game = _at_its_commitment(cleared, options)
+    signs = [CHEAPEST, DEAREST] if game.self_schedulers else [DEAREST]
+    ends = {CHEAPEST: cleared, DEAREST: cleared}
+    # Without self-schedulers, the outcome is the cheapest by its own rule.
+    proven = {CHEAPEST: CHEAPEST not in signs and UNFINISHED_TIES not in outcome.notes, DEAREST: False}
+    for sign in signs:
+        walk = Walk(game, sign, Deadline(seconds / 2 / len(signs)))
+        ends[sign] = _best(cleared, sign, walk.records(cleared.point), options)
+
+    big_m = None
+    if options.binary and not game.self_schedulers:
+        others = _other_commitments(cleared.game, Walk(cleared.game, DEAREST, deadline))
+        ends[DEAREST] = _best(ends[DEAREST], DEAREST, others, options)
+    elif (proof := Proof(game, [cleared.point, *(end.point for end in ends.values())])).fits(deadline):
+        for turns_left, sign in zip(range(len(signs), 0, -1), signs, strict=True):
+            with suppress(SolverError):
+                point, closed = proof.extreme(sign, ends[sign].point, Deadline(deadline.left / turns_left))
+                ends[sign] = _best(ends[sign], sign, [point], options)
+                reached = abs(ends[sign].outcome.cost - game.total_cost(point.x)) <= 2 * outcome.certificate.tolerance
+                # A binary self-scheduling game has other commitments, which the MILP does not see.
+                if closed and reached and not options.binary:
+                    proven[sign], big_m = True, proof.money_bound
+    return CostRange(ends[CHEAPEST].outcome, ends[DEAREST].outcome, proven[CHEAPEST], proven[DEAREST], big_m)
+
+
+def dearer_tie(cleared: Cleared, options: Options) -> float | None:
+    """The cost of a dearer certified outcome, if a few LPs find one."""
+    if cleared.outcome.design == "integrated" or not cleared.outcome.certified:
+        return None
+    walk = Walk(_at_its_commitment(cleared, options), DEAREST, Deadline(options.time_limit))
+    least = walk.jump(cleared.point, walk.least_commitment) or cleared.point
+    found = walk.climb(least, 1)
+    if not walk.improves(found, cleared.point):
+        found = walk.climb(cleared.point, 3)
+    dearer = _best(cleared, DEAREST, [found], options)
+    return None if dearer is cleared else dearer.outcome.cost
+
+
+def _at_its_commitment(cleared: Cleared, options: Options) -> Game:
+    return cleared.game.committed(cleared.point.x) if options.binary else cleared.game
+
+
+def _best(known: Cleared, sign: float, points: Iterable[Point], options: Options) -> Cleared:
+    """The best of `points` that passes the certificate, if it beats what is known."""
+    game, outcome = known.game, known.outcome
+    for point in sorted(points, key=lambda point: sign * game.total_cost(point.x)):
+        if sign * (outcome.cost - game.total_cost(point.x)) <= outcome.certificate.tolerance:
+            break
+        priced = with_chosen_prices(game.committed(point.x) if options.binary else game, point)
+        with suppress(SolverError):
+            if (found := settle(game, Search(priced), outcome.design, options)).certified:
+                return Cleared(game, priced, found)
+    return known
+
+
+def _other_commitments(game: Game, walk: Walk) -> Iterator[Point]:
+    """The power market's answers to binary schedules that the heat operator likes equally."""
+    columns = game.agents[HEAT_OPERATOR].columns
+    with suppress(SolverError):
+        ties, _ = heat_ties(game, walk.deadline)
+        for direction in islice(walk.directions(), _BINARY_TRIES):
+            if direction is None or walk.deadline.passed:
+                continue
+            schedule = solve_mixed(ties.with_cost(direction), game.commitment, walk.deadline).x[columns]
+            x = commit_after_heat(game, schedule, walk.deadline)
+            yield best_response(game.committed(x), POWER_OPERATOR, Point(x, game.origin().duals))

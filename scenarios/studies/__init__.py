@@ -1,0 +1,1 @@
+"""The studies: what each clears, and the tables that it returns."""

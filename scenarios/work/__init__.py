@@ -1,0 +1,1 @@
+"""Long work: many clearings on many workers, saved as they end."""

@@ -1,0 +1,86 @@
+"""One clearing as a piece of work: what a worker is sent, and the plain record that it sends back."""
+
+import threading
+import warnings
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from agents.units import algebra
+from market.designs import Designs
+from market.options import Design, Options
+from market.tables import carriers_to_data, dispatch_to_data
+from network import Case, MarketWarning
+from network.entry import CARRIERS
+from scenarios.files.case_data import Data
+from scenarios.work.provenance import digest, versions
+
+# A Dask worker may run several threads, and Pyomo is not made for that.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Clearing:
+    case: Case
+    options: Options
+    design: Design
+    units: tuple[str, ...] = ()
+    forecast: tuple[float, ...] | None = None
+    price_error: tuple[float, ...] | None = None
+    rolling: bool = False
+    """Whether another day follows. The record then holds the schedules and the final state."""
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for clearings that must give the same record."""
+        inputs = self.case, self.options, self.design, self.units, self.forecast, self.price_error, self.rolling
+        return digest(versions(), *inputs)
+
+    def algebras(self) -> dict[type, Any]:
+        """The algebra of each kind of unit. A new process does not know those that a user's script has added."""
+        return {type(unit): algebra.dispatch(type(unit)) for unit in self.case.units}
+
+
+def perform(clearing: Clearing, algebras: dict[type, Any]) -> Data:
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.simplefilter("ignore", MarketWarning)
+        for kind, rule in algebras.items():
+            if algebra.dispatch(kind) is not rule:
+                algebra.register(kind, rule)
+        try:
+            return _record(clearing)
+        except Exception as error:  # Whatever went wrong, the other clearings go on.
+            return failure(f"{type(error).__name__}: {error}")
+
+
+def failure(cause: str) -> Data:
+    return {"cost": None, "certified": False, "error": cause, "warnings": [f"FAILED: {cause}"]}
+
+
+compiled = lru_cache(maxsize=1)(Designs)
+"""A sweep sends one case many times, and it is compiled once in each process."""
+
+
+def _record(clearing: Clearing) -> Data:
+    cleared = compiled(clearing.case, clearing.options).clear(
+        clearing.design, clearing.units, clearing.forecast, clearing.price_error, stay_on=clearing.rolling
+    )
+    outcome, horizon = cleared.outcome, clearing.case.horizon
+    forecast = None if clearing.design == "integrated" else outcome.case.price_forecast
+    record = {
+        "cost": outcome.cost,
+        "certified": outcome.certified,
+        "error": None,
+        "warnings": outcome.warnings,
+        "curtailment": outcome.curtailment,
+        "unserved": outcome.unserved.to_dict(),
+        "payment": outcome.payment.to_dict(),
+        "profit": outcome.profit.to_dict(),
+        "mean_prices": {carrier: outcome.prices[carrier].to_numpy().mean(axis=1).tolist() for carrier in CARRIERS},
+        "price_forecast": None if forecast is None else list(horizon.spread(forecast)),
+    }
+    if clearing.rolling:
+        record["prices"] = carriers_to_data(outcome.prices)
+        record["units"] = dispatch_to_data(outcome.dispatch)
+        record["state"] = cleared.state()
+    return record

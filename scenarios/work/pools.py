@@ -1,0 +1,128 @@
+"""Where clearings run: in this process, in spawned ones, or on a Dask cluster."""
+
+import os
+import threading
+import time
+from concurrent.futures import Future
+from typing import Any
+
+from market import SolverError
+from network import CaseError
+from scenarios.files.case_data import Data
+from scenarios.work.clearing import Clearing, compiled, perform
+from scenarios.work.provenance import versions
+
+_CONNECT_SECONDS = 10
+
+
+class Pool:
+    """This process, one clearing at a time."""
+
+    width = 1
+    """How many clearings to hand over at once."""
+
+    def submit(self, clearing: Clearing) -> "Future[Data]":
+        future: Future[Data] = Future()
+        future.set_result(perform(clearing, {}))
+        return future
+
+    def recover(self) -> None:
+        """Get ready for more work after a worker has died."""
+
+    def close(self) -> None:
+        compiled.cache_clear()
+
+
+class Processes(Pool):
+    """Newly started interpreters: a fork would inherit HiGHS's threads and hang.
+
+    Unlike the standard library's, loky's do not run the user's script again, so it needs no main guard.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs, self.width = jobs, 2 * jobs
+        self._executor: Any = None
+
+    def submit(self, clearing: Clearing) -> "Future[Data]":
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        if self._executor is None:
+            self._executor = ProcessPoolExecutor(self.jobs, initializer=_end_with, initargs=(os.getpid(),))
+        try:
+            future: Future[Data] = self._executor.submit(perform, clearing, clearing.algebras())
+        except BrokenProcessPool as error:
+            future = Future()
+            future.set_exception(error)
+        return future
+
+    def recover(self) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+        self._executor = None
+
+
+class Cluster(Pool):
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise CaseError('needs Dask: in the clone, run pip install ".[dask]"', field="scheduler") from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise CaseError(f'no Dask scheduler answers at "{address}" ({error})', field="scheduler") from None
+        try:
+            self._check_workers()
+        except CaseError:
+            self._client.close()
+            raise
+        self._executor = self._client.get_executor(pure=False)
+        self.width = 4 * max(4, len(self._client.nthreads()))
+
+    def _check_workers(self) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+            theirs = self._client.run(_versions)
+        except Exception as error:
+            raise CaseError(f"it has no worker that can run heatwatt ({error})", field="scheduler") from None
+        for worker, found in theirs.items():
+            if found != versions():
+                raise CaseError(f"worker {worker} has {found}, but this process {versions()}", field="scheduler")
+
+    def submit(self, clearing: Clearing) -> "Future[Data]":
+        self.recover()
+        future: Future[Data] = self._executor.submit(perform, clearing, clearing.algebras())
+        return future
+
+    def recover(self) -> None:
+        if self._client.status != "running":
+            raise SolverError("the connection to the Dask scheduler is lost")
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def cores() -> int:
+    """The cores that this process may use, a container's limit included."""
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _versions() -> dict[str, str | None]:
+    return versions()
+
+
+def _end_with(parent: int) -> None:
+    """A worker must not outlive a study that was killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

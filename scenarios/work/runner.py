@@ -1,0 +1,120 @@
+"""Running a study's clearings. A record depends on its clearing alone, so workers and order cannot change it."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+from market.options import check_whole
+from network import CaseError
+from scenarios.files.case_data import Data
+from scenarios.work.clearing import Clearing, failure
+from scenarios.work.journal import Journal
+from scenarios.work.pools import Cluster, Pool, Processes, cores
+from scenarios.work.progress import Progress
+
+_WORTH_WORKERS = 5.0
+"""Seconds of work left above which starting workers pays."""
+
+Follow = Callable[[Clearing, Data], Iterable[Clearing]]
+
+
+class Runner:
+    """With `jobs` None, work begins in this process and moves to a worker on each core if it turns out long."""
+
+    def __init__(
+        self, input_hash: str, jobs: int | None, scheduler: str | None, folder: Path | None, progress: bool
+    ) -> None:
+        if jobs is not None:
+            check_whole("jobs", jobs)
+            if scheduler is not None:
+                raise CaseError("has no meaning with a scheduler, whose cluster sets the workers", field="jobs")
+        self._input_hash, self._jobs, self._scheduler = input_hash, jobs, scheduler
+        self._journal = None if folder is None else Journal(folder)
+        self._progress = Progress(progress)
+        self._pool = Pool()
+        self._closing = ExitStack()
+
+    def __enter__(self) -> Self:
+        with ExitStack() as closing:
+            closing.callback(self._progress.close)
+            closing.callback(lambda: self._pool.close())
+            if self._scheduler is not None:
+                self._pool = Cluster(self._scheduler)
+            if self._journal is not None:
+                self._journal.begin(self._input_hash)
+            self._closing = closing.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.close()
+
+    def all(self, clearings: Iterable[Clearing]) -> dict[str, Data]:
+        """The record of each clearing by its key. Equal clearings run once."""
+        records: dict[str, Data] = {}
+
+        def keep(clearing: Clearing, record: Data) -> Iterable[Clearing]:
+            records[clearing.key] = record
+            return ()
+
+        distinct = list({clearing.key: clearing for clearing in clearings}.values())
+        self.chains(distinct, keep, len(distinct))
+        return records
+
+    def chains(self, first: list[Clearing], follow: Follow, total: int) -> None:
+        """Run `first`, and whatever `follow` makes of each record. `total` is how many that will be."""
+        self._progress.total += total
+        waiting, running = deque(first), dict[Future[Data], Clearing]()
+        saved = {} if self._journal is None else self._journal.records
+
+        def finish(clearing: Clearing, record: Data, reused: bool = False) -> None:
+            if self._journal is not None and not reused:
+                self._journal.add(clearing.key, record)
+            self._progress.advance(reused)
+            waiting.extend(follow(clearing, record))
+
+        while waiting or running:
+            while waiting and len(running) < self._pool.width:
+                if (clearing := waiting.popleft()).key in saved:
+                    finish(clearing, saved.pop(clearing.key), reused=True)
+                else:
+                    self._spread(len(waiting) + len(running) + 1)
+                    running[self._pool.submit(clearing)] = clearing
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            if any(_fault(future) for future in done):
+                done = wait(running).done
+            suspects = []
+            for future in done:
+                if _fault(future):
+                    suspects.append(running.pop(future))
+                else:
+                    finish(running.pop(future), future.result())
+            if suspects:
+                self._pool.recover()
+            for clearing in suspects:
+                finish(clearing, self._alone(clearing))
+
+    def _spread(self, ready: int) -> None:
+        """Move to workers if that is asked for or pays, but to no more than there are clearings `ready`."""
+        progress = self._progress
+        long = progress.done > progress.reused + 2 and progress.elapsed > 1 and progress.seconds_left > _WORTH_WORKERS
+        if type(self._pool) is Pool and (jobs := min(ready, self._jobs or (cores() if long else 1))) > 1:
+            self._pool.close()
+            self._pool = Processes(jobs)
+
+    def _alone(self, clearing: Clearing) -> Data:
+        """A dying worker takes others' clearings with it. Run alone, only the one at fault fails."""
+        future = self._pool.submit(clearing)
+        if (fault := _fault(future)) is None:
+            return future.result()
+        self._pool.recover()
+        return failure(f"its worker failed ({type(fault).__name__}: {str(fault).partition(chr(10))[0]})")
+
+
+def _fault(future: "Future[Data]") -> BaseException | None:
+    try:
+        return future.exception()
+    except CancelledError as error:
+        return error
