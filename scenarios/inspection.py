@@ -1,12 +1,19 @@
 """What was read from a case, without solving it."""
 
 import os
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from network import Case, CaseError
+from network.horizon import step_length
+from scenarios.files.case_data import recording
 from scenarios.files.case_file import Source, load_case
+from scenarios.files.series_file import Reading
+from scenarios.files.steps import HOUR
+
+_COLUMNS = ("min", "mean", "max", "start", "end", "periods", "file", "sheet", "column", "file_step_hours", "timezone")
 
 
 def file_label(case: Case | Source) -> str:
@@ -25,9 +32,42 @@ def clearable(case: Case | Source) -> Case:
 
 
 def check_case(case: Case | Source) -> pd.DataFrame:
-    """Check a case, and return the minimum, mean and maximum of each series. Raises `CaseError` on bad input."""
+    """Check a case, and return a row for each series. Raises `CaseError` on bad input.
+
+    A row has the minimum, mean and maximum, the window, and the file, sheet, column, step and clock that were read.
+    A loaded `Case` no longer knows its files, so pass the path to see those.
+    """
+    return inspect_case(case)[1]
+
+
+def inspect_case(case: Case | Source) -> tuple[Case, pd.DataFrame]:
+    """The case, and the table of `check_case`."""
+    with recording() as readings:
+        loaded = clearable(case)
+    horizon, zone = loaded.horizon, ZoneInfo(loaded.timezone)
+    start = end = None
+    if horizon.start:
+        start = horizon.start.astimezone(zone).isoformat()
+        end = (horizon.start + horizon.periods * step_length(horizon.step_hours)).astimezone(zone).isoformat()
+    window = (start, end, horizon.periods)
     rows = [
-        (entry or "case", field, np.min(values), np.mean(values), np.max(values))
-        for entry, field, values in clearable(case).all_series()
+        (
+            entry or "case",
+            field,
+            np.min(values),
+            np.mean(values),
+            np.max(values),
+            *window,
+            *_origin(readings.get((entry, field))),
+        )
+        for entry, field, values in loaded.all_series()
     ]
-    return pd.DataFrame(rows, columns=["entry", "series", "min", "mean", "max"]).set_index(["entry", "series"])
+    table = pd.DataFrame(rows, columns=["entry", "series", *_COLUMNS], dtype=object)
+    typed = table.astype({"entry": str, "series": str, "min": float, "mean": float, "max": float, "periods": int})
+    return loaded, typed.set_index(["entry", "series"])
+
+
+def _origin(read: Reading | None) -> tuple[object, ...]:
+    if read is None:
+        return (None,) * 5
+    return read.file, read.sheet, read.column, [step / HOUR for step in read.steps] or None, read.timezone

@@ -3,7 +3,9 @@
 import json
 import shlex
 from collections import Counter
-from typing import Annotated
+from collections.abc import Hashable, Mapping
+from datetime import datetime
+from typing import Annotated, Any
 
 import typer
 
@@ -32,11 +34,10 @@ def new(
 def check(case: CaseArgument, as_json: JsonOption = False) -> None:
     """Check a case and show what was read, without solving it."""
     with reporting():
-        from scenarios.inspection import clearable
+        from scenarios.inspection import inspect_case
         from scenarios.output.figures import figure, span
 
-        loaded = clearable(case)
-        series = scenarios.check_case(loaded)
+        loaded, series = inspect_case(case)
         counts = Counter(entry.table for entry in (*loaded.units, *loaded.loads))
         if as_json:
             start = loaded.horizon.start
@@ -54,4 +55,20 @@ def check(case: CaseArgument, as_json: JsonOption = False) -> None:
         typer.echo(f"{loaded.name} is valid: {span(loaded)}")
         typer.echo(", ".join(f"{count} {table}" for table, count in counts.items()))
         typer.echo(f"Self-scheduling: {', '.join(loaded.self_schedulers()) or 'none'}")
-        show_table(series.map(figure).set_axis([": ".join(label) for label in series.index]))
+        series = series.set_axis([": ".join(label) for label in series.index])
+        show_table(series[["min", "mean", "max"]].map(figure))
+        for label, row in series[series["file"].notna()].to_dict("index").items():
+            typer.echo(f"\n{label}\n{_origin(row)}")
+
+
+def _origin(row: Mapping[Hashable, Any]) -> str:
+    from scenarios.files.steps import HOUR, show_step
+
+    sheet = f', sheet "{row["sheet"]}"' if row["sheet"] else ""
+    source = f'  file    {row["file"]}{sheet}, column "{row["column"]}"'
+    if not row["file_step_hours"]:
+        return f"{source}\n  window  {row['periods']:,} rows in order, without times"
+    start, end = (datetime.fromisoformat(row[side]).isoformat(" ", "minutes") for side in ("start", "end"))
+    steps = ", then ".join(show_step(hours * HOUR) for hours in row["file_step_hours"])
+    clock = f"times read as {row['timezone']}" if row["timezone"] else "times with their own offsets"
+    return f"{source}\n  window  {start} to {end}\n  step    {steps} in the file, {clock}"

@@ -1,6 +1,8 @@
 """Between a `Case` and the plain tables that a case file or a saved result holds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -13,13 +15,25 @@ from network.errors import suggest
 from network.horizon import part_of, start_in_utc, step_length
 from network.limits import check_entry_count
 from network.loads import Load
-from network.schema import Record
+from network.schema import Record, tidy_name
 from network.units import Unit
-from scenarios.files.series_file import Folder, SeriesFile
+from scenarios.files.series_file import Folder, Reading, SeriesFile
 from scenarios.files.window import Window
 
 FORMAT = 1
 Data = dict[str, Any]
+Readings = dict[tuple[str, str], Reading]
+_READINGS: ContextVar[Readings] = ContextVar("readings")
+
+
+@contextmanager
+def recording() -> Iterator[Readings]:
+    """Collects by entry and field what series files give meanwhile, since a `Case` keeps only their values."""
+    token = _READINGS.set({})
+    try:
+        yield _READINGS.get()
+    finally:
+        _READINGS.reset(token)
 
 
 def check_format(data: Mapping[str, Any], newest: int) -> None:
@@ -107,7 +121,10 @@ class _SeriesFiles:
         for field in kind.series_fields():
             try:
                 if isinstance(keys.get(field), dict):
-                    read[field] = self._values(SeriesFile(**keys[field]))
+                    reading = SeriesFile(**keys[field]).reading(self.folder, self.window)
+                    entry = kind.entry_for({"name": tidy_name(str(keys.get("name", "")))})
+                    _READINGS.get({})[entry, field] = reading
+                    read[field] = self._values(reading)
                 elif isinstance(keys.get(field), list):
                     read[field] = self._undated(keys[field])
             except CaseError as error:
@@ -117,8 +134,8 @@ class _SeriesFiles:
     def _undated(self, values: list[float]) -> list[float]:
         return values if self.skip is None else list(part_of(values, self.skip, self.window.periods))
 
-    def _values(self, source: SeriesFile) -> list[float]:
-        start, values = source.read(self.folder, self.window)
+    def _values(self, source: Reading) -> list[float]:
+        start, values = source.start, source.values
         self.start = self.start or start
         if start and self.start and start != self.start:
             show = self.window.show

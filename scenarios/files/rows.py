@@ -1,31 +1,55 @@
-"""Which rows of a table are data, and when each applies."""
+"""Which rows of a table are data, and which columns tell when each applies."""
 
 import re
-from collections.abc import Sequence
-from datetime import datetime
+from dataclasses import replace
 
 from network import CaseError
+from scenarios.files.headers import Table
 from scenarios.files.numerals import is_number
-from scenarios.files.table import Row, Table
-from scenarios.files.timestamps import Cell, is_timestamp, is_zone
+from scenarios.files.numeric_dates import with_dates_written_out
+from scenarios.files.table import Row
+from scenarios.files.timestamps import is_timestamp
 
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( - .*)?|\d\d - \d\d", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( - .*| ?[-\u2013] ?\d\d?:\d\d(:\d\d)?)?|\d\d? ?[-\u2013] ?\d\d?", re.IGNORECASE
+)
 _SUMMARY = re.compile(r"(grand )?total|sum|summe|gesamt|i alt|mean|average|mittelwert|min|max", re.IGNORECASE)
+_TIME = re.compile("time|date|utc", re.IGNORECASE)
+_TIME_ABROAD = re.compile(r"datum|dato|zeit|\btid|aika|päivä|fecha|\b(day|tag|dag)\b", re.IGNORECASE)
 
 
-def time_column(table: Table) -> int | None:
-    """The first column that holds dates."""
+def is_clock(cell: str) -> bool:
+    return _CLOCK.fullmatch(cell) is not None
+
+
+def date_columns(table: Table) -> list[int]:
     top = table.rows[:10]
-    return next((at for at in range(len(table.header)) if any(is_timestamp(row.cells[at]) for row in top)), None)
+    return [at for at in range(len(table.header)) if any(is_timestamp(row.cells[at]) for row in top)]
+
+
+def with_time_column(table: Table, values: int, name: str | None) -> tuple[Table, int | None]:
+    """The column of dates, and the table with them as text even if the file has numbers there."""
+    dated = date_columns(table)
+    if name:
+        at = table.column(name)
+        return (table if at in dated else with_dates_written_out(table, at) or table), at
+    if dated:
+        return table, dated[0]
+    for at, header in enumerate(table.header):
+        named = _TIME.search(header) or (table.sheet and _TIME_ABROAD.search(header))
+        if named and at != values and (written := with_dates_written_out(table, at)):
+            return written, at
+    return table, None
 
 
 def rows_in_order(table: Table, values: int, unbroken: bool) -> list[Row]:
     """The rows of a file without dates, unless something suggests that they are not the periods in order."""
+    table = _without_units(table, values)
     first, others = table.rows[0], [at for at in range(len(table.header)) if at != values]
     for at in others:
         name, cell = table.header[at], first.cells[at]
         unread = re.search(r"\d\D+\d", cell) and not is_number(cell)
-        if unread or (re.search("time|date|utc", name, re.IGNORECASE) and cell not in ("0", "1")):
+        if unread or (_TIME.search(name) and cell not in ("0", "1")):
             raise CaseError(
                 f'has no column of dates and times such as 2017-01-19 00:00; column "{name}" begins "{cell}". '
                 "Write full dates there, or delete it to take the rows in order"
@@ -40,42 +64,24 @@ def rows_in_order(table: Table, values: int, unbroken: bool) -> list[Row]:
     return table.rows
 
 
-def dated_rows(table: Table, at: int, values: int, with_zone: bool) -> tuple[list[Row], tuple[Cell, ...], str]:
-    """The data rows, the text that gives each one's time, and the headers that this text stands under."""
-
-    def is_data(row: Row) -> bool:
-        # Units under the header, and labelled totals or credits at the foot, are not.
-        date = row.cells[at]
-        return bool(re.match(r"\d|\w{3,9} \d", date)) if date else is_number(row.cells[values])
-
-    places = [place for place, row in enumerate(table.rows) if is_data(row)]
-    rows = table.rows[places[0] : places[-1] + 1] if places else table.rows
-    after = [column for column in range(at + 1, len(table.header)) if column != values]
-    clock = [] if ":" in rows[0].cells[at] else [c for c in after if _CLOCK.fullmatch(rows[0].cells[c])][:1]
-    zone = [column for column in after if with_zone and is_zone(rows[0].cells[column])][:1]
-    cells, date = [], ""
-    for row in rows:
-        # A spreadsheet writes a merged date cell only once.
-        date = row.cells[at] or (date if any(row.cells[column] for column in clock) else "")
-        if not date:
-            raise CaseError(f'line {row.line} has no date in column "{table.header[at]}"; add it, or delete the row')
-        cells.append((row.line, " ".join([date, *(row.cells[column] for column in (*clock, *zone))])))
-    if not clock and len({text for _, text in cells}) < len(cells) and all(len(text) <= 10 for _, text in cells):
-        raise CaseError(
-            f'repeats dates in column "{table.header[at]}", and has no times such as 00:00 beside them; '
-            "add times, or choose rows with where"
-        )
-    return rows, tuple(cells), " ".join(table.header[column] for column in (at, *clock))
+def _without_units(table: Table, values: int) -> Table:
+    """Without dates, only brackets or a repeated name tell a second header row from a missing value."""
+    first = table.rows[0]
+    unit = re.fullmatch(r"[\[(]\D+[\])]", first.cells[values]) or first.cells[values] == table.header[values]
+    if unit and len(table.rows) > 1 and not is_number(first.cells[values]):
+        return replace(table, rows=table.rows[1:], header_line=first.line)
+    return table
 
 
-def existing(
-    times: Sequence[datetime | None], rows: Sequence[Row], cells: Sequence[Cell], values: int, zone: str
-) -> list[tuple[datetime, Row]]:
-    """Each row with its time. An export may keep a row for the hour that the clocks skip, if it is empty."""
-    for time, row, (line, text) in zip(times, rows, cells, strict=True):
-        if time is None and (is_number(row.cells[values]) or not any(times)):
-            raise CaseError(
-                f'line {line}: "{text}" does not exist in {zone}, as the clocks change; '
-                "set timezone to the file's own clock"
-            )
-    return [(time, row) for time, row in zip(times, rows, strict=True) if time is not None]
+def dated_rows(table: Table, at: int, values: int) -> list[Row]:
+    """The rows less the units under the header, and the labelled totals or credits at the foot."""
+
+    def is_data(place: int) -> bool:
+        cells = table.rows[place].cells
+        if not cells[at]:
+            return is_number(cells[values])
+        return bool(re.match(r"\d|\w{3,9} \d", cells[at])) or is_timestamp(cells[at])
+
+    places = range(len(table.rows))
+    first = next(filter(is_data, places), 0)
+    return table.rows[first : next(filter(is_data, reversed(places)), places[-1]) + 1]

@@ -1,23 +1,23 @@
-"""A series that a case takes from a CSV file."""
+"""A series that a case takes from a CSV file or a workbook."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from datetime import datetime
+import warnings
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
 
-from network import CaseError
+from network import CaseError, MarketWarning
 from network.errors import suggest
-from network.horizon import Timezone
-from network.limits import MAX_SERIES_BYTES
-from network.schema import Flag, Number, Record, Text, about
-from scenarios.files.numerals import decimal_mark, is_number, read_number
-from scenarios.files.rows import dated_rows, existing, rows_in_order, time_column
-from scenarios.files.table import Row, Table, read_table, same
-from scenarios.files.text import read_text
-from scenarios.files.timestamps import read_times, zone_in_header
-from scenarios.files.window import Window, cut
+from scenarios.files.cutting import Cut
+from scenarios.files.doubts import about_values
+from scenarios.files.headers import Table, find_table
+from scenarios.files.layouts import from_days_in_rows, with_dates_from_headings
+from scenarios.files.rows import rows_in_order, with_time_column
+from scenarios.files.series_keys import SeriesKeys
+from scenarios.files.table import contents, same
+from scenarios.files.timeline import Timelines
+from scenarios.files.values import Values
+from scenarios.files.window import Window
 
 
 class Folder:
@@ -25,84 +25,90 @@ class Folder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.times = cache(read_times)
+        self.timelines = Timelines()
+        self._contents = cache(contents)
         self._tables: dict[Path, Table] = {}
 
-    def table(self, file: Path, column: str) -> Table:
-        if file not in self._tables or column not in self._tables[file].header:
-            self._tables[file] = read_table(read_text(file, MAX_SERIES_BYTES)[0], column)
-        return self._tables[file]
+    def table(self, file: Path, column: str, sheet: str | None = None) -> Table:
+        table = self._tables.get(file)
+        # In a workbook or under several header rows, another column may mean another table.
+        if not table or sheet or table.sheet or column not in table.header or max(map(len, table.labels)) > 1:
+            table = self._tables[file] = find_table(self._contents(file), column, sheet)
+        return table
 
 
-class SeriesFile(Record):
-    """A column of a CSV file."""
+@dataclass(frozen=True)
+class Reading:
+    """What a series file gave. A file without times has no start, steps or clock."""
 
-    file: Annotated[Text, about("The file, relative to the case file.")]
-    column: Annotated[Text, about("The header of the column of values.")]
-    scale: Annotated[Number, about("Multiplies every value.")] = 1.0
-    where: Annotated[
-        dict[str, Any] | None,
-        about('Keeps the rows with these cells, as in `{ PriceArea = "DK1" }`.', absent="all rows"),
-    ] = None
-    time_column: Annotated[
-        Text | None, about("The header of the column of times.", absent="the first that holds dates")
-    ] = None
-    timezone: Annotated[
-        Timezone | None,
-        about("The clock of times without an offset.", absent="as the header says, else the case's"),
-    ] = None
-    day_first: Annotated[Flag | None, about("Whether 01/02/2017 is 1 February.", absent="as the other dates show")] = (
-        None
-    )
-    decimal: Annotated[Literal[".", ","] | None, about("The decimal mark.", absent="as the other numbers show")] = None
+    file: str
+    sheet: str | None
+    column: str
+    values: list[float]
+    start: datetime | None = None
+    steps: tuple[timedelta, ...] = ()
+    timezone: str | None = None
+
+
+class SeriesFile(SeriesKeys):
+    """A column of a CSV file or a workbook. See [Series files](series-files.md) for the rules."""
 
     def path(self, folder: Path) -> Path:
         return folder / Path(self.file.replace("\\", "/")).expanduser()
 
     def read(self, folder: Folder, window: Window) -> tuple[datetime | None, list[float]]:
         """When the values begin, if the file has times, and the values."""
+        reading = self.reading(folder, window)
+        return reading.start, reading.values
+
+    def reading(self, folder: Folder, window: Window) -> Reading:
+        """The values, and where and how they were found."""
+        label = self.file
         try:
-            table = self._filtered(folder.table(self.path(folder.path), self.column))
-            value = self._reader(table)
-            values = table.column(self.column)
-            at = table.column(self.time_column) if self.time_column else time_column(table)
-            if at is None:
-                return None, [value(row) for row in rows_in_order(table, values, unbroken=not self.where)]
-            rows, cells, header = dated_rows(table, at, values, with_zone=self.timezone is None)
-            zone = self.timezone or zone_in_header(header) or window.timezone
-            times = folder.times(cells, zone, self.day_first)
-            return cut(existing(times, rows, cells, values, zone), window, value)
+            table = folder.table(self.path(folder.path), self.column, self.sheet)
+            label += f', sheet "{table.sheet}"' if table.sheet else ""
+            reading, notes = self._reading(table, folder, window)
         except CaseError as error:
-            joint = ", " if error.cause.startswith("line") else " "
-            raise CaseError(f"{self.file}{joint}{error.cause}") from None
+            raise CaseError(_about(label, error.cause)) from None
+        for note in notes:
+            warnings.warn(_about(f'{label}, column "{self.column}"', note), MarketWarning, stacklevel=2)
+        return reading
+
+    def _reading(self, table: Table, folder: Folder, window: Window) -> tuple[Reading, list[str]]:
+        table = self._filtered(with_dates_from_headings(table))
+        column = table.column(self.column)
+        if self.last_column:
+            table, column = from_days_in_rows(table, column, table.column(self.last_column))
+        name = table.header[column] if self.last_column else self.column
+        values = Values(table, column, name, self.decimal, self.scale)
+        found = Reading(self.file, table.sheet, table.name(column), [])
+        table, at = with_time_column(table, column, self.time_column)
+        if at is None:
+            return replace(found, values=self._undated(table, values)), []
+        timeline = folder.timelines.read(table, at, column, self, window.timezone)
+        cut = Cut(timeline, values, window, self)
+        doubts = about_values(table, column, cut.steps, scaled="scale" in self.model_fields_set)
+        found = replace(found, values=cut.means, start=cut.start, steps=tuple(cut.steps), timezone=timeline.timezone)
+        return found, [*timeline.doubts, *cut.notes, *doubts]
+
+    def _undated(self, table: Table, values: Values) -> list[float]:
+        rows = rows_in_order(table, values.at, unbroken=not self.where)
+        for key in ("gaps", "doubled", "time_marks", "hour_column", "first_hour", "period_minutes"):
+            if getattr(self, key) is not None:
+                raise CaseError(f"has no column of dates, which {key} needs")
+        return [values.read(row) for row in rows]
 
     def _filtered(self, table: Table) -> Table:
         for name, wanted in (self.where or {}).items():
             at = table.column(name)
-            rows = [row for row in table.rows if same(row.cells[at], str(wanted))]
-            if not rows:
-                present = dict.fromkeys(row.cells[at] for row in table.rows[:1000] if row.cells[at])
-                raise CaseError(f'has no row where {name} is "{wanted}"; {suggest(str(wanted), present)}')
-            table = replace(table, rows=rows)
+            present = dict.fromkeys(row.cells[at] for row in table.rows)
+            kept = {cell for cell in present if same(cell, str(wanted))}
+            if not kept:
+                choices = [cell for cell in present if cell][:1000]
+                raise CaseError(f'has no row where {name} is "{wanted}"; {suggest(str(wanted), choices)}')
+            table = replace(table, rows=[row for row in table.rows if row.cells[at] in kept])
         return table
 
-    def _reader(self, table: Table) -> Callable[[Row], float]:
-        at = table.column(self.column)
-        mark = (
-            self.decimal
-            or decimal_mark({row.cells[at] for row in table.rows})
-            or decimal_mark(cell for row in table.rows[:1000] for cell in row.cells)
-        )
 
-        def value(row: Row) -> float:
-            cell = row.cells[at]
-            where = f'line {row.line}: "{cell}" in column "{self.column}"'
-            # Commas between the cells make a point the decimal mark, unless other numbers say otherwise.
-            if mark is None and is_number(cell) and ("," in cell or ("." in cell and table.separator != ",")):
-                raise CaseError(f'{where} may be decimals or thousands; set decimal = "." or ","')
-            if (number := read_number(cell, mark or ".")) is None:
-                other = f' with "{mark}" as the decimal mark' if is_number(cell) else ""
-                raise CaseError(f"{where} is not a number{other}" if cell else f"{where} is an empty cell")
-            return number * self.scale
-
-        return value
+def _about(label: str, cause: str) -> str:
+    return f"{label}{', ' if cause.startswith('line') else ' '}{cause}"

@@ -1,20 +1,20 @@
-"""A CSV file as rows of cells under a header, whatever its separator and title rows."""
+"""A CSV file or a workbook as rows of text cells."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from pathlib import Path
 
 from network import CaseError
-from network.errors import suggest
+from network.limits import MAX_SERIES_BYTES
 from network.schema import tidy_name
+from scenarios.files.text import OLD_OFFICE, ZIP, decode, read_bytes
+from scenarios.files.workbook import Sheet, read_sheets
 
-_SEPARATORS = ";\t|,"
-_TITLE_ROWS = 100
-# Not "#N/A" or "#DIV/0!": those are values that a spreadsheet failed to compute.
-_COMMENT = re.compile(r"#(?: |[A-Z]?[a-z])")
+SEPARATORS = ";\t|,"
 
 
 @dataclass(frozen=True)
@@ -23,72 +23,54 @@ class Row:
     cells: list[str]
 
 
-@dataclass(frozen=True)
-class Table:
-    header: list[str]
-    rows: list[Row]
-    separator: str
-    header_line: int
-
-    def column(self, name: str) -> int:
-        """Where the column called `name` stands. Spacing never matters, and case only to tell two apart."""
-        places = [at for at, cell in enumerate(self.header) if cell == tidy_name(name)]
-        places = places or [at for at, cell in enumerate(self.header) if same(cell, name)]
-        if not places:
-            raise CaseError(f'has no column "{name}"; {suggest(name, filter(None, self.header))}')
-        if len(places) > 1:
-            raise CaseError(f'has {len(places)} columns called "{name}"; rename one')
-        return places[0]
-
-
 def same(one: str, other: str) -> bool:
     return tidy_name(one).casefold() == tidy_name(other).casefold()
 
 
-def read_table(text: str, column: str) -> Table:
-    """The table whose header holds `column`. That name settles the separator and where the titles end."""
+def contents(path: Path) -> str | list[Sheet]:
+    """A file's text, or its sheets. The first bytes decide, since exports often carry the wrong ending."""
+    data = read_bytes(path, MAX_SERIES_BYTES)
+    if data.startswith((ZIP, OLD_OFFICE)):
+        return read_sheets(data)
+    text = decode(data)[0]
     if not text.strip():
         raise CaseError("is empty")
-    tops = [(separator, row) for separator in _SEPARATORS for row in _top(text, separator)]
-    if not tops:
-        raise CaseError("is not a CSV file")
-    separator, header = max(tops, key=lambda top: (any(same(cell, column) for cell in top[1].cells), len(top[1].cells)))
-    width = len(header.cells)
-    Table(header.cells, [], separator, header.line).column(column)
-    rows = []
-    for row in _rows(text, separator):
-        if row.line <= header.line or row.cells == header.cells or _COMMENT.match(row.cells[0]):
-            continue
-        if len(row.cells) > width:
-            raise CaseError(
-                f"line {row.line} has {len(row.cells)} cells, but the header has {width}; "
-                f'put quotes around any cell that holds a "{separator}"'
-            )
-        rows.append(Row(row.line, row.cells + [""] * (width - len(row.cells))))
-    if not rows:
-        raise CaseError("has no rows under its header")
-    return Table(header.cells, rows, separator, header.line)
+    if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text, re.IGNORECASE):
+        raise CaseError("is a web page or XML, not a table; open it in a spreadsheet and save it as .xlsx or CSV")
+    return text
 
 
-def _top(text: str, separator: str) -> list[Row]:
-    rows = []
-    try:
-        for row in islice(_rows(text[:1_000_000], separator), _TITLE_ROWS):
-            rows.append(row)
-    except CaseError:
-        pass  # With the wrong separator, quotes need not pair up.
-    return rows
+def grids(path: Path) -> list[tuple[str, list[Row]]]:
+    """Every plausible reading of a file, with its separator. A workbook gives each sheet in use, with ""."""
+    read = contents(path)
+    if not isinstance(read, str):
+        if not (sheets := [("", rows) for sheet in read if (rows := list(sheet_rows(sheet)))]):
+            raise CaseError("is empty")
+        return sheets
+    readings = []
+    for separator in SEPARATORS:
+        # With the wrong separator, quotes need not pair up.
+        with suppress(CaseError):
+            readings.append((separator, list(_rows(read, separator))))
+    return readings or [(",", list(_rows(read, ",")))]
+
+
+def sheet_rows(sheet: Sheet) -> Iterator[Row]:
+    return _filled((line, list(cells)) for line, cells in enumerate(sheet.cells, 1))
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
     """The rows that hold anything, without their empty cells at the end."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
-        for raw in reader:
-            cells = [tidy_name(cell) for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield Row(reader.line_num, cells)
+        yield from _filled((reader.line_num, [tidy_name(cell) for cell in raw]) for raw in reader)
     except csv.Error as error:
         raise CaseError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+
+
+def _filled(lines: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
+    for line, cells in lines:
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Row(line, cells)

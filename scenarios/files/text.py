@@ -13,10 +13,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 WINDOWS = "cp1252"
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
     """A file's text with plain line ends, and its encoding. What is not Unicode is read as Windows-1252."""
+    return decode(read_bytes(path, most_bytes))
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -24,7 +29,11 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, str]:
         raise CaseError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > most_bytes:
         raise CaseError(f"is past the size limit of {most_bytes / 1e6:g} MB")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    return data
+
+
+def decode(data: bytes) -> tuple[str, str]:
+    if data.startswith((ZIP, OLD_OFFICE)):
         raise CaseError("is a workbook or an archive, not a text file; save it as CSV or TOML")
     encoding = _encoding(data)
     try:

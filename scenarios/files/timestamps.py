@@ -9,7 +9,9 @@ from zoneinfo import ZoneInfo
 from network import CaseError
 from network.horizon import instants
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_GERMANIC = {"mär": 3, "mrz": 3, "mrt": 3, "mai": 5, "maj": 5, "mei": 5, "okt": 10, "dez": 12, "des": 12}
+_MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)} | _GERMANIC
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
 # Each clock's name in winter and in summer, its winter offset in hours, and a zone that keeps it.
 _CLOCKS = (
@@ -22,12 +24,17 @@ _OFFSETS = {"Z": "+00", "UTC": "+00", "GMT": "+00"} | {
     name: f"+{hours + summer:02}" for *names, hours, _ in _CLOCKS for summer, name in enumerate(names)
 }
 _STAMP = re.compile(
-    rf"(?P<a>\d{{4}}|\d\d?|{_MONTH})(?P<mark>[-/. ]) ?(?P<b>\d\d?|{_MONTH})(?:(?P=mark)|,) ?(?P<c>\d{{4}}|\d\d?)"
-    r"(?:(?:T|,? )(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?P<a>\d{{4}}|\d\d?|{_MONTH})(?P<mark>[-/. ]) ?(?P<b>\d\d?|{_MONTH})(?:(?P=mark)|,|(?<=[a-z])\.? ) ?"
+    r"(?P<c>\d{4}|\d\d?)"
+    r"(?:(?:T|_|,? )(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
     rf" ?\(?(?P<zone>{'|'.join(_OFFSETS)}|(?:UTC|GMT)?(?:[+-]\d\d:?\d\d|[+-]\d\d)?)\)?)?",
     re.IGNORECASE | re.ASCII,
 )
+# Between the ends of an interval. A bare hyphen counts only where it cannot begin an offset from UTC.
+_UNTIL = re.compile(r" - | ?[\u2013\u2014] ?| to | bis |(?<=:\d\d)[-/](?=\d{4}-|\d\d?[./]\d\d?[./])|(?<=\dZ)/")
+_HYPHENATED = re.compile(r" (\d\d?(?:[:.]\d\d){0,2}) ?-(\d\d?(?:[:.]\d\d){0,2})$")
 
 Cell = tuple[int, str]
 """A line number and the text in it."""
@@ -56,8 +63,22 @@ def zone_in_header(header: str) -> str | None:
     return "UTC" if words & {"UTC", "GMT"} else None
 
 
-def read_times(cells: Sequence[Cell], timezone: str, day_first: bool | None) -> list[datetime | None]:
-    """Each cell in UTC; None for a time that the clocks skip. An hour that they repeat is told by row order."""
+def interval(cell: str) -> list[str]:
+    """The start in a cell, and the end if it gives one."""
+    return _UNTIL.split(cell, 1)
+
+
+def with_plain_intervals(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
+    """00:00-01:00 is a time with an offset or an interval. Offsets stay the same, and ends meet starts."""
+    parts = [found for _, text in cells[:200] if (found := _HYPHENATED.search(text))]
+    starts, ends = ({found[side] for found in parts} for side in (1, 2))
+    if len(ends) < min(3, len(cells)) or not starts & ends:
+        return cells
+    return tuple((line, _HYPHENATED.sub(r" \1 - \2", text)) for line, text in cells)
+
+
+def read_clocks(cells: Sequence[Cell], day_first: bool | None, ends: bool = False) -> list[datetime]:
+    """What the clock shows in each cell, with its offset if it has one. Only `ends` may be written 24:00."""
     matches = []
     for line, cell in cells:
         if (match := _match(cell)) is None:
@@ -68,10 +89,14 @@ def read_times(cells: Sequence[Cell], timezone: str, day_first: bool | None) -> 
     readings = []
     for (line, cell), match in zip(cells, matches, strict=True):
         try:
-            readings.append(_reading(match, day_first))
+            readings.append(_reading(match, day_first, ends))
         except ValueError as error:
             raise CaseError(f'line {line}: "{cell}" is not a valid time: {error}') from None
+    return readings
 
+
+def in_utc(readings: Sequence[datetime], timezone: str) -> list[datetime | None]:
+    """Each reading in UTC; None for a time that the clocks skip. An hour that they repeat is told by row order."""
     zone = ZoneInfo(timezone)
     meanings = [instants(reading, zone) for reading in readings]
     clear = [options[0] for options in meanings if len(options) == 1]
@@ -87,7 +112,7 @@ def read_times(cells: Sequence[Cell], timezone: str, day_first: bool | None) -> 
 
 def _match(cell: str) -> re.Match[str] | None:
     # An interval, "start - end", is known by its start.
-    return _STAMP.fullmatch(cell.split(" - ")[0])
+    return _STAMP.fullmatch(cell) or _STAMP.fullmatch(interval(cell)[0])
 
 
 def _day_first(cells: Sequence[Cell], matches: Sequence[re.Match[str]]) -> bool:
@@ -105,7 +130,7 @@ def _day_first(cells: Sequence[Cell], matches: Sequence[re.Match[str]]) -> bool:
     return True
 
 
-def _reading(match: re.Match[str], day_first: bool) -> datetime:
+def _reading(match: re.Match[str], day_first: bool, ends: bool) -> datetime:
     a, b, c = match["a"], match["b"], match["c"]
     if a.isdigit() and len(a) == 4:
         year, month, day = a, b, c
@@ -115,15 +140,16 @@ def _reading(match: re.Match[str], day_first: bool) -> datetime:
         month, day, year = a, b, c
     date = datetime(
         int(year) + (2000 if len(year) <= 2 else 0),
-        int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1,
+        int(month) if month.isdigit() else _MONTHS[month[:3].lower()],
         int(day),
     )
     hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
     if match["half"]:
         hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
-    if hour > 23 or minute > 59 or not 1900 <= date.year <= 2200:
-        hint = "; a time must mark the start of its period, not the end" if hour == 24 else ""
-        raise ValueError(f"it is out of range{hint}")
+    if (hour, minute) == (24, 0) and not ends:
+        raise ValueError('a time must mark the start of its period; if these mark the end, set time_marks = "end"')
+    if (hour, minute) > (24, 0) or minute > 59 or not 1900 <= date.year <= 2200:
+        raise ValueError("it is out of range")
     # Times that a spreadsheet has added up drift by up to a second.
     seconds = round(float((match["second"] or "0").replace(",", ".")))
     moment = date + timedelta(hours=hour, minutes=minute, seconds={1: 0, 59: 60}.get(seconds, seconds))
