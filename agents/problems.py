@@ -10,9 +10,7 @@ from network.entry import CARRIERS, Carrier
 from network.units import Unit
 
 
-def heat_operator(
-    agent: Agent, units: Sequence[Unit], self_scheduled: Sequence[UnitBlock], forecast: pyo.Var
-) -> None:
+def heat_operator(agent: Agent, units: Sequence[Unit], self_scheduled: Sequence[UnitBlock], forecast: pyo.Var) -> None:
     """Meet heat demand at least cost, net of the power sales that it anticipates at the forecast price.
 
     It decides its units' heat, commitment and anticipated power. Self-schedulers' heat is given.

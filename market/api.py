@@ -6,12 +6,13 @@ from typing import Any
 
 from market.designs import Designs
 from market.equilibrium.best_response import take_turns
-from market.options import RANGE_TIME, TIME_LIMIT, Commitment, Design, Method, Options, Start, check_choice, check_whole
+from market.options import RANGE_TIME, TIME_LIMIT, Commitment, Design, Method, Options, Start, check_choice
 from market.outcome import Outcome
 from market.ranges.extremes import CostRange, extremes
 from market.settlement import announced, settle
 from market.solver import SolverError
 from network import Case
+from network.schema import check_whole
 
 
 def integrated(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
@@ -68,7 +69,7 @@ def cost_range(
     cleared = Designs(case, options).clear(design, units)
     if not cleared.outcome.certified:
         raise SolverError(cleared.outcome.warnings[0])
-    return extremes(cleared, options, range_time)
+    return extremes(cleared, options, min(range_time, time_limit))
 
 
 def best_responses(case: Case, units: Iterable[str] | None = None, *, rounds: int = 50) -> Outcome:

@@ -41,7 +41,9 @@ def commit_in_turn(game: Game, time_limit: float) -> tuple[Game, list[str]]:
     ties, schedule = heat_ties(game, Deadline(time_limit))
     x = commit_after_heat(game, schedule, Deadline(time_limit))
     start = np.arange(len(x)), x
-    cheapest = solve_mixed(ties.with_cost(game.system_cost), game.commitment, Deadline(time_limit), start=start, insist=True)
+    cheapest = solve_mixed(
+        ties.with_cost(game.system_cost), game.commitment, Deadline(time_limit), start=start, insist=True
+    )
     notes = [] if cheapest.optimal else [UNFINISHED_TIES]
     return game.committed(cheapest.x), notes
 

@@ -1,8 +1,8 @@
 """The options that the designs share."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Literal, get_args
 
 from network import CaseError
@@ -40,6 +40,11 @@ class Options:
         return self.commitment == "binary"
 
 
+def designs_with(self_schedulers: Sequence[str]) -> list[Design]:
+    """The designs that a study compares."""
+    return [design for design in get_args(Design) if self_schedulers or design != "self_scheduling"]
+
+
 def check_choice(option: str, value: object, choices: object) -> None:
     """Raise unless `value` is one of the `Literal` type `choices`."""
     if value not in get_args(choices):
@@ -49,8 +54,3 @@ def check_choice(option: str, value: object, choices: object) -> None:
 def check_seconds(option: str, value: float) -> None:
     if not isinstance(value, int | float) or not 0 <= value <= math.inf:
         raise CaseError(f"must be 0 or more seconds, not {value!r}", field=option)
-
-
-def check_whole(option: str, value: object, least: int = 1) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise CaseError(f"must be a whole number from {least}, not {value!r}", field=option)

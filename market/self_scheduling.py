@@ -22,6 +22,8 @@ def find_equilibrium(game: Game, options: Options) -> Search:
     committed, notes = round_up(game, relaxed.point.x, Deadline(options.time_limit))
     search = find(committed)
     if game.imbalance(search.point.x) > game.imbalance(relaxed.point.x) + 1e-6:
-        notes.append("rounding the commitment up adds shortage or surplus, so this cost may say little about the design")
+        notes.append(
+            "rounding the commitment up adds shortage or surplus, so this cost may say little about the design"
+        )
     notes += [f"before rounding, {note}" for note in relaxed.notes]
     return replace(search, notes=[*notes, *search.notes])

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from market.program import Indices, Mask, Program, Vector
+from network.errors import SolverError as SolverError
 
 _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit)
@@ -24,10 +25,6 @@ _OPTIONS = {
 # Presolve is known to call feasible programs infeasible, and the tolerances are absolute, so too tight for
 # very large figures. The certificate judges the result either way.
 _SECOND_TRIES = (("presolve", "off"), ("primal_feasibility_tolerance", 1e-6), ("dual_feasibility_tolerance", 1e-6))
-
-
-class SolverError(RuntimeError):
-    """The solver gave no usable answer."""
 
 
 class Infeasible(SolverError):

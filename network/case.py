@@ -1,12 +1,12 @@
 """A case: units, loads and the settings of the markets."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, InstanceOf
 
-from network.entry import Carrier, Entry
+from network.entry import SYSTEM, Carrier, Entry
 from network.errors import CaseError, MarketWarning, suggest
 from network.horizon import Horizon, Moment, Timezone, part_of, start_in_utc
 from network.limits import MAX_UNIT_PERIODS, check_entry_count
@@ -83,8 +83,23 @@ class Case(Settings):
 
     def replace_unit(self, name: str, /, **changes: Any) -> Self:
         """A copy in which some fields of one unit are changed."""
-        old = self.unit(name)
-        return self.replace(units=[unit.replace(**changes) if unit is old else unit for unit in self.units])
+        return self.replace_entry(self.unit(name), **changes)
+
+    def replace_entry(self, old: Entry, /, **changes: Any) -> Self:
+        """A copy in which some fields of one of `entries` are changed."""
+        return self.replace(**self._regrouped(lambda entry: entry.replace(**changes) if entry is old else entry))
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        """Everything that has a table in the case file."""
+        return (*self.loads, *self.units)
+
+    def places(self, carrier: Carrier) -> tuple[str, ...]:
+        """The power buses, or the heat nodes."""
+        return (SYSTEM,)
+
+    def _regrouped(self, change: Callable[[Entry], Entry]) -> dict[str, Any]:
+        return {group: [change(entry) for entry in getattr(self, group)] for group in ("units", "loads")}
 
     def window(self, first: int, periods: int) -> Self:
         """A copy that covers `periods` periods from position `first`, counted from 0. The initial state is kept."""
@@ -98,10 +113,8 @@ class Case(Settings):
                     raise error.within(entry=entry, field=field) from None
             return values
 
-        def moved(entries: Sequence[Entry]) -> list[Entry]:
-            return [entry.replace(**part) if (part := cut(entry, entry.entry)) else entry for entry in entries]
-
-        changes = {"units": moved(self.units), "loads": moved(self.loads), "periods": periods, **cut(self, "")}
+        changes = self._regrouped(lambda entry: entry.replace(**part) if (part := cut(entry, entry.entry)) else entry)
+        changes |= {"periods": periods, **cut(self, "")}
         if first and self.start is not None:
             changes["start"] = self.horizon.time(first)
         return Record.replace(self, **changes)
@@ -132,7 +145,7 @@ class Case(Settings):
 
     def all_series(self) -> Iterator[tuple[str, str, Values]]:
         """Every series with its entry and field."""
-        for entry in (*self.loads, *self.units):
+        for entry in self.entries:
             yield from ((entry.entry, field, values) for field, values in entry.series())
         yield from (("", field, values) for field, values in self.series())
 

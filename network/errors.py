@@ -19,6 +19,10 @@ class CaseError(ValueError):
         return CaseError(self.cause, field=self.field or field, entry=self.entry or entry, file=self.file or file)
 
 
+class SolverError(RuntimeError):
+    """The solver gave no usable answer."""
+
+
 class MarketWarning(UserWarning):
     """A result needs attention: demand is not met, or the outcome is not certified."""
 

@@ -1,7 +1,7 @@
 """The periods that a case covers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -83,6 +83,9 @@ class Horizon:
         """The local time at which a period begins. It may lie outside the horizon."""
         assert self.start is not None
         return (self.start + period * step_length(self.step_hours)).astimezone(ZoneInfo(self.timezone))
+
+    def part(self, first: int, periods: int) -> "Horizon":
+        return replace(self, periods=periods, start=self.start and self.time(first).astimezone(UTC))
 
     def day_start(self, day: int) -> int:
         """The first period of a day, counted from 0. Each day begins at the start's time on the local clock."""

@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Annotated, Any, Self, cast
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
@@ -27,6 +27,11 @@ def number(value: Any) -> float:
     if value < -MAX_MAGNITUDE or not value <= MAX_MAGNITUDE:
         raise ValueError(f"is past the limit of {MAX_MAGNITUDE:,.0f} on the size of a number")
     return float(value)
+
+
+def check_whole(option: str, value: object, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise CaseError(f"must be a whole number from {least}, not {value!r}", field=option)
 
 
 def _non_negative(value: Any) -> float:

@@ -16,9 +16,10 @@ LAYERS = ["network", "agents", "market", "scenarios"]
 # A name may be added here, but never taken away.
 PROMISED = {
     "network": "CHP Boiler Case CaseError Generator HeatLoad HeatPump MarketWarning PowerLoad Wind",
-    "market": "Certificate Dispatch Outcome Prices SolverError "
-    "best_responses certify integrated self_scheduling sequential",
-    "scenarios": "Comparison builtin_cases check_case compare load_case load_result new_case save_result",
+    "market": "Certificate CostRange Dispatch Outcome Prices SolverError "
+    "best_responses certify cost_range integrated self_scheduling sequential",
+    "scenarios": "Comparison Roll Sweep builtin_cases check_case compare load_case load_result "
+    "new_case roll save_result sweep",
 }
 
 

@@ -32,7 +32,9 @@ def solve_kkt(game: Game, deadline: Deadline, start: Start, money_bound: float |
         first = iterate(game, deadline)
         known = first.point if is_closed(game, first.steps[-1]) else None
     try:
-        point, finished = _widening(game, system, deadline, known, money_bound or first_bound(game, system, [known] if known else []))
+        point, finished = _widening(
+            game, system, deadline, known, money_bound or first_bound(game, system, [known] if known else [])
+        )
     except SolverError as error:
         origin = "the iterative method's point" if first.steps else "the point that it started from"
         return replace(first, notes=[*first.notes, f"the KKT MILP gave no equilibrium ({error}); this is {origin}"])

@@ -5,14 +5,15 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 if TYPE_CHECKING:
     import pandas as pd
 
-NO_SOLUTION, BAD_INPUT = 1, 2
+NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 @contextmanager
@@ -34,6 +35,41 @@ def reporting() -> Iterator[None]:
         finally:
             for message in dict.fromkeys(str(warning.message) for warning in caught):
                 typer.echo(f"warning: {message}", err=True)
+
+
+@contextmanager
+def solving(case: str, resumable: Path | None = None) -> Iterator[None]:
+    """`reporting`, for a command that may also find no solution or be interrupted."""
+    with reporting():
+        from network.errors import SolverError
+
+        try:
+            yield
+        except SolverError as error:
+            raise fail(f"{case}: no solution: {error}", NO_SOLUTION) from None
+        except KeyboardInterrupt:
+            hint = f"; finished clearings are in {resumable}, and the same command resumes" if resumable else ""
+            raise fail(f"interrupted{hint}", INTERRUPTED) from None
+
+
+def present(result: Any, as_json: bool, out: Path | None, *, saved: bool = False) -> None:
+    """Print a study's result, save it unless the study has, and end with its exit code."""
+    from scenarios.output.folder import save_result
+    from scenarios.output.result_json import to_json
+    from scenarios.wording import describe
+
+    if as_json:
+        typer.echo(to_json(result))
+    else:
+        description = describe(result)
+        typer.echo(description.heading)
+        for table in description.tables.values():
+            show_table(table)
+        typer.echo("\n".join(["", description.answer, *description.notes]))
+    if out is not None:
+        typer.echo(f"Results are in {out if saved else save_result(result, out)}", err=True)
+    if not result.certified:
+        raise typer.Exit(NO_SOLUTION)
 
 
 def fail(message: str, code: int) -> typer.Exit:

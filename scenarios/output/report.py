@@ -5,9 +5,11 @@ from html import escape
 import pandas as pd
 
 from network.entry import CARRIERS, SYSTEM
-from scenarios.studies.comparison import Comparison
 from scenarios.output.figures import figure
-from scenarios.output.wording import answer, design_name, footnotes, heading, overview, profits
+from scenarios.output.result_json import Result
+from scenarios.studies.comparison import Comparison
+from scenarios.wording import describe
+from scenarios.wording.phrases import design_name
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
@@ -21,18 +23,23 @@ th:first-child { text-align: left; white-space: pre } tbody th { font-weight: no
 """
 
 
-def report(comparison: Comparison) -> str:
-    currency = comparison.case.currency
+def report(result: Result) -> str:
+    description = describe(result)
     body = [
-        _tag("h1", heading(comparison)),
-        _tag("p", answer(comparison), "answer"),
-        *(_tag("p", warning, "warning") for warning in comparison.warnings),
-        _table(overview(comparison)),
-        *(_tag("p", note, "note") for note in footnotes(comparison)),
-        _tag("h2", "Who earns what"),
-        _table(profits(comparison)),
-        _tag("h2", "Period by period"),
+        _tag("h1", description.heading),
+        _tag("p", description.answer, "answer"),
+        *(_tag("p", warning, "warning") for warning in result.warnings),
+        *(_tag("h2", title) + _table(table) for title, table in description.tables.items()),
+        *(_tag("p", note, "note") for note in description.notes),
+        *(_by_period(result) if isinstance(result, Comparison) else []),
     ]
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    title = _tag("title", f"heatwatt: {result.case.name}")
+    return "\n".join(['<!doctype html>\n<html lang="en">', head, title, f"<style>{_STYLE}</style>", *body, "</html>\n"])
+
+
+def _by_period(comparison: Comparison) -> list[str]:
+    currency, body = comparison.case.currency, [_tag("h2", "Period by period")]
     for carrier in CARRIERS:
         prices = pd.DataFrame({design_name(name): o.prices[carrier][SYSTEM] for name, o in comparison.designs.items()})
         body.append(_folded(f"{carrier.capitalize()} price, {currency}/MWh", prices))
@@ -41,9 +48,7 @@ def report(comparison: Comparison) -> str:
             names = [unit.name for unit in comparison.case.units if carrier in unit.carriers]
             title = f"{carrier.capitalize()} dispatch, {design_name(design)}, MW"
             body.append(_folded(title, outcome.dispatch[carrier][names]))
-    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    title = _tag("title", f"heatwatt: {comparison.case.name}")
-    return "\n".join(['<!doctype html>\n<html lang="en">', head, title, f"<style>{_STYLE}</style>", *body, "</html>\n"])
+    return body
 
 
 def _tag(name: str, text: object, style: str = "") -> str:

@@ -1,134 +1,70 @@
-"""A comparison as JSON data, and back."""
+"""Any study's result as JSON data, and back."""
 
+import json
 from dataclasses import asdict
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from market import Certificate, Dispatch, Outcome, Prices
-from market.tables import QUANTITIES, ByCarrier, period_index
-from market.trace import Round, Trace
-from network import Case
-from network.entry import CARRIERS
-from scenarios.studies.comparison import Comparison
+from network import CaseError
 from scenarios.files.case_data import Data, case_from_data, case_to_data, check_format
+from scenarios.output.comparison_json import comparison_from_data, comparison_to_data
+from scenarios.studies.comparison import Comparison
+from scenarios.studies.roll_result import Roll
+from scenarios.studies.sweep_result import Sweep
+from scenarios.work.provenance import Provenance
 
 FORMAT = 1
+Result = Comparison | Sweep | Roll
+STUDIES: dict[type, str] = {Comparison: "compare", Sweep: "sweep", Roll: "roll"}
 
 
-def comparison_to_data(comparison: Comparison) -> Data:
-    return {
-        "format": FORMAT,
-        "study": "compare",
-        "versions": {package: _version(package) for package in ("heatwatt", "highspy", "pyomo")},
-        "certified": comparison.certified,
-        "recovered_share": comparison.recovered_share,
-        "designs": {design: _outcome_to_data(outcome) for design, outcome in comparison.designs.items()},
-        "case": case_to_data(comparison.case),
-    }
+def to_json(result: Result) -> str:
+    head = {"format": FORMAT, "study": STUDIES[type(result)], **asdict(result.provenance)}
+    case = {"case": case_to_data(result.case), "unit_order": [unit.name for unit in result.case.units]}
+    return json.dumps({**head, "certified": result.certified, **_body(result), **case}, allow_nan=False)
 
 
-def comparison_from_data(data: Data) -> Comparison:
+def from_data(data: Data) -> Result:
     check_format(data, FORMAT)
+    study = data["study"]
+    if study not in STUDIES.values():
+        raise CaseError(f'"{study}" is not a study that this heatwatt knows; upgrade it', field="study")
     case = case_from_data(data["case"], Path())
-    # A case file groups units by kind; the outcomes keep the order that the case had.
-    order = list(data["designs"]["integrated"]["units"])
+    # A case file groups units by kind; the result keeps the order that the case had.
+    order = data["unit_order"] if "unit_order" in data else data["designs"]["integrated"]["units"]
     case = case.replace(units=[case.unit(name) for name in order])
-    return Comparison(
-        case, {design: _outcome_from_data(case, design, item) for design, item in data["designs"].items()}
+    provenance = Provenance(data.get("input_hash"), data.get("seed"), data["versions"])
+    if study == "compare":
+        return comparison_from_data(data, case, provenance)
+    result = (
+        Sweep(case, data["over"], data["settings"], data["runs"], provenance)
+        if study == "sweep"
+        else Roll(case, data["settings"], data["daily"], provenance)
     )
+    result.summary  # noqa: B018  A damaged file must fail here, not at the first table that a user asks for.
+    return result
 
 
-def _outcome_to_data(outcome: Outcome) -> Data:
-    units = _dispatch_to_data(outcome.dispatch)
-    for name, unit in units.items():
-        unit["profit"] = float(outcome.profit[name])
-        unit["cost_parts"] = outcome.unit_costs.loc[name].to_dict()
-    forecast = None if outcome.design == "integrated" else outcome.case.price_forecast
-    return {
-        "cost": outcome.cost,
-        "certified": outcome.certified,
-        "warnings": outcome.warnings,
-        "commitment": outcome.commitment,
-        "method": outcome.method,
-        "self_schedulers": list(outcome.self_schedulers),
-        "cost_parts": outcome.cost_parts.to_dict(),
-        "payment": outcome.payment.to_dict(),
-        "curtailment": outcome.curtailment,
-        "unserved": outcome.unserved.to_dict(),
-        "regret": outcome.regret,
-        "certificate": {key: value for key, value in asdict(outcome.certificate).items() if key != "regret"},
-        "prices": _carriers_to_data(outcome.prices),
-        "price_forecast": None if forecast is None else list(outcome.case.horizon.spread(forecast)),
-        "shortage": _carriers_to_data(outcome.shortage),
-        "surplus": _carriers_to_data(outcome.surplus),
-        "units": units,
-        "notes": list(outcome.notes),
-        "trace": [
-            {
-                "step": item.step,
-                "gap": item.gap,
-                "cost": item.cost,
-                "prices": _carriers_to_data(item.prices),
-                "units": _dispatch_to_data(item.dispatch),
-            }
-            for item in outcome.trace.rounds
-        ],
-    }
+def _body(result: Result) -> Data:
+    if isinstance(result, Comparison):
+        return comparison_to_data(result)
+    shared = {"settings": result.settings, "warnings": result.warnings}
+    if isinstance(result, Sweep):
+        body = {"over": result.over, **shared, "summary": _rows(result.summary)}
+        if result.over == "participants":
+            body |= {"gains": _rows(result.gains), "stable": result.stable}
+        return body | {"runs": result.records}
+    designs = {row.pop("design"): row for row in _rows(result.summary)}
+    for design, profits in result.profit.items():
+        designs[design]["profit"] = {unit: _plain(money) for unit, money in profits.items()}
+    return {"days": result.days, "periods": result.periods, **shared, "designs": designs, "daily": result.records}
 
 
-def _outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
-    periods, units = period_index(case), pd.Index(list(data["units"]), name="unit")
-
-    def carriers(tables: Data) -> list[pd.DataFrame]:
-        return [pd.DataFrame(tables[carrier], periods, dtype=float) for carrier in CARRIERS]
-
-    def dispatch(schedules: Data) -> Dispatch:
-        columns = ({name: schedules[name][quantity] for name in units} for quantity in QUANTITIES)
-        return Dispatch(*(pd.DataFrame(table, periods, units, dtype=float) for table in columns))
-
-    rounds = tuple(
-        Round(
-            item["step"],
-            item["gap"],
-            item["cost"],
-            Prices(*carriers(item["prices"])),
-            dispatch(item["units"]),
-        )
-        for item in data["trace"]
-    )
-    certificate: dict[str, Any] = {**data["certificate"], "bounded": tuple(data["certificate"]["bounded"])}
-    parts = [part for part in data["cost_parts"] if part not in ("shortage", "surplus")]
-    return Outcome(
-        case=case if case.price_forecast is not None else case.replace(price_forecast=data["price_forecast"]),
-        design=design,
-        commitment=data["commitment"],
-        dispatch=dispatch(data["units"]),
-        prices=Prices(*carriers(data["prices"])),
-        shortage=ByCarrier(*carriers(data["shortage"])),
-        surplus=ByCarrier(*carriers(data["surplus"])),
-        unit_costs=pd.DataFrame([data["units"][name]["cost_parts"] for name in units], units, parts, dtype=float),
-        certificate=Certificate(regret=data["regret"], **certificate),
-        self_schedulers=tuple(data["self_schedulers"]),
-        method=data["method"],
-        trace=Trace(rounds),
-        notes=tuple(data["notes"]),
-    )
+def _rows(table: pd.DataFrame) -> list[Data]:
+    return [{str(key): _plain(cell) for key, cell in row.items()} for row in table.reset_index().to_dict("records")]
 
 
-def _carriers_to_data(tables: ByCarrier) -> Data:
-    return {carrier: tables[carrier].to_dict("list") for carrier in CARRIERS}
-
-
-def _dispatch_to_data(dispatch: Dispatch) -> Data:
-    columns = {quantity: dispatch[quantity].to_dict("list") for quantity in QUANTITIES}
-    return {str(name): {quantity: columns[quantity][name] for quantity in QUANTITIES} for name in dispatch.power}
-
-
-def _version(package: str) -> str | None:
-    try:
-        return version(package)
-    except PackageNotFoundError:  # Run from a checkout that was never installed.
-        return None
+def _plain(cell: Any) -> Any:
+    return None if pd.isna(cell) else cell

@@ -2,18 +2,22 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from market import Outcome, integrated, self_scheduling, sequential
-from market.integrated import with_forecast
-from market.options import TIME_LIMIT, Commitment, Method, check_options
+from market import CostRange, Outcome
+from market.designs import Cleared, Designs
+from market.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options, designs_with
+from market.ranges.extremes import dearer_tie, extremes
+from market.solver import Deadline
 from market.tables import QUANTITIES
-from network import Case, CaseError, MarketWarning
+from network import Case, MarketWarning
 from network.entry import CARRIERS
 from scenarios.files.case_file import Source
-from scenarios.inspection import clearable, file_label
+from scenarios.inspection import clearable
+from scenarios.studies.common import chosen_units, concluded
+from scenarios.work.provenance import Provenance, digest
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +26,11 @@ class Comparison:
 
     case: Case
     designs: dict[str, Outcome]
+    ranges: dict[str, CostRange] = field(default_factory=dict)
+    """The cheapest and dearest outcome of each certified design, if they were asked for."""
+    ties: dict[str, float] = field(default_factory=dict)
+    """The cost of an equally valid, dearer outcome, for each design in which one was found."""
+    provenance: Provenance = field(default_factory=Provenance)
 
     def __getitem__(self, design: str) -> Outcome:
         return self.designs[design]
@@ -64,6 +73,7 @@ class Comparison:
                 **{f"unserved_{carrier}": energy for carrier, energy in outcome.unserved.items()},
                 "payment": outcome.payment.sum(),
                 "profit": outcome.profit.sum(),
+                **self._range_columns(design),
             }
             for design, outcome in self.designs.items()
         }
@@ -91,6 +101,10 @@ class Comparison:
         tables = {(design, c): outcome.prices[c] for design, outcome in self.designs.items() for c in CARRIERS}
         return pd.concat(tables, axis=1, names=["design", "carrier", "place"])
 
+    def _range_columns(self, design: str) -> dict[str, float]:
+        found = self.ranges.get(design)
+        return {"cost_low": found.low, "cost_high": found.high, "range_proven": found.proven} if found else {}
+
     def _by_design(self, table: Callable[[Outcome], pd.DataFrame]) -> pd.DataFrame:
         return pd.concat({design: table(outcome) for design, outcome in self.designs.items()}, names=["design"])
 
@@ -112,29 +126,39 @@ def compare(
     method: Method = "iterative",
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
+    ranges: bool = False,
+    range_time: float = RANGE_TIME,
 ) -> Comparison:
     """Clear a case, a built-in name or a path in the sequential, integrated and self-scheduling designs.
 
     `self_schedule` names the units that schedule themselves; by default they are those that the case marks.
-    With none, that design is left out. `time_limit` is in seconds, for each search.
+    With none, that design is left out. `time_limit` is in seconds, for each search. With `ranges`, up to
+    `range_time` seconds in all go into each design's cheapest and dearest outcome.
     """
     loaded = clearable(case)
-    check_options(loaded, time_limit, method=method, commitment=commitment)
-    try:
-        names = loaded.self_schedulers(self_schedule)
-    except CaseError as error:
-        raise error.within(field="self_schedule", file=file_label(case)) from None
+    options = Options(method, commitment, time_limit, range_time=range_time)
+    units = chosen_units(loaded, self_schedule, case)
+    designs = Designs(loaded, options)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
-        benchmark = integrated(loaded, commitment=commitment, time_limit=time_limit)
-        expected = with_forecast(loaded, commitment, time_limit, benchmark)
-        designs = {"sequential": sequential(expected, commitment=commitment, time_limit=time_limit)}
-        designs["integrated"] = benchmark
-        if names:
-            designs["self_scheduling"] = self_scheduling(
-                expected, names, method=method, commitment=commitment, time_limit=time_limit
-            )
-    comparison = Comparison(loaded, designs)
-    for message in comparison.warnings:
-        warnings.warn(message, MarketWarning, stacklevel=2)
-    return comparison
+        cleared = {str(design): designs.clear(design, units) for design in designs_with(units)}
+    found = _ranges(cleared, options) if ranges else {}
+    ties = {}
+    for design, item in cleared.items():
+        dearest = found[design].high if design in found else dearer_tie(item, options)
+        if dearest is not None and dearest > item.outcome.cost:
+            ties[design] = dearest
+    provenance = Provenance(digest("compare", loaded, units, options, ranges))
+    return concluded(
+        Comparison(loaded, {design: item.outcome for design, item in cleared.items()}, found, ties, provenance)
+    )
+
+
+def _ranges(cleared: dict[str, Cleared], options: Options) -> dict[str, CostRange]:
+    """Each design that needs a search gets an equal share of the time that is left."""
+    deadline, found = Deadline(min(options.range_time, options.time_limit)), {}
+    certified = {design: item for design, item in cleared.items() if item.outcome.certified}
+    for design, item in certified.items():
+        searches = sum(name not in found and name != "integrated" for name in certified)
+        found[design] = extremes(item, options, deadline.left / max(1, searches))
+    return found

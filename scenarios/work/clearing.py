@@ -67,7 +67,7 @@ def _record(clearing: Clearing) -> Data:
     )
     outcome, horizon = cleared.outcome, clearing.case.horizon
     forecast = None if clearing.design == "integrated" else outcome.case.price_forecast
-    record = {
+    record: Data = {
         "cost": outcome.cost,
         "certified": outcome.certified,
         "error": None,

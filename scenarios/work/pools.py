@@ -62,6 +62,23 @@ class Processes(Pool):
         if self._executor is not None:
             self._executor.shutdown(kill_workers=True)
         self._executor = None
+        super().close()
+
+
+class Helped(Processes):
+    """This process works too, whenever its workers have enough to do. That saves the memory of one."""
+
+    def __init__(self, jobs: int) -> None:
+        super().__init__(jobs - 1)
+        self._sent: list[Future[Data]] = []
+        self.width += 1
+
+    def submit(self, clearing: Clearing) -> "Future[Data]":
+        self._sent = [future for future in self._sent if not future.done()]
+        if len(self._sent) == self.width - 1:
+            return Pool.submit(self, clearing)
+        self._sent.append(super().submit(clearing))
+        return self._sent[-1]
 
 
 class Cluster(Pool):

@@ -7,12 +7,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from market.options import check_whole
 from network import CaseError
+from network.schema import check_whole
 from scenarios.files.case_data import Data
 from scenarios.work.clearing import Clearing, failure
 from scenarios.work.journal import Journal
-from scenarios.work.pools import Cluster, Pool, Processes, cores
+from scenarios.work.pools import Cluster, Helped, Pool, Processes, cores
 from scenarios.work.progress import Progress
 
 _WORTH_WORKERS = 5.0
@@ -22,7 +22,7 @@ Follow = Callable[[Clearing, Data], Iterable[Clearing]]
 
 
 class Runner:
-    """With `jobs` None, work begins in this process and moves to a worker on each core if it turns out long."""
+    """With `jobs` None, work begins in this process and spreads to the other cores if it turns out long."""
 
     def __init__(
         self, input_hash: str, jobs: int | None, scheduler: str | None, folder: Path | None, progress: bool
@@ -101,8 +101,7 @@ class Runner:
         progress = self._progress
         long = progress.done > progress.reused + 2 and progress.elapsed > 1 and progress.seconds_left > _WORTH_WORKERS
         if type(self._pool) is Pool and (jobs := min(ready, self._jobs or (cores() if long else 1))) > 1:
-            self._pool.close()
-            self._pool = Processes(jobs)
+            self._pool = Processes(jobs) if self._jobs else Helped(jobs)
 
     def _alone(self, clearing: Clearing) -> Data:
         """A dying worker takes others' clearings with it. Run alone, only the one at fault fails."""

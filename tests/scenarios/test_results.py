@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from network import CaseError
 from scenarios import compare, load_case, load_result, save_result
-from scenarios.output.folder import to_json
-from scenarios.output.wording import answer
+from scenarios.output.result_json import to_json
+from scenarios.wording.comparison import answer
 from tests.fleets import degenerate_fleet, random_fleet
 
 RELEASED = Path(__file__).parent / "format_1"

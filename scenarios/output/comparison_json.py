@@ -1,0 +1,121 @@
+"""A comparison as JSON data, and back."""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from market import Certificate, CostRange, Dispatch, Outcome, Prices
+from market.tables import QUANTITIES, ByCarrier, carriers_to_data, dispatch_to_data, period_index
+from market.trace import Round, Trace
+from network import Case
+from network.entry import CARRIERS
+from scenarios.files.case_data import Data
+from scenarios.studies.comparison import Comparison
+from scenarios.work.provenance import Provenance
+
+
+def comparison_to_data(comparison: Comparison) -> Data:
+    designs = {design: _outcome_to_data(outcome) for design, outcome in comparison.designs.items()}
+    for design, data in designs.items():
+        data["dearer_tie"] = comparison.ties.get(design)
+    for design, found in comparison.ranges.items():
+        designs[design]["cost_range"] = {
+            **{key: getattr(found, key) for key in ("low", "high", "proven", "low_proven", "high_proven", "big_m")},
+            "cheapest": _outcome_to_data(found.cheapest),
+            "dearest": _outcome_to_data(found.dearest),
+        }
+    return {"recovered_share": comparison.recovered_share, "designs": designs}
+
+
+def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comparison:
+    designs = data["designs"]
+    ranges = {
+        design: CostRange(
+            _outcome_from_data(case, design, found["cheapest"]),
+            _outcome_from_data(case, design, found["dearest"]),
+            *(found[key] for key in ("low_proven", "high_proven", "big_m")),
+        )
+        for design, item in designs.items()
+        if (found := item.get("cost_range"))
+    }
+    ties = {design: item["dearer_tie"] for design, item in designs.items() if item.get("dearer_tie") is not None}
+    outcomes = {design: _outcome_from_data(case, design, item) for design, item in designs.items()}
+    return Comparison(case, outcomes, ranges, ties, provenance)
+
+
+def _outcome_to_data(outcome: Outcome) -> Data:
+    units = dispatch_to_data(outcome.dispatch)
+    for name, unit in units.items():
+        unit["profit"] = float(outcome.profit[name])
+        unit["cost_parts"] = outcome.unit_costs.loc[name].to_dict()
+    forecast = None if outcome.design == "integrated" else outcome.case.price_forecast
+    return {
+        "cost": outcome.cost,
+        "certified": outcome.certified,
+        "warnings": outcome.warnings,
+        "commitment": outcome.commitment,
+        "method": outcome.method,
+        "self_schedulers": list(outcome.self_schedulers),
+        "cost_parts": outcome.cost_parts.to_dict(),
+        "payment": outcome.payment.to_dict(),
+        "curtailment": outcome.curtailment,
+        "unserved": outcome.unserved.to_dict(),
+        "regret": outcome.regret,
+        "certificate": {key: value for key, value in asdict(outcome.certificate).items() if key != "regret"},
+        "prices": carriers_to_data(outcome.prices),
+        "price_forecast": None if forecast is None else list(outcome.case.horizon.spread(forecast)),
+        "shortage": carriers_to_data(outcome.shortage),
+        "surplus": carriers_to_data(outcome.surplus),
+        "units": units,
+        "notes": list(outcome.notes),
+        "trace": [
+            {
+                "step": item.step,
+                "gap": item.gap,
+                "cost": item.cost,
+                "prices": carriers_to_data(item.prices),
+                "units": dispatch_to_data(item.dispatch),
+            }
+            for item in outcome.trace.rounds
+        ],
+    }
+
+
+def _outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
+    periods, units = period_index(case), pd.Index(list(data["units"]), name="unit")
+
+    def carriers(tables: Data) -> list[pd.DataFrame]:
+        return [pd.DataFrame(tables[carrier], periods, dtype=float) for carrier in CARRIERS]
+
+    def dispatch(schedules: Data) -> Dispatch:
+        columns = ({name: schedules[name][quantity] for name in units} for quantity in QUANTITIES)
+        return Dispatch(*(pd.DataFrame(table, periods, units, dtype=float) for table in columns))
+
+    rounds = tuple(
+        Round(
+            item["step"],
+            item["gap"],
+            item["cost"],
+            Prices(*carriers(item["prices"])),
+            dispatch(item["units"]),
+        )
+        for item in data["trace"]
+    )
+    certificate: dict[str, Any] = {**data["certificate"], "bounded": tuple(data["certificate"]["bounded"])}
+    parts = [part for part in data["cost_parts"] if part not in ("shortage", "surplus")]
+    return Outcome(
+        case=case if case.price_forecast is not None else case.replace(price_forecast=data["price_forecast"]),
+        design=design,
+        commitment=data["commitment"],
+        dispatch=dispatch(data["units"]),
+        prices=Prices(*carriers(data["prices"])),
+        shortage=ByCarrier(*carriers(data["shortage"])),
+        surplus=ByCarrier(*carriers(data["surplus"])),
+        unit_costs=pd.DataFrame([data["units"][name]["cost_parts"] for name in units], units, parts, dtype=float),
+        certificate=Certificate(regret=data["regret"], **certificate),
+        self_schedulers=tuple(data["self_schedulers"]),
+        method=data["method"],
+        trace=Trace(rounds),
+        notes=tuple(data["notes"]),
+    )

@@ -1,0 +1,110 @@
+"""The study that clears day after day, each design going on from where its own last day ended."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Literal
+
+from market.options import TIME_LIMIT, Commitment, Design, Method, Options, check_choice, designs_with
+from network import Case, CaseError
+from scenarios.files.case_data import Data
+from scenarios.files.case_file import Source
+from scenarios.inspection import clearable
+from scenarios.studies.common import chosen_units, concluded, results_folder
+from scenarios.studies.days import by_the_clock, day_spans, load_days
+from scenarios.studies.roll_result import Roll
+from scenarios.work.clearing import Clearing, failure
+from scenarios.work.provenance import Provenance, digest
+from scenarios.work.runner import Runner
+
+Forecast = Literal["case", "yesterday"]
+
+
+def roll(
+    case: Case | Source,
+    days: int | None = None,
+    *,
+    start: datetime | str | None = None,
+    forecast: Forecast = "case",
+    self_schedule: Iterable[str] | None = None,
+    method: Method = "iterative",
+    commitment: Commitment = "relaxed",
+    time_limit: float = TIME_LIMIT,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: Source | None = None,
+    progress: bool = True,
+) -> Roll:
+    """Clear `days` local days from `start`, one at a time. By default those are the case's own start and periods.
+
+    Give a path to read series files beyond the case's window: a loaded `Case` holds only its own periods.
+    With `forecast="yesterday"`, the heat operator expects the power prices that its design cleared at the day
+    before; the first day has the case's forecast. The other options are those of `sweep`.
+    """
+    options = Options(method, commitment, time_limit)
+    check_choice("forecast", forecast, Forecast)
+    whole = load_days(case, days, start)
+    units = chosen_units(whole, self_schedule, case)
+    spans = day_spans(whole.horizon)
+    clearable(whole.window(*max(spans, key=lambda span: span[1])))
+    designs = designs_with(units)
+    chains = {design: _Chain(whole, spans, options, design, units, forecast) for design in designs}
+    settings: Data = {"method": method, "commitment": commitment, "time_limit": time_limit, "forecast": forecast}
+    settings["self_schedulers"] = list(units)
+    provenance = Provenance(digest("roll", whole, settings))
+    folder = results_folder(out, Roll)
+    with Runner(str(provenance.input_hash), jobs, scheduler, folder, progress) as runner:
+        first = [clearing for chain in chains.values() for clearing in chain.next()]
+        runner.chains(first, lambda clearing, record: chains[clearing.design].after(record), len(spans) * len(chains))
+    daily = [
+        {
+            "day": day + 1,
+            "start": whole.horizon.time(first).isoformat() if whole.start else None,
+            "periods": periods,
+            "designs": {design: chain.records[day] for design, chain in chains.items()},
+        }
+        for day, (first, periods) in enumerate(spans)
+    ]
+    return concluded(Roll(whole, settings, daily, provenance), folder)
+
+
+class _Chain:
+    """One design's days. `state` is all that a day hands to the next, apart from its prices."""
+
+    def __init__(
+        self,
+        whole: Case,
+        spans: list[tuple[int, int]],
+        options: Options,
+        design: Design,
+        units: tuple[str, ...],
+        forecast: Forecast,
+    ) -> None:
+        self.whole, self.spans, self.options, self.design = whole, spans, options, design
+        self.units = units if design == "self_scheduling" else ()
+        self.learns = forecast == "yesterday" and design != "integrated"
+        self.state: dict[str, Data] = {}
+        self.records: list[Data] = []
+
+    def after(self, record: Data) -> list[Clearing]:
+        if self.records and self.records[-1]["error"]:
+            note = "the day before failed, so this one begins from the last state that is known"
+            record = record | {"warnings": [*record["warnings"], note]}
+        self.records.append(record)
+        self.state = record.get("state", self.state)
+        return self.next()
+
+    def next(self) -> list[Clearing]:
+        """The next day's clearing, if there is a next day."""
+        while (day := len(self.records)) < len(self.spans):
+            today = self.whole.window(*self.spans[day])
+            try:
+                today = today.replace(units=[unit.replace(**self.state.get(unit.name, {})) for unit in today.units])
+            except CaseError as error:
+                self.records.append(failure(f"the day cannot begin from the last state: {error}"))
+                continue
+            forecast = None
+            if self.learns and day and not self.records[-1]["error"]:
+                yesterday = self.whole.horizon.part(*self.spans[day - 1])
+                forecast = by_the_clock(self.records[-1]["mean_prices"]["power"], yesterday, today.horizon)
+            return [Clearing(today, self.options, self.design, self.units, forecast, rolling=True)]
+        return []

@@ -1,0 +1,18 @@
+"""Results in sentences and formatted tables, shared by the terminal and the report."""
+
+from typing import Any
+
+from scenarios.studies.comparison import Comparison
+from scenarios.studies.roll_result import Roll
+from scenarios.studies.sweep_result import Sweep
+from scenarios.wording.comparison import describe_comparison
+from scenarios.wording.phrases import Description
+from scenarios.wording.roll import describe_roll
+from scenarios.wording.sweep import describe_sweep
+
+_DESCRIBERS: dict[type, Any] = {Comparison: describe_comparison, Sweep: describe_sweep, Roll: describe_roll}
+
+
+def describe(result: object) -> Description:
+    description: Description = _DESCRIBERS[type(result)](result)
+    return description

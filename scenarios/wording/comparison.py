@@ -1,0 +1,85 @@
+"""A comparison in words."""
+
+import pandas as pd
+
+from market import CostRange, Outcome
+from network.entry import CARRIERS
+from scenarios.output.figures import figure, span
+from scenarios.studies.comparison import Comparison
+from scenarios.wording.phrases import Description, amount, design_name, method_notes, profit_table, savings
+
+
+def describe_comparison(comparison: Comparison) -> Description:
+    case, commitment = comparison.case, comparison["integrated"].commitment
+    return Description(
+        f"{case.name}: {span(case)}, {commitment} commitment",
+        answer(comparison),
+        {"Overview": _overview(comparison), "Who earns what": profit_table(comparison.profit, case.currency)},
+        [*_tie_notes(comparison), *method_notes(case, commitment, _self_schedulers(comparison))],
+    )
+
+
+def answer(comparison: Comparison) -> str:
+    if not comparison.certified:
+        failed = [design_name(name) for name, outcome in comparison.designs.items() if not outcome.certified]
+        return f"Not certified: {', '.join(failed)}. Those figures are the best point found, not an equilibrium."
+    names = _self_schedulers(comparison)
+    saved = comparison.saving("self_scheduling") if names else None
+    base, possible = comparison["sequential"].cost, comparison.saving("integrated") or 0.0
+    return savings(comparison.case.currency, base, possible, saved, names)
+
+
+def _self_schedulers(comparison: Comparison) -> tuple[str, ...]:
+    return comparison["self_scheduling"].self_schedulers if "self_scheduling" in comparison.designs else ()
+
+
+def _tie_notes(comparison: Comparison) -> list[str]:
+    currency, ties, ranges = comparison.case.currency, comparison.ties, comparison.ranges
+    notes = []
+    if ties:
+        dearer = ", and a ".join(
+            f"{design_name(name)} outcome costs {figure(cost)} {currency}" for name, cost in ties.items()
+        )
+        notes.append(f"Ties change the cost: an equally valid {dearer}.")
+    if ties.get("sequential", 0) > 0 and comparison["integrated"].certified:
+        share = 100 * (1 - comparison["integrated"].cost / ties["sequential"])
+        notes[-1] += f" Against that sequential outcome, integration saves {share:.1f} %."
+    if not ranges:
+        quick = "That comes from a quick search" if ties else "A quick search found no tie that changes the cost"
+        return [*notes, f"{quick}; --range looks further."]
+    if not all(found.proven for found in ranges.values()):
+        notes.append("A range that is not proven spans certified outcomes; the true one may be wider.")
+    if bounds := [found.big_m for found in ranges.values() if found.big_m]:
+        notes.append(f"Proofs cover equilibria whose multipliers keep within a big-M of {min(bounds):.3g} {currency}.")
+    return notes
+
+
+def _proof(found: CostRange) -> str:
+    ends = {(True, True): "yes", (True, False): "cheapest only", (False, True): "dearest only", (False, False): "no"}
+    return ends[found.low_proven, found.high_proven]
+
+
+def _overview(comparison: Comparison) -> pd.DataFrame:
+    """The main figures as text, with a column for each design."""
+    currency = comparison.case.currency
+
+    def column(outcome: Outcome) -> dict[str, str]:
+        status = "for its commitment" if outcome.certificate.commitment_fixed else "yes"
+        rows = {
+            f"Total cost, {currency}": figure(outcome.cost),
+            **{f"  {part}": figure(money) for part, money in outcome.cost_parts.items()},
+            f"Saving, {currency}": amount(comparison.saving(outcome.design)),
+            f"Consumers pay, {currency}": figure(outcome.payment.sum()),
+            **{f"Mean {c} price, {currency}/MWh": figure(outcome.prices[c].to_numpy().mean()) for c in CARRIERS},
+            "Wind curtailed, MWh": figure(outcome.curtailment),
+            **{f"Unserved {carrier}, MWh": figure(energy) for carrier, energy in outcome.unserved.items()},
+            "Certified": status if outcome.certified else "NO",
+        }
+        if found := comparison.ranges.get(outcome.design):
+            rows[f"Cheapest outcome, {currency}"] = figure(found.low)
+            rows[f"Dearest outcome, {currency}"] = figure(found.high)
+            rows["Range proven"] = _proof(found)
+        return rows
+
+    columns = {design_name(name): column(outcome) for name, outcome in comparison.designs.items()}
+    return pd.DataFrame.from_dict(columns, orient="index").T.fillna("-")
