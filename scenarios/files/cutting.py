@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cached_property
 from statistics import fmean
@@ -37,19 +38,28 @@ class Cut:
             stated = timeline.stated_length(self._rows[times[at]][0]) if around[at] <= timedelta(hours=1) else None
             return stated or around[at]
 
-        self.start, periods = window.within(times[0], times[-1] + max(around[-1], own_length(-1)))
-        self._end = self.start + periods * window.step
-        inside = range(bisect_right(times, self.start) - 1, bisect_left(times, self._end))
-        lengths = self._evened(inside, [own_length(at) for at in inside])
+        usual, even = usual_step(spacings(times), window.step), None
+        # The last row lasts the usual step, unless that leaves the window uncovered.
+        with suppress(CaseError):
+            periods, inside, even = self._place(usual, usual)
+        if even is None:
+            periods, inside, even = self._place(max(around[-1], own_length(-1)), usual)
+        lengths = self._evened(inside, [own_length(at) for at in inside], even)
         self.steps = list(dict.fromkeys(lengths))
         spans = [span for at, length in zip(inside, lengths, strict=True) for span in self._spans(at, length)]
         self.means = window.means(spans, self.start, periods)
         self.notes += self._repairs()
 
-    def _evened(self, inside: range, lengths: list[timedelta]) -> list[timedelta]:
+    def _place(self, last_length: timedelta, usual: timedelta) -> tuple[int, range, timedelta | None]:
+        """Set the start and end. Returns the periods, the rows inside, and their step if they are evenly spaced."""
+        times = self._times
+        self.start, periods = self._window.within(times[0], times[-1] + last_length)
+        self._end = self.start + periods * self._window.step
+        inside = range(bisect_right(times, self.start) - 1, bisect_left(times, self._end))
+        return periods, inside, even_step(times[inside.start : inside.stop + 1], self._end, usual)
+
+    def _evened(self, inside: range, lengths: list[timedelta], step: timedelta | None) -> list[timedelta]:
         """Rows that are evenly spaced all through the window set its step, whatever the rest of the file has."""
-        usual = usual_step(spacings(self._times), self._window.step)
-        step = even_step(self._times[inside.start : inside.stop + 1], self._end, usual)
         short = next((at for at, length in zip(inside, lengths, strict=True) if step and length < step), None)
         if step is None or (short is not None and self._keys.gaps):
             return lengths

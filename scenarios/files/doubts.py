@@ -13,7 +13,7 @@ from scenarios.files.numerals import is_number
 from scenarios.files.rows import date_columns
 from scenarios.files.steps import HOUR, show_step
 from scenarios.files.table import Row
-from scenarios.files.timestamps import Cell, interval, zone_in_header
+from scenarios.files.timestamps import Cell, interval, without_places, zone_in_header
 
 _END = re.compile(r"(?<![A-Za-z])(?i:end|ende|ending|bis|to|til|slut|stop)(?![a-z])|(?<=[a-z])(?:End|To)(?![a-z])")
 _START = re.compile(r"start|begin|from|von|fra\b", re.IGNORECASE)
@@ -62,7 +62,7 @@ def about_clock(
     cure = f"but its times were read as {zone}; set timezone to the file's own clock"
     for text in (*map(table.name, columns), *(" ".join(dict.fromkeys(row.cells)) for row in table.titles)):
         try:
-            named = zone_in_header(text.replace("West", ""))
+            named = zone_in_header(without_places(text))
         except CaseError:
             continue
         ends = (timed[0][0], timed[len(timed) // 2][0], timed[-1][0])

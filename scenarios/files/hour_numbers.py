@@ -112,6 +112,8 @@ def _day(day: datetime, periods: list[_Period], first: int, step: timedelta, tim
             f"line {periods[offsets.index(max(offsets))].line}: the extra hour of {day:%Y-%m-%d} is out of order, "
             "so its place is unclear; give it the number of the hour that it repeats"
         )
+    if len(offsets) > 2 and offsets[-3] < offsets[-2] and offsets[-1] == timedelta() and not first:
+        raise CaseError(f"line {periods[-1].line}: {day:%Y-%m-%d} ends with number 0; count from 1, or put it first")
     starts: list[datetime | None] = []
     for offset, period in zip(offsets, periods, strict=True):
         meanings = [midnight + offset] if counted else instants(day + offset, zone)

@@ -23,6 +23,7 @@ from scenarios.files.timestamps import (
     is_zone,
     read_clocks,
     with_plain_intervals,
+    without_places,
     zone_in_header,
 )
 
@@ -51,18 +52,10 @@ class Timelines:
         rows = dated_rows(table, at, values)
         days = _days(rows, at)
         others = [c for c in (*range(at + 1, len(table.header)), *range(at)) if c != values]
-        clock = number = None
-        if keys.hour_column:
-            named = table.column(keys.hour_column)
-            clock, number = (named, None) if is_clock(rows[0].cells[named]) else (None, named)
-        elif days or ":" not in rows[0].cells[at]:
-            clock = next(
-                (c for c in others if is_clock(rows[0].cells[c]) and (days or (c > at and _plain(rows, c)))), None
-            )
-        if days and clock is None and number is None:
+        clock, number = _hour_columns(table, rows, at, others, days is not None, keys.hour_column)
+        if days and clock is None and not keys.hour_column:
             if not keys.time_column and (full := _column_of_starts(table, rows, others)) is not None:
                 return self.read(table, full, values, keys, timezone)
-            number = number_column(table, rows, others)
             if number is None and all(0 < len(row.cells[at]) <= 10 for row in rows):
                 raise CaseError(
                     f'repeats dates in column "{table.header[at]}", and has no times such as 00:00 beside them; '
@@ -70,10 +63,12 @@ class Timelines:
                 )
         beside = number if clock is None else clock
         columns = [at] if beside is None else [at, beside]
+        zones = [c for c in others if c > at and not keys.timezone and is_zone(rows[0].cells[c])][:1]
         # Only these tables are known to have all their header rows about the same columns.
         stacked = table.sheet or not any(same(cell, keys.column) for cell in table.header)
-        header = " ".join(table.name(c).replace("West", "") if stacked else table.header[c] for c in columns)
-        declared = keys.timezone or zone_in_header(header)
+        header = " ".join(without_places(table.name(c)) if stacked else table.header[c] for c in columns)
+        named = rows[0].cells[zones[0]] if zones and number is not None else header
+        declared = keys.timezone or zone_in_header(named)
         zone = declared or timezone
         dates = _dates(table, rows, at, beside, days)
         notes = [] if keys.time_column else doubts.about_time_column(table, at)
@@ -86,7 +81,6 @@ class Timelines:
             times = numbered_times(midnights, numbers, table.name(number), zone, keys.first_hour, keys.period_minutes)
             readings = midnights
         else:
-            zones = [c for c in others if c > at and not keys.timezone and is_zone(rows[0].cells[c])][:1]
             cells = _with_clocks(dates, rows, clock, zones) if clock is not None or zones else dates
             cells = with_plain_intervals(cells)
             ends = keys.time_marks == "end" and len(interval(cells[0][1])) == 1
@@ -102,6 +96,21 @@ class Timelines:
             notes += doubts.about_clock(table, columns, timed, values, zone)
         shown = zone if readings[0].tzinfo is None else None
         return Timeline(timed, shown, _stated_length(table, at if clock is None else clock), notes)
+
+
+def _hour_columns(
+    table: Table, rows: Sequence[Row], at: int, others: Sequence[int], repeated: bool, name: str | None
+) -> tuple[int | None, int | None]:
+    """The column of clock times beside the dates, or else the one of hour numbers."""
+    first = rows[0].cells
+    if name:
+        named = table.column(name)
+        return (named, None) if is_clock(first[named]) else (None, named)
+    if not repeated:
+        later = (c for c in others if c > at and is_clock(first[c]) and _plain(rows, c))
+        return None if ":" in first[at] else next(later, None), None
+    clock = next((c for c in others if is_clock(first[c])), None)
+    return clock, number_column(table, rows, others) if clock is None else None
 
 
 def _plain(rows: Sequence[Row], at: int) -> bool:

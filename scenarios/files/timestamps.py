@@ -48,6 +48,11 @@ def is_zone(cell: str) -> bool:
     return cell in _OFFSETS and cell not in ("Z", "WEST")  # These two may as well name an area.
 
 
+def without_places(text: str) -> str:
+    """Outside a time column's own name, "West" is a place and not the clock WEST."""
+    return text.replace("West", "")
+
+
 def zone_in_header(header: str) -> str | None:
     """The clock that a time column's name declares, as in "HourUTC" or "MTU (CET/CEST)"."""
     whole_hours = re.search(r"(?:utc|gmt) ?([+-](?:1[0-2]|0?\d))(?::?00)?(?![\d:])", header, re.IGNORECASE)

@@ -130,6 +130,15 @@ def test_a_25_hour_day_needs_a_clock_that_has_one(read):
         read([*lines[:3], lines[-1], *lines[3:-1]])
 
 
+def test_hour_numbers_follow_a_column_that_names_the_clock(read):
+    assert read("Date;Hour;Zone;MW\n19.01.2025;0;UTC;1\n19.01.2025;1;UTC;2") == (utc("2025-01-19"), [1, 2])
+
+
+def test_a_day_that_ends_with_hour_0_is_refused(read):
+    with pytest.raises(CaseError, match="line 25: 2025-01-19 ends with number 0"):
+        read(["Date;Hour;MW", *(f"19.01.2025;{hour % 24};1" for hour in range(1, 25))])
+
+
 def test_a_day_in_each_row(read):
     hours = ["1", "2", "3A", "3B", *map(str, range(4, 25))]
     lines = [
