@@ -130,10 +130,9 @@ def _worst_breach(game: Game, x: Vector, binary: bool) -> tuple[float, str]:
     if share[worst] <= FEASIBILITY_TOLERANCE:
         return max(0.0, float(share[worst])), ""
     limit = [*game.constraints, *game.variables][worst]
-    owner = limit.parent_block().index()
-    name = f"{limit.parent_component().local_name} of {owner if isinstance(owner, str) else ' at '.join(owner)}"
+    name = f"{limit.name} of {limit.owner}"
     what = name if worst < len(rows) else f"the range allowed for {name}"
-    return float(share[worst]), f"{what} in period {limit.index() + 1} by {breach[worst]:.6g}"
+    return float(share[worst]), f"{what} in period {limit.period + 1} by {breach[worst]:.6g}"
 
 
 def _money(amount: float) -> str:

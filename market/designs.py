@@ -1,21 +1,24 @@
 """A case's designs, each compiled once and then cleared under any forecast."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from agents.markets import integrated_market, separate_markets
+from pyomo.common.gc_manager import PauseGC
+
+from agents.markets import MarketModel, integrated_market, separate_markets
 from market.commitment import staying_on
 from market.equilibrium.gap import Search
-from market.game import Game, Point, compile_game
+from market.game import Game, Point
 from market.integrated import clear_jointly
 from market.options import Design, Options
 from market.outcome import Outcome
 from market.self_scheduling import find_equilibrium
 from market.sequential import clear_in_turn
 from market.settlement import settle
+from market.stacking import compile_game
 from network import Case, CaseError, MarketWarning
 from network.entry import SYSTEM
 from network.schema import Values
@@ -61,7 +64,7 @@ class Designs:
         if names not in self._separate:
             if len(self._separate) == _KEPT_GAMES:
                 del self._separate[next(reversed(self._separate))]
-            self._separate[names] = compile_game(separate_markets(self.case, names))
+            self._separate[names] = _compiled(separate_markets, self.case, names)
         game = self._separate[names].expecting(self.forecast if forecast is None else forecast)
         return game if price_error is None or not names else game.misinformed(self._error(price_error))
 
@@ -98,7 +101,7 @@ class Designs:
 
     @cached_property
     def _integrated(self) -> Game:
-        return compile_game(integrated_market(self.case))
+        return _compiled(integrated_market, self.case)
 
     @cached_property
     def _benchmark(self) -> Search:
@@ -111,3 +114,9 @@ class Designs:
             raise CaseError(fault.cause, field="price_error") from None
         assert error is not None
         return self.case.horizon.spread(error)
+
+
+def _compiled(build: Callable[..., MarketModel], *arguments: Any) -> Game:
+    # A model that dies before the collector has seen it never sets off a full collection, which takes 0.2 s.
+    with PauseGC():
+        return compile_game(build(*arguments))

@@ -35,10 +35,12 @@ class Inequalities:
         below, above = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper))
         source = np.concatenate([below, above])
         sign = np.concatenate([np.ones(len(below)), -np.ones(len(above))])
+        identity = sparse.eye_array(len(program.cost), format="csr")
 
         def stacked(matrix: Matrix) -> Matrix:
-            with_bounds = sparse.vstack([matrix, sparse.eye_array(len(program.cost))], format="csr")
-            return sparse.diags_array(sign) @ with_bounds[source]
+            chosen = sparse.vstack([matrix, identity], format="csr")[source]
+            chosen.data *= np.repeat(sign, np.diff(chosen.indptr))
+            return chosen
 
         limit = np.concatenate([lower[below], -upper[above]])
         equal = (lower == upper)[source]

@@ -52,7 +52,7 @@ class _Path:
         self.floor, self.ceiling = len(system.limit), len(system.limit) + 1
 
         linking = np.flatnonzero(np.diff(game.links.indptr))
-        periods = np.array([game.constraints[row].index() for row in linking], dtype=np.intp)
+        periods = np.array([game.constraints[row].period for row in linking], dtype=np.intp)
         stage_of_source = np.full(system.rows + len(size), -1)
         stage_of_source[linking] = np.unique(periods, return_inverse=True)[1]
         self.stage_of = stage_of_source[system.source]

@@ -8,16 +8,16 @@ from hypothesis import strategies as st
 from pyomo.mpec import Complementarity
 from scipy import sparse
 
-from agents.markets import separate_markets
 from market import SolverError, best_responses, self_scheduling
 from market.certificate import check
 from market.compiler import constraints_of
+from market.designs import Designs
 from market.equilibrium import big_m, iterative, kkt
 from market.equilibrium.exchange import Exchange
 from market.equilibrium.factors import MOST_UPDATES, Factors
 from market.equilibrium.pivoting import pivot
-from market.game import compile_game
 from market.inequalities import Inequalities
+from market.options import Options
 from market.solver import Deadline
 from network import CaseError, MarketWarning
 from tests.fleets import degenerate_fleet, random_fleet
@@ -27,7 +27,7 @@ STALLS = random_fleet(11)
 
 
 def game_of(case):
-    return compile_game(separate_markets(case, case.self_schedulers()))
+    return Designs(case, Options()).game("self_scheduling")
 
 
 def test_the_trace_keeps_each_rounds_gap_prices_and_schedules():

@@ -96,8 +96,8 @@ def test_a_solver_failure_ends_with_exit_code_one(heatwatt, monkeypatch):
 
 
 def test_cases_lists_the_built_in_ones(heatwatt):
-    assert [line.split()[0] for line in heatwatt("cases").stdout.splitlines()] == ["day", "two-hour"]
-    assert list(json.loads(heatwatt("cases", "--json").stdout)["cases"]) == ["day", "two-hour"]
+    assert [line.split()[0] for line in heatwatt("cases").stdout.splitlines()] == ["day", "two-hour", "week"]
+    assert list(json.loads(heatwatt("cases", "--json").stdout)["cases"]) == ["day", "two-hour", "week"]
 
 
 def test_check_shows_what_was_read(heatwatt):
