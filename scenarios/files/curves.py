@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -31,6 +32,7 @@ class CurveFile(Record):
                 raise CaseError("has several sheets of numbers; keep one")
             header, rows = _split(rows, periods)
             labels = _label_columns(header, rows, periods)
+            _check_order(header, periods)
             return self._numbers(rows, labels, periods, separator)
         except CaseError as error:
             raise error.within(file=self.file) from None
@@ -85,6 +87,14 @@ def _split(rows: list[Row], periods: int) -> tuple[Row | None, list[Row]]:
     if not data:
         raise CaseError(f"has no row of {periods} numbers, one for each period of the case")
     return header, data
+
+
+def _check_order(header: Row | None, periods: int) -> None:
+    """Sorting by name puts h10 before h2. A day may begin at any hour, though."""
+    found = [re.fullmatch(r"\D*(\d+)(?::00)?", cell) for cell in header.cells[-periods:]] if header else []
+    numbers = [int(match[1]) for match in found if match]
+    if header and len(numbers) == periods and sum(after < before for before, after in pairwise(numbers)) > 1:
+        raise CaseError(f"line {header.line}: the periods are not in order; sort the columns by time")
 
 
 def _label_columns(header: Row | None, rows: list[Row], periods: int) -> int:

@@ -35,6 +35,7 @@ class Runner:
         self._journal = None if folder is None else Journal(folder)
         self._progress = Progress(progress)
         self._pool = Pool()
+        self._records: dict[str, Data] = {}
         self._closing = ExitStack()
 
     def __enter__(self) -> Self:
@@ -53,15 +54,16 @@ class Runner:
 
     def all(self, clearings: Iterable[Clearing]) -> dict[str, Data]:
         """The record of each clearing by its key. Equal clearings run once."""
-        records: dict[str, Data] = {}
+        records = self._records
 
         def keep(clearing: Clearing, record: Data) -> Iterable[Clearing]:
             records[clearing.key] = record
             return ()
 
-        distinct = list({clearing.key: clearing for clearing in clearings}.values())
-        self.chains(distinct, keep, len(distinct))
-        return records
+        distinct = {clearing.key: clearing for clearing in clearings}
+        new = [clearing for key, clearing in distinct.items() if key not in records]
+        self.chains(new, keep, len(new))
+        return {key: records[key] for key in distinct}
 
     def chains(self, first: list[Clearing], follow: Follow, total: int) -> None:
         """Run `first`, and whatever `follow` makes of each record. `total` is how many that will be."""

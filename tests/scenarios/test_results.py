@@ -154,3 +154,21 @@ def test_names_stay_text(heatwatt, edited, tmp_path):
     assert float(rows[3]["profit"]) == pytest.approx(-600)
     assert formula in load_result(tmp_path / "out").profit.index
     assert "<script" not in load_result(tmp_path / "out")._repr_html_()
+
+
+def test_plain_compare_says_when_ties_change_the_cost(heatwatt):
+    said = heatwatt("compare", "day").stdout
+    assert "Ties change the cost: an equally valid sequential outcome costs 142,063.65 EUR" in said
+    assert "integration saves 6.7 %" in said
+    assert "found no tie that changes the cost" in heatwatt("compare", "two-hour", "--commitment", "binary").stdout
+
+
+def test_ranges_are_shown_saved_and_loaded(heatwatt, tmp_path):
+    ran = heatwatt("compare", "two-hour", "--self-schedule", "none", "--range", "--range-time", 120, "--out", "out")
+    assert "18,322.50" in ran.stdout
+    found = json.loads((tmp_path / "out/result.json").read_text())["designs"]["sequential"]["cost_range"]
+    assert (found["low"], found["high"], found["proven"]) == (pytest.approx(16_425), pytest.approx(18_322.5), True)
+    loaded = load_result(tmp_path / "out")
+    assert loaded.ranges["sequential"].dearest.certified
+    assert list(loaded.summary["cost_high"]) == pytest.approx([18_322.5, 14_696.17], abs=0.005)
+    assert to_json(loaded) + "\n" == (tmp_path / "out/result.json").read_text()
