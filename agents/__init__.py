@@ -1,9 +1,9 @@
 """Who decides: each participant's problem as Pyomo blocks. This package builds models and never solves them.
 
-It exports no names: its modules serve `market` and may change between releases.
+It exports what a new kind of unit needs. Its other modules serve `market` and may change between releases.
 """
 
-__all__: list[str] = []
+__all__ = ["UnitBlock", "algebra"]
 
 
 def _import_pyomo_lightly() -> None:
@@ -20,3 +20,6 @@ def _import_pyomo_lightly() -> None:
 
 
 _import_pyomo_lightly()
+
+from agents.block import UnitBlock  # noqa: E402
+from agents.units import algebra  # noqa: E402

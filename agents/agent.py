@@ -1,14 +1,15 @@
 """An agent: a Pyomo block with one objective, the units that it schedules and the balances that it clears."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import pyomo.environ as pyo
 
 from agents.block import Expression, UnitBlock
+from agents.networks import Connections, connect
 from agents.units import algebra
 from network import Case
-from network.entry import SYSTEM, Carrier
+from network.entry import Carrier
 from network.units import Unit
 
 
@@ -21,6 +22,7 @@ class Agent:
     case: Case
     units: dict[str, UnitBlock] = field(default_factory=dict)
     balances: dict[tuple[Carrier, str], pyo.Block] = field(default_factory=dict)
+    networks: dict[Carrier, Connections] = field(default_factory=dict)
 
     def schedule(self, unit: Unit, given: UnitBlock | None = None) -> UnitBlock:
         """Put a unit's algebra into this agent's problem."""
@@ -30,23 +32,39 @@ class Agent:
         return block
 
     def clear(self, carrier: Carrier, suppliers: Iterable[UnitBlock]) -> Expression:
-        """Balance a carrier in every period, and return the cost of shortage and surplus.
+        """Run a carrier's network and balance each of its places. Returns the cost of shortage and surplus."""
+        case, units = self.case, {unit.name: unit for unit in self.case.units}
+        supply: dict[str, list[pyo.Var]] = {place: [] for place in case.places(carrier)}
+        for block in suppliers:
+            if carrier in block.variables:
+                supply[case.place_of(units[block.pyomo.index()], carrier)].append(block.variables[carrier])
+        sizes = {place: self._turnover(carrier, place, outputs) for place, outputs in supply.items()}
+        turnover = sum(map(max, sizes.values()))
+        self.networks[carrier] = connect(
+            case, carrier, lambda name: UnitBlock(self.pyomo.part[name], case.horizon), turnover
+        )
+        return sum(self._balance(carrier, place, supply[place], sizes[place]) for place in supply)
 
-        The balance is in MWh with supply on the left, so that its dual is the price per MWh.
-        """
+    def _turnover(self, carrier: Carrier, place: str, supply: Sequence[pyo.Var]) -> list[float]:
+        demand = self.case.demand(carrier, place)
+        return [load + sum(max(-output[t].lb, output[t].ub) for output in supply) for t, load in enumerate(demand)]
+
+    def _balance(
+        self, carrier: Carrier, place: str, supply: Sequence[pyo.Var], turnover: Sequence[float]
+    ) -> Expression:
+        """The balance is in MWh with supply on the left, so that its dual is the price per MWh."""
         steps, hours = self.case.horizon.steps, self.case.step_hours
-        demand = self.case.demand(carrier)
-        supply = [block.variables[carrier] for block in suppliers if carrier in block.variables]
+        demand, network = self.case.demand(carrier, place), self.networks[carrier]
 
         def out_of_reach(_: pyo.Block, t: int) -> tuple[float, float]:
             # Finite for the big-Ms, but never binding, so `shortage_price` bounds the price.
-            return 0, 1 + demand[t] + sum(max(-output[t].lb, output[t].ub) for output in supply)
+            return 0, 1 + turnover[t] + network.reach[place]
 
         def balance(b: pyo.Block, t: int) -> Expression:
-            served = pyo.quicksum(output[t] for output in supply) + b.shortage[t] - b.surplus[t]
-            return hours * served == hours * demand[t]
+            feeding = [*(output[t] for output in supply), *(inflow(t) for inflow in network.inflows[place])]
+            return hours * (pyo.quicksum(feeding) + b.shortage[t] - b.surplus[t]) == hours * demand[t]
 
-        market = self.balances[carrier, SYSTEM] = self.pyomo.market[carrier, SYSTEM]
+        market = self.balances[carrier, place] = self.pyomo.market[carrier, place]
         market.shortage = pyo.Var(steps, bounds=out_of_reach)
         market.surplus = pyo.Var(steps, bounds=out_of_reach)
         market.balance = pyo.Constraint(steps, rule=balance)
@@ -59,4 +77,5 @@ class Agent:
 
     def __post_init__(self) -> None:
         self.pyomo.unit = pyo.Block(pyo.Any)
+        self.pyomo.part = pyo.Block(pyo.Any)
         self.pyomo.market = pyo.Block(pyo.Any)

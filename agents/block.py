@@ -1,4 +1,4 @@
-"""One unit inside one agent's problem."""
+"""One unit, or one part of a network, inside one agent's problem."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -7,9 +7,11 @@ from typing import Any
 import pyomo.environ as pyo
 
 from network.horizon import Horizon
+from network.schema import Values
 
 Expression = Any
 Rule = Callable[[int], Expression]
+Bound = float | Sequence[float]
 SKIP = pyo.Constraint.Skip
 
 
@@ -27,12 +29,20 @@ class UnitBlock:
     variables: dict[str, pyo.Var] = field(default_factory=dict)
     costs: dict[str, Expression] = field(default_factory=dict)
 
-    def variable(self, name: str, lower: float, upper: float | Sequence[float], *, binary: bool = False) -> pyo.Var:
-        """A variable for each period. Its bounds must be finite: the big-Ms come from them."""
-        if self.given is not None and name != "power":
+    def variable(
+        self, name: str, lower: Bound, upper: Bound, *, binary: bool = False, with_power: bool = False
+    ) -> pyo.Var:
+        """A variable for each period. Its bounds must be finite: the big-Ms come from them.
+
+        `with_power` marks one that follows the power, so that the power operator decides it anew too.
+        """
+        if self.given is not None and name != "power" and not with_power:
             variable = self.given.variables[name]
         else:
-            bounds = (lambda _, t: (lower, upper[t])) if isinstance(upper, Sequence) else (lower, upper)
+            bounds: Any = (lower, upper)
+            if isinstance(lower, Sequence) or isinstance(upper, Sequence):
+                lowest, highest = (b if isinstance(b, Sequence) else self.horizon.spread(b) for b in bounds)
+                bounds = dict(enumerate(zip(lowest, highest, strict=True)))
             variable = pyo.Var(self.horizon.steps, bounds=bounds, within=pyo.Binary if binary else pyo.Reals)
             self.pyomo.add_component(name, variable)
         self.variables[name] = variable
@@ -45,8 +55,18 @@ class UnitBlock:
     def total(self, rule: Rule) -> Expression:
         return pyo.quicksum(rule(t) for t in self.horizon.steps)
 
+    def cost_per_hour(self, part: str, rule: Rule) -> None:
+        """Add money per hour to a part of the unit's cost."""
+        self.costs[part] = self.costs.get(part, 0) + self.horizon.step_hours * self.total(rule)
+
     def production_cost(self, per_hour: Rule) -> None:
-        self.costs["production"] = self.horizon.step_hours * self.total(per_hour)
+        self.cost_per_hour("production", per_hour)
+
+    def pay(self, price: Values, amount: Rule, part: str = "production") -> None:
+        """Add a cost: a price per MWh, which may be a series, for an amount in MW."""
+        if price != 0:
+            prices = self.horizon.spread(price)
+            self.cost_per_hour(part, lambda t: prices[t] * amount(t))
 
     @property
     def cost(self) -> Expression:

@@ -9,7 +9,7 @@ from agents.block import UnitBlock
 from agents.problems import heat_operator, integrated_operator, power_operator, self_scheduler
 from network import Case
 from network.case import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
-from network.entry import CARRIERS, SYSTEM
+from network.entry import CARRIERS
 from network.units import Unit
 
 
@@ -26,12 +26,14 @@ class MarketModel:
         self.pyomo = pyo.ConcreteModel()
         self.pyomo.agent = pyo.Block(pyo.Any)
         self.pyomo.price = pyo.Block(pyo.Any)
-        self.forecast = self.pyomo.forecast = pyo.Var(case.horizon.steps)
-        self.prices = {}
-        for carrier in CARRIERS:
-            block = self.pyomo.price[carrier, SYSTEM]
-            block.level = pyo.Var(case.horizon.steps)
-            self.prices[carrier, SYSTEM] = block.level
+        self.pyomo.forecast = pyo.Block(pyo.Any)
+        places = [(carrier, place) for carrier in CARRIERS for place in case.places(carrier)]
+        self.prices = {place: self._series(self.pyomo.price[place]) for place in places}
+        self.forecast = {bus: self._series(self.pyomo.forecast[bus]) for bus in case.places("power")}
+
+    def _series(self, block: pyo.Block) -> pyo.Var:
+        block.level = pyo.Var(self.case.horizon.steps)
+        return block.level
 
     def add_agent(self, name: str) -> Agent:
         self.agents.append(Agent(name, self.pyomo.agent[name], self.case))
@@ -54,11 +56,12 @@ def separate_markets(case: Case, self_scheduling: Collection[str] = ()) -> Marke
     """A heat operator, a power operator, and any self-schedulers."""
     model = MarketModel(case)
     units = _in_canonical_order(case.units)
-    prices = {carrier: model.prices[carrier, SYSTEM] for carrier in CARRIERS}
-    self_scheduled = [
-        self_scheduler(model.add_agent(unit.name), unit, prices) for unit in units if unit.name in self_scheduling
-    ]
-    dispatched = [unit for unit in units if unit.name not in self_scheduling]
+    self_scheduled, taken = [], set()
+    for name in (unit.name for unit in units if unit.name in self_scheduling):
+        holdings = _in_canonical_order(case.holdings(name))
+        self_scheduled += self_scheduler(model.add_agent(name), holdings, model.prices)
+        taken |= {unit.name for unit in holdings}
+    dispatched = [unit for unit in units if unit.name not in taken]
     heat_market = model.add_agent(HEAT_OPERATOR)
     heat_operator(heat_market, dispatched, self_scheduled, model.forecast)
     power_operator(model.add_agent(POWER_OPERATOR), dispatched, self_scheduled, heat_market)

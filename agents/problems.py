@@ -10,14 +10,18 @@ from network.entry import CARRIERS, Carrier
 from network.units import Unit
 
 
-def heat_operator(agent: Agent, units: Sequence[Unit], self_scheduled: Sequence[UnitBlock], forecast: pyo.Var) -> None:
+def heat_operator(
+    agent: Agent, units: Sequence[Unit], self_scheduled: Sequence[UnitBlock], forecast: Mapping[str, pyo.Var]
+) -> None:
     """Meet heat demand at least cost, net of the power sales that it anticipates at the forecast price.
 
-    It decides its units' heat, commitment and anticipated power. Self-schedulers' heat is given.
+    It decides its units' heat, commitment and anticipated power, and runs the heat network.
+    Self-schedulers' heat is given.
     """
-    own = [agent.schedule(unit) for unit in units if "heat" in unit.carriers]
-    imbalance = agent.clear("heat", [*own, *self_scheduled])
-    agent.minimise(sum(block.cost - block.revenue("power", forecast) for block in own) + imbalance)
+    own = [(unit, agent.schedule(unit)) for unit in units if "heat" in unit.carriers]
+    imbalance = agent.clear("heat", [*(block for _, block in own), *self_scheduled])
+    sales = sum(block.revenue("power", forecast[agent.case.place_of(unit, "power")]) for unit, block in own)
+    agent.minimise(sum(block.cost for _, block in own) - sales + imbalance)
 
 
 def power_operator(
@@ -25,19 +29,26 @@ def power_operator(
 ) -> None:
     """Meet power demand at least cost.
 
-    It decides generators, wind and the real power of the heat operator's units. Those units' heat and
-    commitment are given, as is self-schedulers' power.
+    It decides the units that have only power, the grid's flows, and the real power of the heat operator's units.
+    Those units' heat and commitment are given, as is self-schedulers' power.
     """
     own = [agent.schedule(unit, given=heat_market.units.get(unit.name)) for unit in units if "power" in unit.carriers]
     imbalance = agent.clear("power", [*own, *self_scheduled])
     agent.minimise(sum(block.cost for block in own) + imbalance)
 
 
-def self_scheduler(agent: Agent, unit: Unit, prices: Mapping[Carrier, pyo.Var]) -> UnitBlock:
-    """Maximise one unit's profit, taking both markets' real prices as given."""
-    block = agent.schedule(unit)
-    agent.minimise(block.cost - sum(block.revenue(carrier, prices[carrier]) for carrier in CARRIERS))
-    return block
+def self_scheduler(
+    agent: Agent, units: Sequence[Unit], prices: Mapping[tuple[Carrier, str], pyo.Var]
+) -> list[UnitBlock]:
+    """Maximise the profit of a unit and its tanks, taking the real prices at their places as given."""
+    own = [agent.schedule(unit) for unit in units]
+    revenue = sum(
+        block.revenue(carrier, prices[carrier, agent.case.place_of(unit, carrier)])
+        for unit, block in zip(units, own, strict=True)
+        for carrier in unit.carriers
+    )
+    agent.minimise(sum(block.cost for block in own) - revenue)
+    return own
 
 
 def integrated_operator(agent: Agent, units: Sequence[Unit]) -> None:

@@ -1,87 +1,146 @@
 """Each unit's algebra, written once. Every design, the KKT system and the certificate derive from it.
 
-Symbols: p power and q heat in MW, u commitment, v start-up, h the step in hours.
+Symbols: p power and q heat in MW, u commitment, h the step in hours.
 """
 
 from functools import singledispatch
 
 import pyomo.environ as pyo
 
-from agents.block import SKIP, Expression, UnitBlock
-from network.units import CHP, Boiler, Committed, Generator, HeatPump, Unit, Wind
+from agents.block import SKIP, Expression, Rule, UnitBlock
+from agents.commitment import commitment
+from network.units import CHP, BackPressureCHP, Boiler, CornerCHP, Generator, PowerToHeat, Renewable, Store, Trade, Unit
+from network.units.chps import Cogenerator
 
 
 @singledispatch
 def algebra(unit: Unit, block: UnitBlock) -> None:
-    """Write a unit's variables, constraints and costs on `block`."""
+    """Write a unit's variables, constraints and costs on `block`. Add a kind of unit with `algebra.register`."""
     raise NotImplementedError(f"no algebra is registered for {type(unit).__name__}")
 
 
 @algebra.register
 def chp(unit: CHP, block: UnitBlock) -> None:
-    """0 <= q <= heat_max,  p >= min_power_per_heat q,  fuel_min u <= fuel <= fuel_max u."""
-    p = block.variable("power", 0, unit.power_range[1])
+    """0 <= q <= heat_max,  p >= min_power_per_heat q + power_min u,  fuel_min u <= fuel <= fuel_max u."""
+    most = unit.power_range[1]
+    p = block.variable("power", 0, most)
     q = block.variable("heat", 0, unit.heat_max)
-    u = commitment(unit, block, p)
 
     def fuel(t: int) -> Expression:
         return unit.fuel_per_power * p[t] + unit.fuel_per_heat * q[t]
 
-    block.constraint("back_pressure", lambda t: p[t] >= unit.min_power_per_heat * q[t])
-    block.constraint("fuel_min", lambda t: fuel(t) >= unit.fuel_min * u[t] if unit.fuel_min else SKIP)
+    u = commitment(unit, block, p, lambda t: (1 / unit.fuel_per_power) * fuel(t))
+    least = (lambda t: unit.power_min * u[t]) if unit.power_min else (lambda t: 0)
+    block.constraint("back_pressure", lambda t: p[t] >= unit.min_power_per_heat * q[t] + least(t))
+    if unit.fuel_min:
+        block.constraint("fuel_min", lambda t: fuel(t) >= unit.fuel_min * u[t])
     block.constraint("fuel_max", lambda t: fuel(t) <= unit.fuel_max * u[t])
-    block.production_cost(lambda t: unit.fuel_price * fuel(t))
+    if unit.power_max is not None:
+        block.constraint("power_max", lambda t: p[t] <= most * u[t])
+    block.pay(unit.fuel_price, fuel)
+    _output_costs(unit, block, p, q)
+
+
+@algebra.register
+def back_pressure_chp(unit: BackPressureCHP, block: UnitBlock) -> None:
+    """heat_min u <= q <= heat_max u,  p = power_per_heat q,  fuel = (p + q) / efficiency."""
+    p = block.variable("power", 0, unit.power_range[1])
+    q = block.variable("heat", 0, unit.heat_max)
+    _while_on(block, "heat", commitment(unit, block, p), unit.heat_min, unit.heat_max)
+    block.constraint("back_pressure", lambda t: p[t] == unit.power_per_heat * q[t])
+    block.pay(unit.fuel_price, lambda t: (1 / unit.efficiency) * (p[t] + q[t]))
+    _output_costs(unit, block, p, q)
+
+
+@algebra.register
+def corner_chp(unit: CornerCHP, block: UnitBlock) -> None:
+    """(q, p) lies in u times the polygon of the corners."""
+    p = block.variable("power", 0, unit.power_range[1])
+    q = block.variable("heat", 0, unit.heat_range[1])
+    u = commitment(unit, block, p)
+    _while_on(block, "power", u, *unit.power_range)
+    _while_on(block, "heat", u, *unit.heat_range)
+
+    def inside(a: float, b: float, c: float) -> Rule:
+        return lambda t: a * q[t] + b * p[t] <= c * u[t]
+
+    for number, (a, b, c) in enumerate(unit.edges(), 1):
+        if a and b:
+            block.constraint(f"region_{number}", inside(a, b, c))
+    _output_costs(unit, block, p, q)
 
 
 @algebra.register
 def generator(unit: Generator, block: UnitBlock) -> None:
     """power_min u <= p <= power_max u."""
     p = block.variable("power", 0, unit.power_max)
-    u = commitment(unit, block, p)
-    block.constraint("power_min", lambda t: p[t] >= unit.power_min * u[t] if unit.power_min else SKIP)
-    block.constraint("power_max", lambda t: p[t] <= unit.power_max * u[t])
-    block.production_cost(lambda t: unit.marginal_cost * p[t])
+    _while_on(block, "power", commitment(unit, block, p), unit.power_min, unit.power_max)
+    block.pay(unit.marginal_cost, p.__getitem__)
 
 
 @algebra.register
-def wind(unit: Wind, block: UnitBlock) -> None:
+def renewable(unit: Renewable, block: UnitBlock) -> None:
     """0 <= p <= available."""
-    block.variable("power", 0, block.horizon.spread(unit.available))
+    block.variable("power", 0, unit.available)
 
 
 @algebra.register
-def heat_pump(unit: HeatPump, block: UnitBlock) -> None:
-    """0 <= q <= heat_max,  q = -cop p."""
-    p = block.variable("power", -unit.heat_max / unit.cop, 0)
-    q = block.variable("heat", 0, unit.heat_max)
-    block.constraint("conversion", lambda t: q[t] == -unit.cop * p[t])
+def power_to_heat(unit: PowerToHeat, block: UnitBlock) -> None:
+    """heat_min <= q <= heat_max,  q = -cop p."""
+    (least, most), cop = unit.heat_limits(block.horizon), block.horizon.spread(unit.heat_per_power)
+    p = block.variable("power", [-unit.heat_max / ratio for ratio in cop], 0)
+    q = block.variable("heat", least, most)
+    block.constraint("conversion", lambda t: q[t] == -cop[t] * p[t])
+    block.pay(unit.heat_cost, q.__getitem__)
 
 
 @algebra.register
 def boiler(unit: Boiler, block: UnitBlock) -> None:
-    """0 <= q <= heat_max."""
-    q = block.variable("heat", 0, unit.heat_max)
-    block.production_cost(lambda t: unit.marginal_cost * q[t])
+    """heat_min <= q <= heat_max."""
+    q = block.variable("heat", *unit.heat_limits(block.horizon))
+    block.pay(unit.marginal_cost, q.__getitem__)
 
 
-def commitment(unit: Committed, block: UnitBlock, p: pyo.Var) -> pyo.Var:
-    """v[t] >= u[t] - u[t-1],  -ramp h u[t-1] <= p[t] - p[t-1] <= ramp h u[t]. Returns u."""
-    # The ramps imply this bound, but through a chain that multiplies rounding errors in every period.
-    u = block.variable("on", 0, 0 if unit.stays_off(block.horizon.step_hours) else 1, binary=True)
+@algebra.register
+def trade(unit: Trade, block: UnitBlock) -> None:
+    """-export_max <= p <= import_max. Exports earn the price, less any spread."""
+    horizon = block.horizon
+    p = block.variable("power", [-limit for limit in horizon.spread(unit.export_max)], unit.import_max)
+    block.pay(unit.price, p.__getitem__, "trade")
+    if unit.export_price is not None:
+        sold = block.variable("export", 0, unit.export_max)
+        block.constraint("exported", lambda t: sold[t] >= -p[t])
+        spread = zip(horizon.spread(unit.price), horizon.spread(unit.export_price), strict=True)
+        block.pay(tuple(paid - earned for paid, earned in spread), sold.__getitem__, "trade")
 
-    def was_on(t: int) -> Expression:
-        return u[t - 1] if t else float(unit.starts_on)
 
-    def rise(t: int) -> Expression:
-        return p[t] - (p[t - 1] if t else unit.initial_power)
+@algebra.register
+def store(unit: Store, block: UnitBlock) -> None:
+    """level[t] = kept level[t-1] + h (charge_efficiency charge - discharge / discharge_efficiency)."""
+    hours, periods = block.horizon.step_hours, block.horizon.periods
+    output = block.variable(unit.carriers[0], -unit.charge_max, unit.most_output)
+    level = block.variable("level", [*[unit.level_min] * (periods - 1), unit.last_level], unit.capacity)
+    lossless = unit.charge_efficiency == unit.discharge_efficiency == 1
+    if not lossless:
+        charge, discharge = (
+            block.variable("charge", 0, unit.charge_max),
+            block.variable("discharge", 0, unit.most_output),
+        )
+        block.constraint("output", lambda t: output[t] == discharge[t] - charge[t])
 
-    if unit.startup_cost:
-        v = block.variable("start", 0, 1)
-        block.constraint("startup", lambda t: v[t] >= u[t] - was_on(t))
-        block.costs["startup"] = unit.startup_cost * block.total(lambda t: v[t])
-    if unit.ramp is not None:
-        reach = unit.ramp * block.horizon.step_hours
-        first = 1 if unit.initial_power is None else 0
-        block.constraint("ramp_up", lambda t: rise(t) <= reach * u[t] if t >= first else SKIP)
-        block.constraint("ramp_down", lambda t: -rise(t) <= reach * was_on(t) if t >= first else SKIP)
-    return u
+    def filling(t: int) -> Expression:
+        gain = -output[t] if lossless else unit.charge_efficiency * charge[t] - discharge[t] / unit.discharge_efficiency
+        return level[t] == unit.kept(hours) * (level[t - 1] if t else unit.first_level) + hours * gain
+
+    block.constraint("filling", filling)
+
+
+def _while_on(block: UnitBlock, name: str, u: pyo.Var, least: float, most: float) -> None:
+    output = block.variables[name]
+    block.constraint(f"{name}_min", lambda t: output[t] >= least * u[t] if least else SKIP)
+    block.constraint(f"{name}_max", lambda t: output[t] <= most * u[t])
+
+
+def _output_costs(unit: Cogenerator, block: UnitBlock, p: pyo.Var, q: pyo.Var) -> None:
+    block.pay(unit.power_cost, p.__getitem__)
+    block.pay(unit.heat_cost, q.__getitem__)

@@ -6,6 +6,7 @@ from market.audit import certify
 from market.certificate import Certificate
 from market.outcome import Outcome
 from market.ranges.extremes import CostRange
+from market.replay import simulate_pipes
 from market.solver import SolverError
 from market.tables import Dispatch, Prices
 
@@ -22,4 +23,5 @@ __all__ = [
     "integrated",
     "self_scheduling",
     "sequential",
+    "simulate_pipes",
 ]

@@ -4,17 +4,16 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from market.certificate import Certificate, check
 from market.designs import Designs
-from market.game import Game, Point
+from market.game import Point
 from market.options import TIME_LIMIT, Commitment, Design, Options, check_choice
 from market.program import Program, Vector
 from market.solver import solve
-from market.tables import QUANTITIES, Dispatch, Prices
-from network import Case, CaseError
+from market.tables import QUANTITIES, Dispatch, Prices, column_of
+from network import Case
 
 
 def certify(
@@ -39,20 +38,11 @@ def certify(
     program, duals = game.program, game.origin().duals
     for name, variables in game.delivered.items():
         for quantity in filter(variables.__contains__, QUANTITIES):
-            values = _column(game, dispatch[quantity], name, f"dispatch.{quantity}")
+            values = column_of(case, dispatch[quantity], name, f"dispatch.{quantity}")
             program = program.fixing(variables[quantity], values)
     for (carrier, place), balance in game.balances.items():
-        duals[balance.rows] = _column(game, prices[carrier], place, f"prices.{carrier}")
+        duals[balance.rows] = column_of(case, prices[carrier], place, f"prices.{carrier}")
     return check(game, Point(_complete(program), duals), binary=commitment == "binary", time_limit=time_limit)
-
-
-def _column(game: Game, table: pd.DataFrame, name: str, field: str) -> Vector:
-    if name not in table:
-        raise CaseError(f'has no column "{name}"', field=field)
-    values = np.asarray(pd.to_numeric(table[name], errors="coerce"), dtype=float)
-    if values.shape != (game.case.periods,) or not np.isfinite(values).all():
-        raise CaseError(f'"{name}" needs a finite number for each of {game.case.periods} periods', field=field)
-    return values
 
 
 def _complete(program: Program) -> Vector:

@@ -7,6 +7,7 @@ import numpy as np
 from market.game import Game, Point
 from market.program import Vector, only
 from market.solver import Deadline, solve, solve_mixed
+from network.entry import CARRIERS
 
 REGRET_TOLERANCE = 1e-7
 FEASIBILITY_TOLERANCE = 1e-7
@@ -21,7 +22,7 @@ class Certificate:
     unit_regret: dict[str, float]
     """Each unit's gain from choosing its own schedule at the prices, within what its operator is given."""
     price_regret: dict[str, float]
-    """For each carrier, how far its prices disagree with the shortage price and the shortage or surplus."""
+    """For each carrier, how far its prices disagree with the shortage price, and its network's gain at them."""
     tolerance: float
     """The most regret that passes: 1e-7 of total cost."""
     violation: float
@@ -56,7 +57,7 @@ class Certificate:
                 if name not in self.regret
             ),
             *(
-                f"the {carrier} prices disagree with the shortage price by {gain}"
+                f"the {carrier} prices disagree with the shortage price or the network by {gain}"
                 for carrier, gain in above(self.price_regret)
             ),
         ]
@@ -87,7 +88,7 @@ def check(game: Game, point: Point, *, binary: bool = False, time_limit: float =
             bounded.append(agent)
 
     gains = _gains_at_prices(held, prices)
-    price_regret = dict.fromkeys((carrier for carrier, _ in game.balances), 0.0)
+    price_regret = {carrier: max(0.0, float(gains[game.network_columns(carrier)].sum())) for carrier in CARRIERS}
     for (carrier, _), balance in game.balances.items():
         price_regret[carrier] += max(0.0, float(gains[balance.shortage].sum() + gains[balance.surplus].sum()))
     return Certificate(

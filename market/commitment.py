@@ -55,10 +55,12 @@ def round_up(game: Game, x: Vector, deadline: Deadline) -> tuple[Game, list[str]
     try:
         solve(rounded.program)
     except Infeasible:
-        # A CHP can start in part when its ramp is too slow for a whole start.
+        # A CHP can start in part when its ramp is too slow for a whole start, or soon after a partial stop.
         changes = game.program.with_cost(scatter(len(x), game.commitment, 1 - 2 * on))
         nearest = solve_mixed(changes, game.commitment, deadline, insist=True).x
-        return game.committed(nearest), ["rounding up breaks a ramp limit; the nearest feasible commitment is used"]
+        return game.committed(nearest), [
+            "rounding up breaks a ramp or a minimum time; the nearest feasible commitment is used"
+        ]
     return rounded, []
 
 

@@ -1,7 +1,7 @@
 """A case's designs, each compiled once and then cleared under any forecast."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,17 +10,19 @@ from pyomo.common.gc_manager import PauseGC
 
 from agents.markets import MarketModel, integrated_market, separate_markets
 from market.commitment import staying_on
+from market.diagnosis import explaining
 from market.equilibrium.gap import Search
 from market.game import Game, Point
 from market.integrated import clear_jointly
 from market.options import Design, Options
 from market.outcome import Outcome
+from market.program import Indices
 from market.self_scheduling import find_equilibrium
 from market.sequential import clear_in_turn
 from market.settlement import settle
 from market.stacking import compile_game
 from network import Case, CaseError, MarketWarning
-from network.entry import SYSTEM
+from network.pipes import SIDES
 from network.schema import Values
 
 _KEPT_GAMES = 3
@@ -35,13 +37,17 @@ class Cleared:
     outcome: Outcome
 
     def state(self) -> dict[str, dict[str, Any]]:
-        """The fields with which each unit goes on after the last period."""
+        """The fields with which each unit and each part of the pipes goes on after the last period."""
         case, x = self.game.case, self.point.x
-        schedules = {
-            name: {key: x[columns].tolist() for key, columns in variables.items()}
-            for name, variables in self.game.delivered.items()
+
+        def values(columns: Mapping[str, Indices]) -> dict[str, list[float]]:
+            return {key: x[at].tolist() for key, at in columns.items()}
+
+        states = {
+            unit.name: unit.state_after(values(self.game.delivered[unit.name]), case.step_hours) for unit in case.units
         }
-        states = {unit.name: unit.state_after(schedules[unit.name], case.step_hours) for unit in case.units}
+        if case.pipework:
+            states |= case.pipework.state_after({side: values(self.game.networks["heat"][side]) for side in SIDES})
         return {name: state for name, state in states.items() if state}
 
 
@@ -79,10 +85,11 @@ class Designs:
     ) -> Cleared:
         """With `stay_on`, no unit is switched off where that gains nothing, as befits a day that others follow."""
         game = self.game(design, units, forecast, price_error)
-        if design == "integrated":
-            search = self._benchmark
-        else:
-            search = (find_equilibrium if game.self_schedulers else clear_in_turn)(game, self.options)
+        with explaining(game, binary=self.options.binary):
+            if design == "integrated":
+                search = self._benchmark
+            else:
+                search = (find_equilibrium if game.self_schedulers else clear_in_turn)(game, self.options)
         if stay_on:
             kept = replace(search, point=staying_on(game, search.point, self.options))
             if (outcome := settle(game, kept, design, self.options)).certified:
@@ -90,14 +97,15 @@ class Designs:
         return Cleared(game, search.point, settle(game, search, design, self.options))
 
     @cached_property
-    def forecast(self) -> Values:
-        """The case's price forecast, or else the integrated market's power prices."""
-        if self.case.price_forecast is not None:
-            return self.case.price_forecast
+    def forecast(self) -> dict[str, Values | None]:
+        """At each bus the case's price forecast, or else the integrated market's power prices."""
+        stated = self.case.forecasts()
+        if None not in stated.values():
+            return stated
         benchmark = self.clear("integrated").outcome
         if not benchmark.certified:
             warnings.warn("the price forecast is from an integrated outcome that is not certified", MarketWarning, 4)
-        return tuple(benchmark.prices.power[SYSTEM])
+        return {bus: tuple(benchmark.prices.power[bus]) if own is None else own for bus, own in stated.items()}
 
     @cached_property
     def _integrated(self) -> Game:

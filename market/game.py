@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +12,6 @@ from market.compiler import Label
 from market.program import Indices, Matrix, Program, Vector, only
 from network import Case
 from network.entry import Carrier
-from network.schema import Values
 
 Place = tuple[Carrier, str]
 
@@ -59,6 +59,8 @@ class Game:
     """Every column of each unit, whoever owns it."""
     delivered: dict[str, dict[str, Indices]]
     """The columns of each unit's real schedule, by variable."""
+    networks: dict[Carrier, dict[str, dict[str, Indices]]]
+    """The columns of each network, by quantity and then by branch or node."""
     cost_parts: list[tuple[str, str]]
     """The unit and the part of its real cost that each row of `part_matrix` and `part_constants` gives."""
     part_matrix: Matrix
@@ -67,7 +69,7 @@ class Game:
     constraints: list[Label]
     variables: list[Label]
     forecast_matrix: Matrix
-    """What a power price forecast of 1 in each period adds to each variable's cost."""
+    """What a power price forecast of 1 at each bus, and in each period there, adds to each variable's cost."""
     price_error: tuple[float, ...] | None = None
 
     @cached_property
@@ -84,6 +86,10 @@ class Game:
     @property
     def self_schedulers(self) -> tuple[str, ...]:
         return tuple(name for name in self.delivered if name in self.agents)
+
+    def network_columns(self, carrier: Carrier) -> Indices:
+        parts = (columns for quantity in self.networks[carrier].values() for columns in quantity.values())
+        return np.concatenate([np.empty(0, np.intp), *parts])
 
     def total_cost(self, x: Vector) -> float:
         return float(self.system_cost @ x + self.part_constants.sum())
@@ -117,11 +123,12 @@ class Game:
         """No output and no prices."""
         return Point(np.zeros(len(self.variables)), np.zeros(len(self.constraints)))
 
-    def expecting(self, forecast: Values) -> "Game":
-        """A game as compiled, once the heat operator expects these power prices."""
-        case = self.case if forecast is self.case.price_forecast else self.case.replace(price_forecast=forecast)
-        assert case.price_forecast is not None
-        cost = self.program.cost + self.forecast_matrix @ np.array(case.horizon.spread(case.price_forecast))
+    def expecting(self, forecast: Any) -> "Game":
+        """A game as compiled, once the heat operator expects these power prices: one series, or one for each bus."""
+        own = isinstance(forecast, dict) and forecast == self.case.forecasts()
+        case = self.case if own else self.case.with_forecast(forecast)
+        expected = [case.horizon.spread(prices) for prices in case.forecasts().values() if prices is not None]
+        cost = self.program.cost + self.forecast_matrix @ np.concatenate(expected)
         return replace(self, case=case, program=self.program.with_cost(cost))
 
     def misinformed(self, error: Sequence[float]) -> "Game":

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from market.certificate import Certificate
-from market.tables import ByCarrier, Dispatch, Prices
+from market.tables import ByCarrier, BySide, Dispatch, Prices, Storage
 from market.trace import Trace
-from network import Case, Wind
-from network.entry import CARRIERS, SYSTEM
+from network import Case
+from network.entry import CARRIERS, Carrier
+from network.pipes import SIDES
+from network.units import Renewable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,7 +21,7 @@ class Outcome:
     """Schedules, prices and their certificate. Unless `certified`, it is only the best point that was found."""
 
     case: Case
-    """The case as cleared. Where a forecast was used, `price_forecast` holds it."""
+    """The case as cleared. Where a forecast was used, `price_forecast` holds it, or that of each bus."""
     design: str
     commitment: str
     dispatch: Dispatch
@@ -30,6 +33,10 @@ class Outcome:
     unit_costs: pd.DataFrame
     """Each unit's cost by part, in money."""
     certificate: Certificate
+    flows: ByCarrier
+    """MW on each line and link, positive from its first place to its second."""
+    temperatures: BySide
+    storage: Storage
     self_schedulers: tuple[str, ...] = ()
     method: str | None = None
     """How the equilibrium was searched for; None in designs that need no search."""
@@ -68,15 +75,15 @@ class Outcome:
 
     @cached_property
     def curtailed(self) -> pd.DataFrame:
-        """Wind that is available but not used, MW by farm and period."""
-        farms = [unit for unit in self.case.units if isinstance(unit, Wind)]
+        """Wind and sun that are available but not used, MW by plant and period."""
+        farms = self.case.every(Renewable)
         used = self.dispatch.power[[farm.name for farm in farms]]
         available = np.array([self.case.horizon.spread(farm.available) for farm in farms])
         return used.rsub(available.reshape(len(farms), len(used)).T).clip(lower=0)
 
     @property
     def curtailment(self) -> float:
-        """All curtailed wind, MWh."""
+        """All curtailed wind and sun, MWh."""
         return self._energy(self.curtailed)
 
     @cached_property
@@ -84,7 +91,7 @@ class Outcome:
         """For each unit: energy in MWh, then revenue, cost and profit in money, at the real prices."""
         hours = self.case.step_hours
         energy = {str(carrier): hours * self.dispatch[carrier].sum() for carrier in CARRIERS}
-        revenue = {f"{c}_revenue": hours * (self.prices[c][SYSTEM] @ self.dispatch[c]) for c in CARRIERS}
+        revenue = {f"{c}_revenue": self._revenue(c) for c in CARRIERS}
         costs = {f"{part}_cost": self.unit_costs[part] for part in self.unit_costs}
         profit = sum(revenue.values()) - self.unit_costs.sum(axis=1)
         return pd.DataFrame({**energy, **revenue, **costs, "profit": profit}).rename_axis("unit")
@@ -97,8 +104,25 @@ class Outcome:
     @property
     def payment(self) -> "pd.Series[float]":
         """What consumers pay for each carrier, in money: price times demand, unserved demand included."""
-        paid = {c: float(self.prices[c][SYSTEM].to_numpy() @ self.case.demand(c)) for c in CARRIERS}
+        paid = {c: float(np.vdot(self.prices[c].to_numpy(), self._demand(c))) for c in CARRIERS}
         return self.case.step_hours * pd.Series(paid, name="payment")
+
+    @property
+    def congestion_rent(self) -> "pd.Series[float]":
+        """What each network earns from the differences between its prices, in money. Pipes pay for their losses."""
+        rents = {}
+        for c in CARRIERS:
+            slack = np.vdot(self.prices[c].to_numpy(), self.shortage[c].to_numpy() - self.surplus[c].to_numpy())
+            rent = self.payment[c] - self.accounts[f"{c}_revenue"].sum() - self.case.step_hours * slack
+            rents[c] = float(rent) if len(self.case.places(c)) > 1 else 0.0
+        return pd.Series(rents, name="congestion_rent")
+
+    @property
+    def stored_heat(self) -> "pd.Series[float]":
+        """The heat in the pipes after each period, MWh above 0 °C."""
+        known, pipework = {side: self.temperatures[side].to_dict("list") for side in SIDES}, self.case.pipework
+        stored = [pipework.stored_heat(known, t) if pipework else 0 for t in self.case.horizon.steps]  # type: ignore[arg-type]
+        return pd.Series(stored, self.dispatch.heat.index, float, "stored_heat")
 
     @property
     def warnings(self) -> list[str]:
@@ -110,6 +134,13 @@ class Outcome:
         for carrier in CARRIERS:
             found += self._imbalance(self.shortage[carrier], f"{carrier} demand is not met")
             found += self._imbalance(self.surplus[carrier], f"{carrier} is in surplus")
+        for name in self.storage.level:
+            both = np.minimum(self.storage.charge[[name]].to_numpy(), self.storage.discharge[[name]].to_numpy())
+            dumped = self.case.unit(str(name)).carriers[0]
+            found += self._imbalance(
+                pd.DataFrame(both, self.storage.level.index),
+                f"{name} dumps {dumped} by charging and discharging at once",
+            )
         return [*found, *self.notes]
 
     def __repr__(self) -> str:
@@ -117,6 +148,15 @@ class Outcome:
         if self.certified and self.certificate.commitment_fixed:
             status += " for its commitment only"
         return f"<Outcome {self.design} of {self.case.name}: {self.cost:,.2f} {self.case.currency}, {status}>"
+
+    def _demand(self, carrier: Carrier) -> Any:
+        return np.array([self.case.demand(carrier, str(place)) for place in self.prices[carrier]]).T
+
+    def _revenue(self, carrier: Carrier) -> "pd.Series[float]":
+        dispatch, prices, case = self.dispatch[carrier], self.prices[carrier], self.case
+        places = {unit.name: case.place_of(unit, carrier) for unit in case.units}
+        paid = prices.to_numpy()[:, [list(prices).index(places[str(name)]) for name in dispatch]]
+        return pd.Series(case.step_hours * (paid * dispatch.to_numpy()).sum(axis=0), dispatch.columns, float)
 
     def _energy(self, power: pd.DataFrame) -> float:
         return self.case.step_hours * float(power.to_numpy().sum())
@@ -132,4 +172,6 @@ class Outcome:
         ]
         more = f" and {len(periods) - 24} more" if len(periods) > 24 else ""
         where = f"period{'s' if len(periods) > 1 else ''} {', '.join(listed)}{more}"
-        return [f"{fault} in {where}: {self._energy(table):,.6g} MWh in all"]
+        places = [str(place) for place in table if table[place].max() > 1e-6] if table.shape[1] > 1 else []
+        at = f", at {', '.join(places[:6])}{' and more' * (len(places) > 6)}" if places else ""
+        return [f"{fault} in {where}: {self._energy(table):,.6g} MWh in all{at}"]

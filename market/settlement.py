@@ -2,25 +2,29 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from market.certificate import check
 from market.equilibrium.gap import Search
+from market.flows import with_least_flows
 from market.game import Balance, Game, Point
 from market.options import Options
 from market.outcome import Outcome
 from market.program import Vector
-from market.tables import QUANTITIES, ByCarrier, Dispatch, Prices, period_index
+from market.tables import QUANTITIES, ByCarrier, BySide, Dispatch, Prices, Storage, period_index
 from market.trace import Round, Trace
 from network import MarketWarning
-from network.entry import CARRIERS
+from network.entry import CARRIERS, Carrier
+from network.pipes import SIDES
+from network.units import Store
 
 
 def settle(game: Game, search: Search, design: str, options: Options) -> Outcome:
     # Values that are a rounding error outside their bounds would show as -0.00.
-    x = np.clip(search.point.x, game.program.lower, game.program.upper) + 0.0
+    x = np.clip(with_least_flows(game, search.point.x), game.program.lower, game.program.upper) + 0.0
     point, labels = Point(x, search.point.duals), _Labels(game)
     rounds = tuple(
         Round(s.kind, s.gap, game.total_cost(s.point.x), labels.prices(s.point), labels.dispatch(s.point.x))
@@ -36,6 +40,9 @@ def settle(game: Game, search: Search, design: str, options: Options) -> Outcome
         surplus=ByCarrier(*labels.by_carrier(lambda balance: x[balance.surplus])),
         unit_costs=labels.unit_costs(x),
         certificate=check(game, point, binary=options.binary, time_limit=options.time_limit),
+        flows=ByCarrier(*(labels.network(x, carrier, "flow") for carrier in CARRIERS)),
+        temperatures=BySide(*(labels.network(x, "heat", side) for side in SIDES)),
+        storage=labels.storage(x),
         self_schedulers=game.self_schedulers,
         method=options.method if game.self_schedulers else None,
         trace=Trace(rounds, search.cycle_length),
@@ -66,6 +73,25 @@ class _Labels:
                     values[:, place] = x[variables[quantity]]
             tables.append(pd.DataFrame(values, self.periods, self.units))
         return Dispatch(*tables)
+
+    def network(self, x: Vector, carrier: Carrier, quantity: str) -> pd.DataFrame:
+        return self._table({name: x[at] for name, at in self.game.networks[carrier].get(quantity, {}).items()})
+
+    def storage(self, x: Vector) -> Storage:
+        level, charge, discharge = {}, {}, {}
+        for store in self.game.case.every(Store):
+            at = self.game.delivered[store.name]
+            output, level[store.name] = x[at[store.carriers[0]]], x[at["level"]]
+            charge[store.name] = x[at["charge"]] if "charge" in at else np.maximum(-output, 0) + 0.0
+            discharge[store.name] = x[at["discharge"]] if "charge" in at else np.maximum(output, 0)
+        return Storage(*map(self._table, (level, charge, discharge)))
+
+    def _table(self, columns: dict[str, Vector]) -> pd.DataFrame:
+        return pd.DataFrame(columns, self.periods) if columns else self._nothing
+
+    @cached_property
+    def _nothing(self) -> pd.DataFrame:
+        return pd.DataFrame(index=self.periods)
 
     def prices(self, point: Point) -> Prices:
         return Prices(*self.by_carrier(lambda balance: point.duals[balance.rows] + 0.0))

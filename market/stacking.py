@@ -66,6 +66,14 @@ def compile_game(model: MarketModel) -> Game:
             name: {key: columns.of(variable.values()) for key, variable in block.variables.items()}
             for name, block in delivered.items()
         },
+        networks={
+            carrier: {
+                quantity: {name: columns.of(variable.values()) for name, variable in variables.items()}
+                for quantity, variables in network.variables.items()
+            }
+            for agent in model.agents
+            for carrier, network in agent.networks.items()
+        },
         cost_parts=list(parts),
         part_matrix=money[: len(parts)],
         part_constants=constants[: len(parts)],
@@ -85,7 +93,8 @@ def _objectives(
         for place, prices in model.prices.items()
         for price, row in zip(prices.values(), balances[place].rows, strict=True)
     }
-    price_row |= {id(price): rows + period for period, price in model.forecast.items()}
+    expected = [price for prices in model.forecast.values() for price in prices.values()]
+    price_row |= {id(price): row for row, price in enumerate(expected, rows)}
     cost = np.zeros(len(columns))
     paid_rows, paid_columns, amounts = [], [], []
     for index, agent in enumerate(model.agents):
@@ -99,6 +108,6 @@ def _objectives(
             paid_rows.append(price_row[id(price)])
             paid_columns.append(columns.position[id(variable)])
             amounts.append(-coefficient)
-    shape = rows + len(model.forecast), len(columns)
+    shape = rows + len(expected), len(columns)
     paid = sparse.csr_array((amounts, (paid_rows, paid_columns)), shape, dtype=float)
     return cost, paid[:rows], -paid[rows:].T

@@ -1,23 +1,49 @@
 """The labelled tables that results are made of. Each has a row for every period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from network import Case
+from market.program import Vector
+from network import Case, CaseError
 from network.entry import CARRIERS
 
 
 @dataclass(frozen=True, eq=False)
 class ByCarrier:
-    """A table for power, with a column for each bus, and one for heat, with a column for each node."""
+    """A table for power, and one for heat, with a column for each place or branch."""
 
     power: pd.DataFrame
     heat: pd.DataFrame
 
     def __getitem__(self, carrier: str) -> pd.DataFrame:
         return {"power": self.power, "heat": self.heat}[carrier]
+
+
+@dataclass(frozen=True, eq=False)
+class BySide:
+    """Temperatures in °C, `supply` and `returned`, with a column for each node of the pipes."""
+
+    supply: pd.DataFrame
+    returned: pd.DataFrame
+
+    def __getitem__(self, side: str) -> pd.DataFrame:
+        return {"supply": self.supply, "return": self.returned}[side]
+
+
+@dataclass(frozen=True, eq=False)
+class Storage:
+    """A column for each tank and battery: `level` after each period in MWh, and `charge` and `discharge` in MW."""
+
+    level: pd.DataFrame
+    charge: pd.DataFrame
+    discharge: pd.DataFrame
+
+    def __getitem__(self, quantity: str) -> pd.DataFrame:
+        return {"level": self.level, "charge": self.charge, "discharge": self.discharge}[quantity]
 
 
 class Prices(ByCarrier):
@@ -40,10 +66,25 @@ class Dispatch:
 
 
 QUANTITIES = ("power", "heat", "on")
+STORAGE = ("level", "charge", "discharge")
+
+
+def column_of(case: Case, table: Any, name: str, field: str) -> Vector:
+    """A column of a user's table or mapping, checked."""
+    if name not in table:
+        raise CaseError(f'has no column "{name}"', field=field)
+    values = np.asarray(pd.to_numeric(table[name], errors="coerce"), dtype=float)
+    if values.shape not in ((), (case.periods,)) or not np.isfinite(values).all():
+        raise CaseError(f'"{name}" needs a finite number for each of {case.periods} periods', field=field)
+    return np.full(case.horizon.periods, values)
+
+
+def tables_to_data(tables: ByCarrier | BySide | Storage, keys: Sequence[str]) -> dict[str, Any]:
+    return {key: _columns(tables[key]) for key in keys}
 
 
 def carriers_to_data(tables: ByCarrier) -> dict[str, Any]:
-    return {carrier: _columns(tables[carrier]) for carrier in CARRIERS}
+    return tables_to_data(tables, CARRIERS)
 
 
 def dispatch_to_data(dispatch: Dispatch) -> dict[str, Any]:

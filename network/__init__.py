@@ -1,19 +1,55 @@
-"""What exists: units, loads and the case that holds them, frozen and validated."""
+"""What exists: units, loads, networks and the case that holds them, frozen and validated."""
 
 from network.case import Case
 from network.errors import CaseError, MarketWarning
+from network.grid import Bus, HeatLink, Line, PowerLink
 from network.loads import HeatLoad, PowerLoad
-from network.units import CHP, Boiler, Generator, HeatPump, Wind
+from network.pipes import HeatNetwork, Node, Pipe
+from network.schema import Series, about
+from network.units import (
+    CHP,
+    BackPressureCHP,
+    Battery,
+    Boiler,
+    CornerCHP,
+    Coupling,
+    ElectricBoiler,
+    Generator,
+    HeatPump,
+    Solar,
+    Tank,
+    Trade,
+    Unit,
+    Wind,
+)
 
 __all__ = [
     "CHP",
+    "BackPressureCHP",
+    "Battery",
     "Boiler",
+    "Bus",
     "Case",
     "CaseError",
+    "CornerCHP",
+    "Coupling",
+    "ElectricBoiler",
     "Generator",
+    "HeatLink",
     "HeatLoad",
+    "HeatNetwork",
     "HeatPump",
+    "Line",
     "MarketWarning",
+    "Node",
+    "Pipe",
+    "PowerLink",
     "PowerLoad",
+    "Series",
+    "Solar",
+    "Tank",
+    "Trade",
+    "Unit",
     "Wind",
+    "about",
 ]

@@ -1,54 +1,39 @@
-"""A case: units, loads and the settings of the markets."""
+"""A case: units, loads, networks and the settings of the markets."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Annotated, Any, Self
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, InstanceOf
 
-from network.entry import SYSTEM, Carrier, Entry
+from network.entry import CARRIERS, Carrier, Entry, Located
 from network.errors import CaseError, MarketWarning, suggest
-from network.horizon import Horizon, Moment, Timezone, part_of, start_in_utc
+from network.grid import Branch, Bus, NetworkEntry, graph_of
+from network.horizon import Horizon, part_of, start_in_utc, step_length
 from network.limits import MAX_UNIT_PERIODS, check_entry_count
 from network.loads import Load
-from network.schema import Count, Positive, Record, Series, Text, Values, about, tidy_name
-from network.units import Coupling, Unit
+from network.pipes import HeatNetwork, Node, Pipe
+from network.schema import Record, Timed, Values, tidy_name
+from network.settings import Settings
+from network.timed import cut
+from network.topology import checked_places
+from network.units import Coupling, Tank, Unit
+from network.window import Window
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from network.pipework import Pipework
+
+Kind = TypeVar("Kind", bound=Entry)
+State = Mapping[str, Mapping[str, Any]]
+"""Fields by the name of a unit, or by the table and name of a part of a network."""
+GROUPS: dict[str, type[Entry]] = {"units": Unit, "loads": Load, "network": NetworkEntry}
 
 HEAT_OPERATOR = "heat_operator"
 POWER_OPERATOR = "power_operator"
 INTEGRATED_OPERATOR = "integrated_operator"
-
-
-class Settings(Record):
-    """The keys at the top of a case file."""
-
-    name: Annotated[Text, about("Names the case in results.", absent="the file's name")] = "case"
-    currency: Annotated[Text, about("Label for money; nothing is converted.")] = "EUR"
-    step_hours: Annotated[Positive, about("Length of a period, at most 8,784.", "h")] = 1.0
-    shortage_price: Annotated[
-        Positive, about("Cost of unserved demand and of surplus. It bounds every price.", "money/MWh")
-    ] = 3000.0
-    price_forecast: Annotated[
-        Series | None,
-        about(
-            "The power price that the heat operator expects.",
-            "money/MWh",
-            absent="the integrated market's prices",
-            series=True,
-        ),
-    ] = None
-    start: Annotated[
-        Moment | None,
-        about("When the first period begins, in `timezone`.", absent="where the series files begin"),
-    ] = None
-    periods: Annotated[Count | None, about("Number of periods.", absent="the series' length, else 1")] = None
-    timezone: Annotated[Timezone, about("The clock of `start` and of results, as an IANA name.")] = "UTC"
-
-    def _check(self) -> None:
-        if self.step_hours > 8784:
-            raise CaseError(f"{self.step_hours:g} hours is longer than a year", field="step_hours")
-        if self.start is not None:
-            start_in_utc(self.start, self.timezone)
 
 
 class Case(Settings):
@@ -56,6 +41,7 @@ class Case(Settings):
 
     units: Annotated[Sequence[InstanceOf[Unit]], AfterValidator(tuple)] = ()
     loads: Annotated[Sequence[InstanceOf[Load]], AfterValidator(tuple)] = ()
+    network: Annotated[Sequence[InstanceOf[NetworkEntry]], AfterValidator(tuple)] = ()
 
     @property
     def horizon(self) -> Horizon:
@@ -71,7 +57,7 @@ class Case(Settings):
         raise CaseError(f'there is no unit "{name}"; {suggest(name, (unit.name for unit in self.units))}')
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some settings, or the `units` or `loads`, changed. Series keep their values."""
+        """A copy with some settings, or the `units`, `loads` or `network`, changed. Series keep their values."""
         changed = super().replace(**changes)
         moved = self.start and changed.start and self.horizon.start != changed.horizon.start
         if moved and any(
@@ -92,37 +78,105 @@ class Case(Settings):
     @property
     def entries(self) -> tuple[Entry, ...]:
         """Everything that has a table in the case file."""
-        return (*self.loads, *self.units)
+        return (*self.loads, *self.units, *self.network)
+
+    def every(self, kind: type[Kind]) -> list[Kind]:
+        """The entries of one kind."""
+        return [entry for entry in self.entries if isinstance(entry, kind)]
 
     def places(self, carrier: Carrier) -> tuple[str, ...]:
         """The power buses, or the heat nodes."""
-        return (SYSTEM,)
+        return self._places[carrier]
+
+    def place_of(self, entry: Located, carrier: Carrier) -> str:
+        """The bus or the node of a unit or a load."""
+        return entry.place(carrier) or self.places(carrier)[0]
+
+    def graph(self, carrier: Carrier = "power") -> "nx.MultiGraph[str]":
+        """The grid or the heat network, with an edge for each branch, keyed by its name and holding it as `branch`."""
+        return graph_of(self.places(carrier), [branch for branch in self.every(Branch) if branch.carrier == carrier])
+
+    @cached_property
+    def _places(self) -> dict[Carrier, tuple[str, ...]]:
+        return {carrier: checked_places(carrier, self.units, self.loads, self.network) for carrier in CARRIERS}
+
+    @property
+    def pipework(self) -> "Pipework | None":
+        """The physics of the case's pipes, if it has any."""
+        return self._pipework
+
+    @cached_property
+    def _pipework(self) -> "Pipework | None":
+        if not any(isinstance(entry, Pipe) for entry in self.network):
+            return None
+        from network.pipework import Pipework
+
+        return Pipework(self.network, self.every(Located), self.horizon)
+
+    def forecasts(self) -> dict[str, Values | None]:
+        """The power price that the heat operator expects at each bus, as far as the case says."""
+        own = {bus.name: bus.price_forecast for bus in self.every(Bus) if bus.price_forecast is not None}
+        return {bus: own.get(bus, self.price_forecast) for bus in self.places("power")}
+
+    def with_forecast(self, forecast: Any) -> Self:
+        """A copy in which the heat operator expects one series everywhere, or those of a mapping by bus."""
+        if isinstance(forecast, Mapping) and len(self.places("power")) == 1:
+            (forecast,) = forecast.values()
+        by_bus = forecast if isinstance(forecast, Mapping) else {}
+        changes = {} if by_bus else {"price_forecast": forecast}
+        if by_bus or self.every(Bus):
+            buses = [Bus(name=bus, price_forecast=by_bus.get(bus)) for bus in self.places("power")]
+            changes["network"] = [*buses, *(entry for entry in self.network if not isinstance(entry, Bus))]
+        return self.replace(**changes)
+
+    def with_state(self, state: State) -> Self:
+        """A copy that begins from the state in which another day ended."""
+        listed = self
+        if self.pipework and not self.every(Node):
+            listed = self.replace(network=[*(Node(name=node) for node in self.places("heat")), *self.network])
+
+        def begun(entry: Entry) -> Entry:
+            fields = state.get(entry.name if isinstance(entry, Unit) else entry.entry)
+            return entry.replace(**fields) if fields else entry
+
+        return self.replace(**listed._regrouped(begun))
 
     def _regrouped(self, change: Callable[[Entry], Entry]) -> dict[str, Any]:
-        return {group: [change(entry) for entry in getattr(self, group)] for group in ("units", "loads")}
+        return {group: [change(entry) for entry in getattr(self, group)] for group in GROUPS}
 
     def window(self, first: int, periods: int) -> Self:
         """A copy that covers `periods` periods from position `first`, counted from 0. The initial state is kept."""
 
-        def cut(record: Record, entry: str) -> dict[str, Any]:
-            values = {}
-            for field, series in record.series():
-                try:
-                    values[field] = part_of(series, first, periods) if isinstance(series, tuple) else series
-                except CaseError as error:
-                    raise error.within(entry=entry, field=field) from None
-            return values
+        def part(values: Values) -> Any:
+            return part_of(values, first, periods) if isinstance(values, tuple) else None
 
-        changes = self._regrouped(lambda entry: entry.replace(**part) if (part := cut(entry, entry.entry)) else entry)
-        changes |= {"periods": periods, **cut(self, "")}
+        changes = {**self._with_series(part), "periods": periods}
         if first and self.start is not None:
             changes["start"] = self.horizon.time(first)
         return Record.replace(self, **changes)
 
-    def demand(self, carrier: Carrier) -> list[float]:
-        """Total demand in each period, MW."""
+    def _with_series(self, change: Callable[[Values], Any]) -> dict[str, Any]:
+        """The case's fields with each series replaced by what `change` makes of it, unless that is None."""
+
+        def changed(record: Record, entry: str) -> dict[str, Any]:
+            found = {}
+            for field, values in record.series():
+                try:
+                    found[field] = change(values)
+                except CaseError as error:
+                    raise error.within(entry=entry, field=field) from None
+            return {field: values for field, values in found.items() if values is not None}
+
+        groups = self._regrouped(lambda entry: entry.replace(**new) if (new := changed(entry, entry.entry)) else entry)
+        return groups | changed(self, "")
+
+    def demand(self, carrier: Carrier, place: str | None = None) -> list[float]:
+        """Demand in each period at one place, or at all together, MW."""
         horizon = self.horizon
-        loads = sorted(horizon.spread(load.demand) for load in self.loads if load.carrier == carrier)
+        here = (
+            load for load in self.loads if load.carrier == carrier and place in (None, self.place_of(load, carrier))
+        )
+        loads = sorted(horizon.spread(load.demand) for load in here)
         return [sum((load[t] for load in loads), 0.0) for t in horizon.steps]
 
     def self_schedulers(self, names: Iterable[str] | None = None) -> tuple[str, ...]:
@@ -143,6 +197,10 @@ class Case(Settings):
                 raise CaseError(f"{unit.entry} cannot self-schedule: only a unit in both markets can")
         return tuple(unit.name for unit in able if unit in chosen)
 
+    def holdings(self, name: str) -> list[Unit]:
+        """What a unit schedules when it schedules itself: itself and its tanks."""
+        return [unit for unit in self.units if unit.name == name or (isinstance(unit, Tank) and unit.owner == name)]
+
     def all_series(self) -> Iterator[tuple[str, str, Values]]:
         """Every series with its entry and field."""
         for entry in self.entries:
@@ -155,10 +213,11 @@ class Case(Settings):
 
     def check_clearable(self) -> None:
         """Raise if the case is too large to clear in one piece."""
-        size = len(self.units) * self.horizon.periods
+        size = (len(self.units) + len(self.network)) * self.horizon.periods
         if size > MAX_UNIT_PERIODS:
+            parts = f" and {len(self.network):,} parts of networks" if self.network else ""
             raise CaseError(
-                f"{len(self.units):,} units over {self.periods:,} periods are {size:,} unit-periods; "
+                f"{len(self.units):,} units{parts} over {self.periods:,} periods are {size:,} unit-periods; "
                 f"the limit for one clearing is {MAX_UNIT_PERIODS:,}",
                 field="periods",
             )
@@ -168,22 +227,50 @@ class Case(Settings):
         entries = len(self.units) + len(self.loads)
         if entries == 0:
             raise CaseError("the case has no units and no loads")
-        check_entry_count(entries)
+        check_entry_count(entries, len(self.network))
         self._check_names()
+        if any(isinstance(values, Timed) for *_, values in self.all_series()):
+            self._fit_timed_series()
         # Derived, so it stays out of `given` and follows the series through `replace`.
         self.__dict__["periods"] = self._common_length()
         if self.start is not None and self.horizon.periods * self.step_hours > 50 * 8784:
             raise CaseError("a case with a start may cover at most 50 years", field="periods")
         for unit in self.units:
             try:
-                unit.check_step(self.step_hours)
+                unit.check_horizon(self.horizon)
             except CaseError as error:
                 raise error.within(entry=unit.entry) from None
+        owners = [unit.name for unit in self.units if isinstance(unit, Coupling)]
+        for tank in self.every(Tank):
+            if tank.owner is not None and tank.owner not in owners:
+                cause = f'there is no CHP or heat pump "{tank.owner}"; {suggest(tank.owner, owners)}'
+                raise CaseError(cause, entry=tank.entry, field="owner")
+        # Both are checked as they are made.
+        if self._places and not self.pipework and (shared := self.every(HeatNetwork)):
+            raise CaseError("the case has no [[pipe]] for it to apply to", entry=shared[0].table)
+
+    def _fit_timed_series(self) -> None:
+        lengths = [len(values) for *_, values in self.all_series() if type(values) is tuple]
+        periods = self.periods or (lengths[0] if lengths and self.start else None)
+        start = self.start and start_in_utc(self.start, self.timezone)
+        window, starts = Window(start, periods, step_length(self.step_hours), self.timezone), []
+
+        def fitted(values: Values) -> tuple[float, ...] | None:
+            if not isinstance(values, Timed):
+                return None
+            begins, means = cut(values, window)
+            starts.append(begins)
+            if begins != starts[0]:
+                raise CaseError(f"begins {window.show(begins)}, but another series {window.show(starts[0])}; set start")
+            return tuple(means)
+
+        self.__dict__.update({field: tuple(values) for field, values in self._with_series(fitted).items()})
 
     def _check_names(self) -> None:
         seen: dict[tuple[str, str], Entry] = {}
-        for entry in (*self.units, *self.loads):
-            key = (entry.table if isinstance(entry, Load) else "unit", entry.name)
+        for entry in (*self.units, *self.loads, *self.network):
+            kind = "unit" if isinstance(entry, Unit) else entry.carrier if isinstance(entry, Branch) else entry.table
+            key = kind, entry.name
             if key in seen:
                 cause = f"duplicate name; an earlier {seen[key].table} has it too"
                 raise CaseError(cause, entry=entry.entry, field="name")

@@ -2,11 +2,11 @@
 
 from typing import Annotated, ClassVar
 
-from network.entry import Carrier, Entry
+from network.entry import Carrier, Located
 from network.schema import NonNegativeSeries, about
 
 
-class Load(Entry):
+class Load(Located):
     carrier: ClassVar[Carrier]
 
     demand: Annotated[NonNegativeSeries, about("Mean demand in each period.", "MW", series=True)]
@@ -17,6 +17,7 @@ class PowerLoad(Load):
 
     table = "power_load"
     carrier = "power"
+    carriers = ("power",)
 
 
 class HeatLoad(Load):
@@ -24,3 +25,4 @@ class HeatLoad(Load):
 
     table = "heat_load"
     carrier = "heat"
+    carriers = ("heat",)

@@ -3,6 +3,8 @@
 import math
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
+from functools import cache
 from numbers import Integral, Real
 from typing import Annotated, Any, Self, cast
 
@@ -12,6 +14,12 @@ from network.errors import CaseError, suggest
 from network.limits import MAX_MAGNITUDE, MAX_PERIODS
 
 Values = float | tuple[float, ...]
+
+
+class Timed(tuple[float, ...]):
+    """Values with the times at which they begin. A case cuts them to its own periods."""
+
+    times: list[datetime]
 
 
 def number(value: Any) -> float:
@@ -46,6 +54,22 @@ def _positive(value: Any) -> float:
     return checked
 
 
+def _fraction(value: Any) -> float:
+    if not 0 <= (checked := number(value)) <= 1:
+        raise ValueError(f"must be a share from 0 to 1, but is {checked:g}")
+    return checked
+
+
+def _pairs(value: Any) -> tuple[tuple[float, float], ...]:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(value, list | tuple) or not 0 < len(value) <= 200:
+        raise ValueError("must be a list of 1 to 200 pairs of numbers, such as [[0, 10], [50, 35]]")
+    for place, pair in enumerate(value, 1):
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise ValueError(f"item {place} must be a pair of numbers, such as [50, 35]")
+    return tuple((number(first), number(second)) for first, second in value)
+
+
 def _series(check: Callable[[Any], float], value: Any) -> Values:
     if isinstance(value, str):
         raise ValueError(f'must be a number, a list or {{ file = "...", column = "..." }}, not the text "{value[:40]}"')
@@ -53,6 +77,7 @@ def _series(check: Callable[[Any], float], value: Any) -> Values:
         if len(value.columns) != 1:
             raise ValueError(f"is a table of {len(value.columns)} columns; choose one")
         value = value[value.columns[0]]
+    times = _times(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if not isinstance(value, list | tuple | range):
@@ -66,8 +91,24 @@ def _series(check: Callable[[Any], float], value: Any) -> Values:
         try:
             checked.append(check(item))
         except ValueError as error:
-            raise ValueError(f"period {period} {error}") from None
-    return tuple(checked)
+            raise ValueError(f"{times[period - 1] if times else f'period {period}'} {error}") from None
+    if not times:
+        return tuple(checked)
+    timed = Timed(checked)
+    timed.times = times
+    return timed
+
+
+def _times(value: Any) -> list[datetime]:
+    if isinstance(value, Timed):
+        return value.times
+    index: Any = getattr(value, "index", None)
+    index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
+    if not hasattr(index, "to_pydatetime"):
+        return []
+    if index.hasnans:
+        raise ValueError("has a missing time in its index")
+    return list(index.to_pydatetime())
 
 
 def _text(value: Any) -> str:
@@ -78,6 +119,10 @@ def _text(value: Any) -> str:
     if any(unicodedata.category(letter) == "Cc" for letter in value):
         raise ValueError("must not contain line breaks or other control characters; write paths with /, not \\")
     return tidy_name(value)
+
+
+def _place_name(value: Any) -> str:
+    return _text(str(value) if isinstance(value, Integral) and not isinstance(value, bool) else value)
 
 
 def tidy_name(name: str) -> str:
@@ -108,12 +153,25 @@ def _count(value: Any) -> int:
 Number = Annotated[float, PlainValidator(number)]
 NonNegative = Annotated[float, PlainValidator(_non_negative)]
 Positive = Annotated[float, PlainValidator(_positive)]
+Fraction = Annotated[float, PlainValidator(_fraction)]
+Efficiency = Annotated[float, PlainValidator(lambda value: _fraction(_positive(value)))]
+Pairs = Annotated[tuple[tuple[float, float], ...], PlainValidator(_pairs)]
+PlaceName = Annotated[str, PlainValidator(_place_name)]
 Count = Annotated[int, PlainValidator(_count)]
 Text = Annotated[str, PlainValidator(_text)]
 Flag = Annotated[bool, PlainValidator(_flag)]
 Share = Annotated[float, PlainValidator(_share)]
 Series = Annotated[Values, PlainValidator(lambda value: _series(number, value))]
 NonNegativeSeries = Annotated[Values, PlainValidator(lambda value: _series(_non_negative, value))]
+PositiveSeries = Annotated[Values, PlainValidator(lambda value: _series(_positive, value))]
+ShareSeries = Annotated[Values, PlainValidator(lambda value: _series(_fraction, value))]
+
+
+def check_order(record: "Record", lower: str, upper: str) -> None:
+    """Raise if the field `lower` is above the field `upper`."""
+    least, most = getattr(record, lower), getattr(record, upper)
+    if least is not None and most is not None and least > most:
+        raise CaseError(f"{least:g} is above {upper} ({most:g})", field=lower)
 
 
 def about(description: str, unit: str = "", *, absent: str = "", series: bool = False) -> Any:
@@ -124,7 +182,7 @@ def about(description: str, unit: str = "", *, absent: str = "", series: bool = 
 class Record(BaseModel):
     """Frozen data that is checked when it is made. Every fault is raised as one `CaseError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def __init__(self, /, **data: Any) -> None:
         try:
@@ -161,6 +219,7 @@ class Record(BaseModel):
         return extra if isinstance(extra, dict) else {}
 
     @classmethod
+    @cache
     def series_fields(cls) -> list[str]:
         return [field for field in cls.model_fields if cls.notes_on(field).get("series")]
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from scenarios.files.case_file import builtin_cases, load_case
+    from scenarios.files.matpower import import_matpower
     from scenarios.files.new_case import new_case
     from scenarios.inspection import check_case
     from scenarios.output.folder import load_result, save_result
@@ -21,6 +22,7 @@ __all__ = [
     "builtin_cases",
     "check_case",
     "compare",
+    "import_matpower",
     "load_case",
     "load_result",
     "new_case",
@@ -37,6 +39,7 @@ _MODULES = {
     "builtin_cases": "files.case_file",
     "check_case": "inspection",
     "compare": "studies.comparison",
+    "import_matpower": "files.matpower",
     "load_case": "files.case_file",
     "load_result": "output.folder",
     "new_case": "files.new_case",

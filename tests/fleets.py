@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from network import CHP, Boiler, Case, CaseError, Generator, HeatLoad, HeatPump, PowerLoad, Wind
+from network.horizon import Horizon
 
 
 def random_fleet(seed, size=None, periods=24, step_hours=1.0):
@@ -125,7 +126,7 @@ def degenerate_fleet(seed):
     for number in range(random.integers(1, 8)):
         with suppress(CaseError):
             unit = pick(*makers)(f"U{number}")
-            unit.check_step(step_hours)
+            unit.check_horizon(Horizon(periods, step_hours))
             units.append(unit)
     return Case(
         name=f"synthetic-{seed}",

@@ -15,11 +15,14 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = ["network", "agents", "market", "scenarios"]
 # A name may be added here, but never taken away.
 PROMISED = {
-    "network": "CHP Boiler Case CaseError Generator HeatLoad HeatPump MarketWarning PowerLoad Wind",
+    "network": "CHP Boiler Case CaseError Generator HeatLoad HeatPump MarketWarning PowerLoad Wind "
+    "BackPressureCHP Battery Bus CornerCHP Coupling ElectricBoiler HeatLink HeatNetwork Line Node Pipe PowerLink "
+    "Series Solar Tank Trade Unit about",
+    "agents": "UnitBlock algebra",
     "market": "Certificate CostRange Dispatch Outcome Prices SolverError "
-    "best_responses certify cost_range integrated self_scheduling sequential",
+    "best_responses certify cost_range integrated self_scheduling sequential simulate_pipes",
     "scenarios": "Comparison Roll Sweep builtin_cases check_case compare load_case load_result "
-    "new_case roll save_result sweep",
+    "import_matpower new_case roll save_result sweep",
 }
 
 

@@ -17,7 +17,7 @@ from scenarios.cli.terminal import reporting, show_table
 def cases(as_json: JsonOption = False) -> None:
     """List the built-in cases."""
     listed = scenarios.builtin_cases()
-    lines = (f"{name:<10}{description}" for name, description in listed.items())
+    lines = (f"{name:<14}{description}" for name, description in listed.items())
     typer.echo(json.dumps({"cases": listed}) if as_json else "\n".join(lines))
 
 
@@ -31,6 +31,19 @@ def new(
         typer.echo(f"Wrote {path}. Edit it, then run: heatwatt compare {shlex.quote(str(path))}")
 
 
+def import_matpower(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A MATPOWER case, as a .m file.")],
+    out: Annotated[str, typer.Option(metavar="CASE", help="The case file to write.")],
+) -> None:
+    """Write a MATPOWER grid as a case file, and say what is left out."""
+    with reporting():
+        from scenarios.files.new_case import case_path
+
+        case, path = scenarios.import_matpower(file, out), case_path(out)
+        counts = Counter(entry.table for entry in case.entries)
+        typer.echo(f"Wrote {path}: {', '.join(f'{count} {table}' for table, count in counts.items())}")
+
+
 def check(case: CaseArgument, as_json: JsonOption = False) -> None:
     """Check a case and show what was read, without solving it."""
     with reporting():
@@ -38,7 +51,7 @@ def check(case: CaseArgument, as_json: JsonOption = False) -> None:
         from scenarios.output.figures import figure, span
 
         loaded, series = inspect_case(case)
-        counts = Counter(entry.table for entry in (*loaded.units, *loaded.loads))
+        counts = Counter(entry.table for entry in (*loaded.units, *loaded.loads, *loaded.network))
         if as_json:
             start = loaded.horizon.start
             read = {

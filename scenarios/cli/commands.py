@@ -32,5 +32,13 @@ def _options(
     """Hold the options that come before a command."""
 
 
-for command in (studies.compare, studies.sweep, studies.roll, cases.cases, cases.new, cases.check):
+for command in (
+    studies.compare,
+    studies.sweep,
+    studies.roll,
+    cases.cases,
+    cases.new,
+    cases.check,
+    cases.import_matpower,
+):
     app.command()(command)

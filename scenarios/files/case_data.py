@@ -9,16 +9,16 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from network import Case, CaseError
-from network.case import Settings
+from network.case import GROUPS
 from network.entry import TABLES, Entry
 from network.errors import suggest
+from network.grid import NetworkEntry
 from network.horizon import part_of, start_in_utc, step_length
 from network.limits import check_entry_count
-from network.loads import Load
 from network.schema import Record, tidy_name
-from network.units import Unit
+from network.settings import Settings
+from network.window import Window
 from scenarios.files.series_file import Folder, Reading, SeriesFile
-from scenarios.files.window import Window
 
 FORMAT = 1
 Data = dict[str, Any]
@@ -52,7 +52,8 @@ def entries_in(data: Mapping[str, Any]) -> list[tuple[type[Entry], int, Data]]:
         if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
             raise CaseError(f"must be tables, each headed [[{table}]]", field=table)
         found += [(TABLES[table], number, item) for number, item in enumerate(items, 1)]
-    check_entry_count(len(found))
+    in_networks = sum(issubclass(kind, NetworkEntry) for kind, *_ in found)
+    check_entry_count(len(found) - in_networks, in_networks)
     return found
 
 
@@ -81,8 +82,8 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
     top = files.read_into(Settings, top)
     if "start" not in top and files.start is not None:
         top["start"] = files.start.astimezone(ZoneInfo(files.window.timezone))
-    units = [entry for entry in entries if isinstance(entry, Unit)]
-    return Case(**top, units=units, loads=[entry for entry in entries if isinstance(entry, Load)])
+    groups: Data = {group: [entry for entry in entries if isinstance(entry, kind)] for group, kind in GROUPS.items()}
+    return Case(**top, **groups)
 
 
 def case_to_data(case: Case) -> Data:
@@ -96,7 +97,7 @@ def case_to_data(case: Case) -> Data:
     data: Data = {"format": FORMAT, "name": case.name, **settings}
     if case.start is not None:
         data["start"] = case.start.isoformat()
-    for entry in (*case.loads, *case.units):
+    for entry in case.entries:
         data.setdefault(entry.table, []).append(plain(entry))
     return data
 

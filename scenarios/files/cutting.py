@@ -8,12 +8,12 @@ from functools import cached_property
 from statistics import fmean
 
 from network import CaseError
+from network.window import Span, Window
 from scenarios.files.series_keys import SeriesKeys
 from scenarios.files.steps import even_step, row_lengths, show_step, spacings, usual_step
 from scenarios.files.table import Row
 from scenarios.files.timeline import Timeline
 from scenarios.files.values import Values
-from scenarios.files.window import Span, Window
 
 _FILL = 'gaps = "interpolate" or "hold"'
 _CLOCK = "if the file's clock differs, set timezone"

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from network import CaseError
-from network.case import Settings
+from network.entry import Entry
 from network.schema import Record
+from network.settings import Settings
 from scenarios.files.case_data import FORMAT, Data, entries_in
 from scenarios.files.case_file import Source, locate, open_case
 from scenarios.files.series_file import SeriesFile
@@ -18,27 +19,30 @@ from scenarios.files.series_file import SeriesFile
 
 def new_case(name: Source, source: Source = "two-hour") -> Path:
     """Write NAME.toml as a copy of the built-in case or file `source`, and return its path. Nothing is overwritten."""
-    target = Path(os.path.expanduser(name))
-    if not target.name.removesuffix(".toml").strip(". "):
-        raise CaseError("give a name for the new case", field="name")
-    if target.suffix.lower() != ".toml":
-        target = target.with_name(f"{target.name}.toml")
+    target = case_path(name)
     _, data, text = open_case(source, {})
     origin = locate(source).parent
+    records: list[tuple[type[Record], int, Data]] = [(Settings, 0, data), *entries_in(data)]
+    for kind, _, keys in records:
+        for series in (keys.get(key) for key in kind.series_fields()):
+            if isinstance(series, dict):
+                series["file"] = _relative(SeriesFile(**series).path(origin), target.parent)
+    credit = takewhile(lambda line: line.startswith("#"), text.splitlines())
+    return write_case(target, list(credit), data)
+
+
+def write_case(name: Source, comments: list[str], data: Data, *, explained: bool = True) -> Path:
+    """Write a case's tables as a new file, under the name of that file."""
+    target = case_path(name)
 
     def lines(kind: type[Record], keys: Data) -> list[str]:
-        moved = {
-            key: {**value, "file": _relative(SeriesFile(**value).path(origin), target.parent)}
-            for key, value in keys.items()
-            if key in kind.series_fields() and isinstance(value, dict)
-        }
-        return [_line(kind, key, value) for key, value in (keys | moved).items() if key in kind.model_fields]
+        own = {key: value for key, value in keys.items() if key in kind.model_fields}
+        return [_line(kind, key, value) if explained else f"{key} = {_toml(value)}" for key, value in own.items()]
 
-    credit = takewhile(lambda line: line.startswith("#"), text.splitlines())
     settings = {key: value for key, value in data.items() if key != "name"}
-    parts = [*credit, f"format = {FORMAT}", *lines(Settings, {"name": target.stem, **settings})]
+    parts = [*comments, f"format = {FORMAT}", *lines(Settings, {"name": target.stem, **settings})]
     for kind, _, keys in entries_in(data):
-        parts += ["", f"[[{kind.table}]]", *lines(kind, keys)]
+        parts += ["", heading(kind), *lines(kind, keys)]
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("x", encoding="utf-8") as file:
@@ -47,6 +51,17 @@ def new_case(name: Source, source: Source = "two-hour") -> Path:
         cause = "already exists; choose another name" if os.path.exists(target) else f"cannot be written: {error}"
         raise CaseError(cause, file=str(target)) from None
     return target
+
+
+def heading(kind: type[Entry]) -> str:
+    return f"[{kind.table}]" if kind.single else f"[[{kind.table}]]"
+
+
+def case_path(name: Source) -> Path:
+    target = Path(os.path.expanduser(name))
+    if not target.name.removesuffix(".toml").strip(". "):
+        raise CaseError("give a name for the new case", field="name")
+    return target if target.suffix.lower() == ".toml" else target.with_name(f"{target.name}.toml")
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -70,7 +85,7 @@ def _line(kind: type[Record], key: str, value: Any) -> str:
 
 
 def _toml(value: Any) -> str:
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return f"[{', '.join(map(_toml, value))}]"
     if isinstance(value, dict):
         pairs = (

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from network import CaseError, MarketWarning
 from network.errors import suggest
+from network.window import Window
 from scenarios.files.cutting import Cut
 from scenarios.files.doubts import about_values
 from scenarios.files.headers import Table, find_table
@@ -17,7 +18,6 @@ from scenarios.files.series_keys import SeriesKeys
 from scenarios.files.table import contents, same
 from scenarios.files.timeline import Timelines
 from scenarios.files.values import Values
-from scenarios.files.window import Window
 
 
 class Folder:

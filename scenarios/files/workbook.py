@@ -11,12 +11,11 @@ from typing import Any
 from zipfile import ZipFile
 
 from network import CaseError
+from network.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 from network.schema import tidy_name
 from scenarios.files.numerals import Stored
 from scenarios.files.text import OLD_OFFICE
 
-MAX_UNPACKED_BYTES = 200_000_000
-MAX_CELLS = 5_000_000
 EPOCH = datetime(1899, 12, 30)
 UNCALCULATED = "#FORMULA"
 """Stands for a formula that was saved without its result."""

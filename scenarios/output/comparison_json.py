@@ -1,17 +1,30 @@
 """A comparison as JSON data, and back."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from market import Certificate, CostRange, Dispatch, Outcome, Prices
-from market.tables import QUANTITIES, ByCarrier, carriers_to_data, dispatch_to_data, period_index
+from market.tables import (
+    QUANTITIES,
+    STORAGE,
+    ByCarrier,
+    BySide,
+    Storage,
+    carriers_to_data,
+    dispatch_to_data,
+    period_index,
+    tables_to_data,
+)
 from market.trace import Round, Trace
 from network import Case
 from network.entry import CARRIERS
+from network.pipes import SIDES
 from scenarios.files.case_data import Data
 from scenarios.studies.comparison import Comparison
+from scenarios.work.clearing import forecast_to_data
 from scenarios.work.provenance import Provenance
 
 
@@ -49,7 +62,6 @@ def _outcome_to_data(outcome: Outcome) -> Data:
     for name, unit in units.items():
         unit["profit"] = float(outcome.profit[name])
         unit["cost_parts"] = outcome.unit_costs.loc[name].to_dict()
-    forecast = None if outcome.design == "integrated" else outcome.case.price_forecast
     return {
         "cost": outcome.cost,
         "certified": outcome.certified,
@@ -64,7 +76,11 @@ def _outcome_to_data(outcome: Outcome) -> Data:
         "regret": outcome.regret,
         "certificate": {key: value for key, value in asdict(outcome.certificate).items() if key != "regret"},
         "prices": carriers_to_data(outcome.prices),
-        "price_forecast": None if forecast is None else list(outcome.case.horizon.spread(forecast)),
+        **forecast_to_data(outcome),
+        "congestion_rent": outcome.congestion_rent.to_dict(),
+        "flows": carriers_to_data(outcome.flows),
+        "temperatures": tables_to_data(outcome.temperatures, SIDES),
+        "storage": tables_to_data(outcome.storage, STORAGE),
         "shortage": carriers_to_data(outcome.shortage),
         "surplus": carriers_to_data(outcome.surplus),
         "units": units,
@@ -88,6 +104,9 @@ def _outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
     def carriers(tables: Data) -> list[pd.DataFrame]:
         return [pd.DataFrame(tables[carrier], periods, dtype=float) for carrier in CARRIERS]
 
+    def optional(key: str, parts: Sequence[str]) -> list[pd.DataFrame]:
+        return [pd.DataFrame(data[key][part] if key in data else {}, periods, dtype=float) for part in parts]
+
     def dispatch(schedules: Data) -> Dispatch:
         columns = ({name: schedules[name][quantity] for name in units} for quantity in QUANTITIES)
         return Dispatch(*(pd.DataFrame(table, periods, units, dtype=float) for table in columns))
@@ -104,8 +123,9 @@ def _outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
     )
     certificate: dict[str, Any] = {**data["certificate"], "bounded": tuple(data["certificate"]["bounded"])}
     parts = [part for part in data["cost_parts"] if part not in ("shortage", "surplus")]
+    forecast = data.get("bus_forecasts") or data["price_forecast"]
     return Outcome(
-        case=case if case.price_forecast is not None else case.replace(price_forecast=data["price_forecast"]),
+        case=case.with_forecast(forecast) if forecast and None in case.forecasts().values() else case,
         design=design,
         commitment=data["commitment"],
         dispatch=dispatch(data["units"]),
@@ -114,6 +134,9 @@ def _outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
         surplus=ByCarrier(*carriers(data["surplus"])),
         unit_costs=pd.DataFrame([data["units"][name]["cost_parts"] for name in units], units, parts, dtype=float),
         certificate=Certificate(regret=data["regret"], **certificate),
+        flows=ByCarrier(*optional("flows", CARRIERS)),
+        temperatures=BySide(*optional("temperatures", SIDES)),
+        storage=Storage(*optional("storage", STORAGE)),
         self_schedulers=tuple(data["self_schedulers"]),
         method=data["method"],
         trace=Trace(rounds),

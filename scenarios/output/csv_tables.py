@@ -5,7 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from market import Outcome
+from market.tables import STORAGE
 from network.entry import CARRIERS
+from network.pipes import SIDES
 from scenarios.studies.comparison import Comparison
 from scenarios.studies.roll_result import Roll
 from scenarios.studies.sweep_result import Sweep
@@ -43,6 +46,23 @@ def _markets(result: Comparison) -> pd.DataFrame:
     return pd.concat(markets, names=["design", "carrier"])
 
 
+def _networks(outcome: Outcome) -> dict[str, pd.DataFrame]:
+    flows = {f"{carrier}_flow": outcome.flows[carrier] for carrier in CARRIERS}
+    return flows | {f"{side}_temperature": outcome.temperatures[side] for side in SIDES}
+
+
+def _details(result: Comparison, tables: Callable[[Outcome], dict[str, pd.DataFrame]], kind: str) -> pd.DataFrame:
+    rows = [
+        (design, quantity, name, period, value)
+        for design, outcome in result.designs.items()
+        for quantity, table in tables(outcome).items()
+        for name, column in table.items()
+        for period, value in column.items()
+    ]
+    keys = ["design", "quantity", kind, str(result["integrated"].dispatch.power.index.name)]
+    return pd.DataFrame(rows, columns=[*keys, "value"]).set_index(keys)
+
+
 def _by_period(result: Roll, table: pd.DataFrame) -> pd.DataFrame:
     """A table whose first two levels are design and period, marked with its day and whether that is certified."""
     days = result.daily.loc[result.daily.index.repeat(result.daily["periods"])]
@@ -69,6 +89,10 @@ TABLES: dict[type, dict[str, Callable[[Any], pd.DataFrame]]] = {
         "accounts": lambda result: _marked(result, result.accounts),
         "dispatch": lambda result: _marked(result, result.dispatch),
         "markets": lambda result: _marked(result, _markets(result)),
+        "networks": lambda result: _marked(result, _details(result, _networks, "part")),
+        "storage": lambda result: _marked(
+            result, _details(result, lambda o: {q: o.storage[q] for q in STORAGE}, "unit")
+        ),
         "trace": lambda result: pd.concat({d: o.trace.summary for d, o in result.designs.items()}, names=["design"]),
     },
     Sweep: {

@@ -4,7 +4,7 @@ from html import escape
 
 import pandas as pd
 
-from network.entry import CARRIERS, SYSTEM
+from network.entry import CARRIERS
 from scenarios.output.figures import figure
 from scenarios.output.result_json import Result
 from scenarios.studies.comparison import Comparison
@@ -41,7 +41,9 @@ def report(result: Result) -> str:
 def _by_period(comparison: Comparison) -> list[str]:
     currency, body = comparison.case.currency, [_tag("h2", "Period by period")]
     for carrier in CARRIERS:
-        prices = pd.DataFrame({design_name(name): o.prices[carrier][SYSTEM] for name, o in comparison.designs.items()})
+        prices = pd.DataFrame(
+            {design_name(name): o.prices[carrier].mean(axis=1) for name, o in comparison.designs.items()}
+        )
         body.append(_folded(f"{carrier.capitalize()} price, {currency}/MWh", prices))
     for design, outcome in comparison.designs.items():
         for carrier in CARRIERS:

@@ -8,10 +8,10 @@ from itertools import count, pairwise, takewhile
 import numpy as np
 
 from network import Case, CaseError, MarketWarning
-from network.case import Settings
 from network.horizon import Horizon, start_in_utc, step_length
 from network.limits import MAX_PERIODS
 from network.schema import check_whole
+from network.settings import Settings
 from scenarios.files.case_file import Source, load_case, open_case
 from scenarios.inspection import file_label
 

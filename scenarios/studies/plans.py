@@ -11,11 +11,11 @@ import numpy as np
 from market.options import Design, Options
 from market.program import Vector
 from network import Case, CaseError
-from network.case import Settings
 from network.errors import suggest
 from network.schema import tidy_name
+from network.settings import Settings
 from scenarios.studies.samples import generator
-from scenarios.work.clearing import Clearing
+from scenarios.work.clearing import Clearing, Forecast
 
 ALL_SETS_UP_TO = 8
 KINDS = ("forecast", "information", "participants")
@@ -31,7 +31,7 @@ class Run:
     sample: int
     case: Case
     units: tuple[str, ...]
-    forecast: tuple[float, ...] | None = None
+    forecast: Forecast | None = None
     price_error: tuple[float, ...] | None = None
 
     def clearings(self, options: Options) -> dict[Design, Clearing]:
@@ -54,9 +54,17 @@ def given_forecasts(case: Case, units: tuple[str, ...], forecasts: Vector) -> li
 def forecast_errors(
     case: Case, units: tuple[str, ...], prices: Vector, levels: Sequence[float], errors: Sequence[Vector], floor: float
 ) -> list[Run]:
-    """Every level scales the same `errors`, so that differences between levels are not sampling noise."""
+    """`prices` has a row for each bus, and all get the same error.
+
+    Every level scales the same `errors`, so that differences between levels are not sampling noise.
+    """
+
+    def forecast(error: Vector) -> Forecast:
+        first, *others = rows = [tuple(row) for row in np.maximum(prices + error, floor).tolist()]
+        return dict(zip(case.places("power"), rows, strict=True)) if others else first
+
     return [
-        Run(level, number, case, units, forecast=tuple(np.maximum(prices + level * error, floor).tolist()))
+        Run(level, number, case, units, forecast(level * error))
         for level in levels
         for number, error in enumerate(errors, 1)
     ]

@@ -98,13 +98,21 @@ class _Chain:
         while (day := len(self.records)) < len(self.spans):
             today = self.whole.window(*self.spans[day])
             try:
-                today = today.replace(units=[unit.replace(**self.state.get(unit.name, {})) for unit in today.units])
+                today = _handing_over(today, self.whole).with_state(self.state)
             except CaseError as error:
                 self.records.append(failure(f"the day cannot begin from the last state: {error}"))
                 continue
             forecast = None
             if self.learns and day and not self.records[-1]["error"]:
                 yesterday = self.whole.horizon.part(*self.spans[day - 1])
-                forecast = by_the_clock(self.records[-1]["mean_prices"]["power"], yesterday, today.horizon)
+                prices = self.records[-1]["prices"]["power"]
+                forecast = {bus: by_the_clock(prices[bus], yesterday, today.horizon) for bus in prices}
             return [Clearing(today, self.options, self.design, self.units, forecast, rolling=True)]
         return []
+
+
+def _handing_over(today: Case, whole: Case) -> Case:
+    """A day that leaves no water in the pipes which would arrive too cold on the next."""
+    if today.pipework is None or whole.pipework is None or today.pipework.shared.next_ambient is not None:
+        return today
+    return today.replace_entry(today.pipework.shared, next_ambient=min(whole.pipework.ambient))

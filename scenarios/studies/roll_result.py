@@ -10,6 +10,7 @@ from market.program import Vector
 from market.tables import QUANTITIES, period_index
 from network import Case
 from network.entry import CARRIERS
+from network.units import Store
 from scenarios.files.case_data import Data
 from scenarios.studies.records import digest_warnings, figures, saving
 from scenarios.work.provenance import Provenance
@@ -115,6 +116,17 @@ class Roll:
             return np.reshape(series, (len(self.designs), len(names), len(periods))).transpose(0, 2, 1).ravel()
 
         return pd.DataFrame({quantity: stacked(quantity) for quantity in QUANTITIES}, index)
+
+    @property
+    def levels(self) -> pd.DataFrame:
+        """What tanks and batteries hold after each period, MWh, with columns by design and unit."""
+        columns = {
+            (design, store.name): self._joined(design, "storage", "level", store.name)
+            for design in self.designs
+            for store in self.case.every(Store)
+        }
+        names = pd.MultiIndex.from_tuples(list(columns), names=["design", "unit"])
+        return pd.DataFrame(columns, period_index(self.case), names, float)
 
     def _joined(self, design: str, table: str, outer: str, inner: str) -> list[float]:
         """One series through all days, with NaN on those that failed."""

@@ -11,9 +11,9 @@ import pandas as pd
 from market.program import Vector
 from network import Case, CaseError
 from network.horizon import Horizon, step_length
+from network.window import Window
 from scenarios.files.curves import CurveFile
 from scenarios.files.series_file import Folder, SeriesFile
-from scenarios.files.window import Window
 
 
 def generator(seed: int, sample: int) -> np.random.Generator:

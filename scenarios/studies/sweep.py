@@ -189,7 +189,9 @@ def _integrated_prices(runner: Runner, case: Case, options: Options) -> Vector:
     (record,) = runner.all([Clearing(case, options, "integrated")]).values()
     if not record["certified"]:
         raise SolverError(f"there are no integrated prices to add errors to: {record['warnings'][0]}")
-    return np.array(record["mean_prices"]["power"])
+    return np.array(
+        list(record["prices"]["power"].values()) if "prices" in record else [record["mean_prices"]["power"]]
+    )
 
 
 def _forecast_levels(prices: Vector, history_deviation: float | None) -> Sequence[float]:
@@ -202,7 +204,8 @@ def _forecast_levels(prices: Vector, history_deviation: float | None) -> Sequenc
 
 
 def _run_data(number: int, run: Run, records: dict[str, Data]) -> Data:
-    forecast = run.forecast or records["sequential"].get("price_forecast")
+    forecast: Any = run.forecast or records["sequential"].get("price_forecast")
+    forecast = np.mean(list(forecast.values()), axis=0).tolist() if isinstance(forecast, dict) else forecast
 
     def rmse(design: str, record: Data) -> float | None:
         """Of the price that was believed, against the one that this design clears at."""
@@ -221,7 +224,7 @@ def _run_data(number: int, run: Run, records: dict[str, Data]) -> Data:
         "price_forecast": forecast and list(forecast),
         "price_error": run.price_error and list(run.price_error),
         "designs": {
-            design: {key: value for key, value in record.items() if key != "price_forecast"}
+            design: {key: value for key, value in record.items() if key not in ("price_forecast", "prices")}
             | {"rmse": rmse(design, record)}
             for design, record in records.items()
         },

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from network import Case
+from network import Case, Unit
 from scenarios.files.case_data import Data
 from scenarios.studies.records import digest_warnings, figures, saving
 from scenarios.work.provenance import Provenance
@@ -83,7 +83,7 @@ class Sweep:
         `saving` is what the system saves by that step. Both are money, and NaN unless both outcomes are certified.
         """
         rows = [
-            (unit, " + ".join(others) or "none", *_step(unit, self._sets[others], record))
+            (unit, " + ".join(others) or "none", *_step(self.case.holdings(unit), self._sets[others], record))
             for units, record in self._sets.items()
             for unit in units
             if (others := tuple(name for name in units if name != unit)) in self._sets
@@ -99,7 +99,7 @@ class Sweep:
 
         def content(units: frozenset[str], unit: str) -> bool:
             other = by_members.get(units ^ {unit})
-            return other is not None and _step(unit, by_members[units], other)[2] <= 0
+            return other is not None and _step(self.case.holdings(unit), by_members[units], other)[2] <= 0
 
         return [units for units in self._sets if all(content(frozenset(units), unit) for unit in candidates)]
 
@@ -124,10 +124,10 @@ def _student(count: "pd.Series[int]") -> "pd.Series[float]":
     return pd.Series(stdtrit(count.to_numpy() - 1.0, (1 + CONFIDENCE) / 2), count.index)
 
 
-def _step(unit: str, before: Data, after: Data) -> tuple[float, float, float, float]:
-    """A unit's profit before and after, its gain, and the system's saving."""
+def _step(holdings: list[Unit], before: Data, after: Data) -> tuple[float, float, float, float]:
+    """A unit's profit with that of its tanks before and after, its gain, and the system's saving."""
     if not (before["certified"] and after["certified"]):
         return np.nan, np.nan, np.nan, np.nan
-    was, now = before["profit"][unit], after["profit"][unit]
+    was, now = (sum(record["profit"][unit.name] for unit in holdings) for record in (before, after))
     noise = 1e-7 * max(1.0, abs(before["cost"]))
     return was, now, now - was if abs(now - was) > noise else 0.0, saving(before, after)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from market import CostRange, Outcome
+from network import Solar
 from network.entry import CARRIERS
 from scenarios.output.figures import figure, span
 from scenarios.studies.comparison import Comparison
@@ -71,7 +72,12 @@ def _overview(comparison: Comparison) -> pd.DataFrame:
             f"Saving, {currency}": amount(comparison.saving(outcome.design)),
             f"Consumers pay, {currency}": figure(outcome.payment.sum()),
             **{f"Mean {c} price, {currency}/MWh": figure(outcome.prices[c].to_numpy().mean()) for c in CARRIERS},
-            "Wind curtailed, MWh": figure(outcome.curtailment),
+            **{
+                f"{c.capitalize()} congestion rent, {currency}": figure(outcome.congestion_rent[c])
+                for c in CARRIERS
+                if len(outcome.case.places(c)) > 1
+            },
+            f"Wind{' and sun' if outcome.case.every(Solar) else ''} curtailed, MWh": figure(outcome.curtailment),
             **{f"Unserved {carrier}, MWh": figure(energy) for carrier, energy in outcome.unserved.items()},
             "Certified": status if outcome.certified else "NO",
         }

@@ -58,7 +58,7 @@ def method_notes(
     case: Case, commitment: str, self_schedulers: Sequence[str], *, own_forecast: bool = True
 ) -> list[str]:
     notes = []
-    if own_forecast and case.price_forecast is None:
+    if own_forecast and None in case.forecasts().values():
         notes.append("The case has no price_forecast, so the heat operator expects the integrated prices.")
     if commitment == "binary" and self_schedulers:
         notes.append("Self-scheduling is certified for its commitment only: a unit may gain by changing that.")

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+import numpy as np
+
 from agents.units import algebra
+from market import Outcome
 from market.designs import Designs
 from market.options import Design, Options
-from market.tables import carriers_to_data, dispatch_to_data
+from market.tables import carriers_to_data, dispatch_to_data, tables_to_data
 from network import Case, MarketWarning
 from network.entry import CARRIERS
 from scenarios.files.case_data import Data
@@ -17,6 +20,8 @@ from scenarios.work.provenance import digest, versions
 
 # A Dask worker may run several threads, and Pyomo is not made for that.
 _ONE_AT_A_TIME = threading.Lock()
+Forecast = tuple[float, ...] | dict[str, tuple[float, ...]]
+"""One series of power prices, or one for each bus."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +30,7 @@ class Clearing:
     options: Options
     design: Design
     units: tuple[str, ...] = ()
-    forecast: tuple[float, ...] | None = None
+    forecast: Forecast | None = None
     price_error: tuple[float, ...] | None = None
     rolling: bool = False
     """Whether another day follows. The record then holds the schedules and the final state."""
@@ -61,12 +66,23 @@ compiled = lru_cache(maxsize=1)(Designs)
 """A sweep sends one case many times, and it is compiled once in each process."""
 
 
+def forecast_to_data(outcome: Outcome) -> Data:
+    """The forecast that the heat operator used: the mean over the buses, and each bus's own if they differ."""
+    case = outcome.case
+    by_bus = {bus: list(case.horizon.spread(prices)) for bus, prices in case.forecasts().items() if prices is not None}
+    if outcome.design == "integrated":
+        return {"price_forecast": None}
+    first, *others = by_bus.values()
+    if all(prices == first for prices in others):
+        return {"price_forecast": first}
+    return {"price_forecast": np.mean([first, *others], axis=0).tolist(), "bus_forecasts": by_bus}
+
+
 def _record(clearing: Clearing) -> Data:
     cleared = compiled(clearing.case, clearing.options).clear(
         clearing.design, clearing.units, clearing.forecast, clearing.price_error, stay_on=clearing.rolling
     )
-    outcome, horizon = cleared.outcome, clearing.case.horizon
-    forecast = None if clearing.design == "integrated" else outcome.case.price_forecast
+    outcome = cleared.outcome
     record: Data = {
         "cost": outcome.cost,
         "certified": outcome.certified,
@@ -77,10 +93,13 @@ def _record(clearing: Clearing) -> Data:
         "payment": outcome.payment.to_dict(),
         "profit": outcome.profit.to_dict(),
         "mean_prices": {carrier: outcome.prices[carrier].to_numpy().mean(axis=1).tolist() for carrier in CARRIERS},
-        "price_forecast": None if forecast is None else list(horizon.spread(forecast)),
+        "price_forecast": forecast_to_data(outcome)["price_forecast"],
     }
+    if clearing.design == "integrated" and outcome.prices.power.shape[1] > 1:
+        record["prices"] = carriers_to_data(outcome.prices)
     if clearing.rolling:
         record["prices"] = carriers_to_data(outcome.prices)
         record["units"] = dispatch_to_data(outcome.dispatch)
+        record["storage"] = tables_to_data(outcome.storage, ["level"])
         record["state"] = cleared.state()
     return record

@@ -10,6 +10,8 @@ from scenarios.files.case_data import case_to_data
 from scenarios.files.new_case import _toml
 from tests.fleets import random_fleet
 
+BUILT_IN = ["city", "day", "six-bus", "two-hour", "week"]
+
 
 def test_compare_prints_a_table_and_the_answer(heatwatt):
     result = heatwatt("compare", "day")
@@ -96,8 +98,8 @@ def test_a_solver_failure_ends_with_exit_code_one(heatwatt, monkeypatch):
 
 
 def test_cases_lists_the_built_in_ones(heatwatt):
-    assert [line.split()[0] for line in heatwatt("cases").stdout.splitlines()] == ["day", "two-hour", "week"]
-    assert list(json.loads(heatwatt("cases", "--json").stdout)["cases"]) == ["day", "two-hour", "week"]
+    assert [line.split()[0] for line in heatwatt("cases").stdout.splitlines()] == BUILT_IN
+    assert list(json.loads(heatwatt("cases", "--json").stdout)["cases"]) == BUILT_IN
 
 
 def test_check_shows_what_was_read(heatwatt):

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from network import CaseError, MarketWarning
+from network.window import Window
 from scenarios.files.series_file import Folder, SeriesFile
-from scenarios.files.window import Window
 
 LOCAL = "Europe/Copenhagen"
 

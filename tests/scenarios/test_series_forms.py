@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from network import CaseError, MarketWarning
+from network.window import Window
 from scenarios.files.series_file import Folder, SeriesFile
-from scenarios.files.window import Window
 
 LOCAL = "Europe/Copenhagen"
 HOUR = timedelta(hours=1)

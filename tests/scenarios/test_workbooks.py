@@ -9,11 +9,11 @@ from openpyxl import Workbook
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from network import CaseError
+from network.window import Window
 from scenarios import check_case
 from scenarios.files import workbook
 from scenarios.files.series_file import Folder, SeriesFile
 from scenarios.files.table import Row, grids
-from scenarios.files.window import Window
 
 DAY, HOUR = datetime(2017, 1, 19), timedelta(hours=1)
 START = DAY.replace(tzinfo=UTC)

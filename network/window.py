@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from network import CaseError
+from network.errors import CaseError
 from network.limits import MAX_PERIODS
 
 Span = tuple[datetime, datetime, float]

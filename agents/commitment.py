@@ -1,0 +1,114 @@
+"""The algebra that all committed units share: starts and stops, minimum times, ramps and cost curves.
+
+Symbols: p power in MW, u commitment, v start-up, w shut-down.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import pyomo.environ as pyo
+
+from agents.block import SKIP, Expression, Rule, UnitBlock
+from network.units import Committed
+from network.units.committed import whole_periods
+
+
+def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None = None) -> pyo.Var:
+    """Returns u. The cost curve is a function of `load`, by default the power."""
+    horizon, most = block.horizon, unit.power_range[1]
+    runs, share = unit.can_run(horizon), horizon.spread(unit.availability)
+    # The ramps imply this bound, but through a chain that multiplies rounding errors in every period.
+    possible = [float(able and not unit.stays_off(horizon.step_hours)) for able in runs]
+    u = block.variable("on", possible if unit.must_run else 0, possible, binary=True)
+    if min(share) < 1:
+        block.constraint("availability", lambda t: p[t] <= share[t] * most * u[t] if share[t] < 1 else SKIP)
+    _switching(unit, block, u, runs)
+    _ramps(unit, block, p, u, runs)
+    if unit.no_load_cost:
+        block.cost_per_hour("no_load", lambda t: unit.no_load_cost * u[t])
+    _cost_curve(unit, block, u, load or p.__getitem__)
+    return u
+
+
+def _switching(unit: Committed, block: UnitBlock, u: pyo.Var, runs: Sequence[bool]) -> None:
+    """v[t] >= u[t] - u[t-1] and w[t] >= u[t-1] - u[t]. Recent v sum to at most u[t], and recent w to 1 - u[t]."""
+    hours = block.horizon.step_hours
+    past = unit.past_on(hours)
+
+    def switch(name: str, part: str, sign: int, cost: float, time: str) -> None:
+        span = 0 if unit.must_run else whole_periods(getattr(unit, time), hours)
+        if not cost and span < 2:
+            return
+        change = block.variable(name, 0, 1)
+        block.constraint(part, lambda t: change[t] >= sign * (u[t] - (u[t - 1] if t else past[-1])))
+        if cost:
+            block.costs[part] = cost * block.total(lambda t: change[t])
+        earlier = [max(0.0, sign * (after - before)) for before, after in pairwise(past)]
+
+        def lasts(t: int) -> Expression:
+            recent = []
+            for k in range(t, max(t - span, -len(past)), -1):
+                # An outage ends the duty to stay on.
+                if sign > 0 and k >= 0 and not runs[k]:
+                    break
+                recent.append(change[k] if k >= 0 else earlier[k])
+            return pyo.quicksum(recent) <= (u[t] if sign > 0 else 1 - u[t]) if recent else SKIP
+
+        if span > 1 and block.given is None:
+            block.constraint(time, lasts)
+
+    switch("start", "startup", 1, unit.startup_cost, "min_up")
+    switch("stop", "shutdown", -1, unit.shutdown_cost, "min_down")
+
+
+def _ramps(unit: Committed, block: UnitBlock, p: pyo.Var, u: pyo.Var, runs: Sequence[bool]) -> None:
+    """With one ramp r:  -r h u[t-1] <= p[t] - p[t-1] <= r h u[t]. Ramps give way to an outage."""
+    hours, most = block.horizon.step_hours, unit.power_range[1]
+    first = 1 if unit.initial_power is None else 0
+    ceiling = [share * most for share in block.horizon.spread(unit.availability)]
+
+    def was_on(t: int) -> Expression:
+        return u[t - 1] if t else float(unit.starts_on)
+
+    def rise(t: int) -> Expression:
+        return p[t] - (p[t - 1] if t else unit.initial_power)
+
+    def reach(limits: tuple[float, float], high: Expression, low: Expression) -> Expression:
+        """`high` and `low` are the commitment in the periods with the higher and the lower power."""
+        running, switching = (limit if limit < math.inf else max(most, unit.initial_power or 0) for limit in limits)
+        if running == switching:
+            return running * high
+        return min(running, switching) * high + abs(running - switching) * (low if running > switching else 1 - low)
+
+    def ramp_up(t: int) -> Expression:
+        returning = unit.must_run and t and not runs[t - 1]
+        return SKIP if t < first or returning else rise(t) <= reach(unit.rises(hours), u[t], was_on(t))
+
+    def ramp_down(t: int) -> Expression:
+        if t < first or not runs[t]:
+            return SKIP
+        lost = max(0.0, (ceiling[t - 1] if t else min(most, unit.initial_power or 0)) - ceiling[t])
+        return -rise(t) <= reach(unit.falls(hours), was_on(t), u[t]) + lost
+
+    if min(unit.rises(hours)) < math.inf:
+        block.constraint("ramp_up", ramp_up)
+    if min(unit.falls(hours)) < math.inf:
+        block.constraint("ramp_down", ramp_down)
+
+
+def _cost_curve(unit: Committed, block: UnitBlock, u: pyo.Var, load: Rule) -> None:
+    """z >= slope load + intercept u for each line, which is 0 for a unit that is off."""
+    if not (lines := unit.cost_lines()):
+        return
+    corners = [
+        slope * x + intercept * on for slope, intercept in lines for x in (0, unit.load_range[1]) for on in (0, 1)
+    ]
+    z = block.variable("curve", min(corners) - 1, max(corners) + 1, with_power=True)
+
+    def above(slope: float, intercept: float) -> Rule:
+        return lambda t: z[t] >= slope * load(t) + intercept * u[t]
+
+    for number, line in enumerate(lines, 1):
+        block.constraint(f"cost_curve_{number}", above(*line))
+    block.production_cost(lambda t: z[t])

@@ -1,0 +1,113 @@
+"""The networks' algebra: what lines, links and pipes bring to each place."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pyomo.environ as pyo
+
+from agents.block import SKIP, Expression, Rule, UnitBlock
+from network import Case
+from network.entry import Carrier
+from network.grid import Line, Transfer, loops
+from network.pipes import SIDES, Side
+from network.pipework import Pipework
+
+NewBlock = Callable[[str], UnitBlock]
+
+
+@dataclass
+class Connections:
+    """One carrier's network inside an operator's problem."""
+
+    inflows: dict[str, list[Rule]] = field(default_factory=lambda: defaultdict(list))
+    """What each place gets from the network, MW."""
+    reach: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """A bound on that, either way."""
+    variables: dict[str, dict[str, pyo.Var]] = field(default_factory=lambda: defaultdict(dict))
+    """By quantity: "flow" for each branch, and "supply" and "return" temperature for each node."""
+
+
+def connect(case: Case, carrier: Carrier, new_block: NewBlock, turnover: float) -> Connections:
+    """`turnover` is the most that all units and loads can move together, MW."""
+    net = Connections()
+    if carrier == "heat" and case.pipework:
+        _pipes(case.pipework, new_block, net)
+    branches = [branch for branch in case.every(Transfer) if branch.carrier == carrier]
+    lines = [branch for branch in branches if isinstance(branch, Line)]
+    # Never reached. Only a negative reactance can drive more round a loop than all the units make.
+    unlimited = (1 + turnover + sum(net.reach.values())) * (100 if any(line.reactance < 0 for line in lines) else 2)
+    blocks = {branch.name: new_block(branch.entry) for branch in branches}
+    for branch in branches:
+        _transfer(branch, blocks[branch.name], unlimited, net)
+    for name, weights in (loops(lines) if lines else {}).items():
+        blocks[name].constraint("loop", _voltage_law(weights, net.variables["flow"]))
+    return net
+
+
+def _transfer(branch: Transfer, block: UnitBlock, unlimited: float, net: Connections) -> None:
+    least, most = branch.limits(block.horizon, unlimited)
+    flow = net.variables["flow"][branch.name] = block.variable("flow", least, most)
+    net.inflows[branch.ends[0]].append(lambda t: -flow[t])
+    net.inflows[branch.ends[1]].append(flow.__getitem__)
+    for place in branch.ends:
+        net.reach[place] += max(-min(least), *most)
+
+
+def _voltage_law(weights: dict[str, float], flows: dict[str, pyo.Var]) -> Rule:
+    return lambda t: pyo.quicksum(weight * flows[line][t] for line, weight in weights.items()) == 0
+
+
+def _pipes(pipework: Pipework, new_block: NewBlock, net: Connections) -> None:
+    blocks = {node: new_block(f'node "{node}"') for node in pipework.nodes}
+    known = {
+        side: {
+            node: block.variable(f"{side}_temperature", *pipework.limits_by_period(side, node))
+            for node, block in blocks.items()
+        }
+        for side in SIDES
+    }
+    net.variables.update({str(side): known[side] for side in SIDES})
+    for node, block in blocks.items():
+        _node(pipework, node, block, known, net)
+    if (target := pipework.final_stored_heat()) is not None:
+        last = pipework.horizon.periods - 1
+        stored = pipework.stored_heat(known, last)
+        if not isinstance(stored, int | float):
+            block = new_block(pipework.shared.table)
+            block.constraint("final_stored_heat", lambda t: stored >= target if t == last else SKIP)
+
+
+def _node(
+    pipework: Pipework, node: str, block: UnitBlock, known: dict[Side, dict[str, pyo.Var]], net: Connections
+) -> None:
+    """On each side, the node's temperature is the flow-weighted mean of the water that arrives.
+
+    Its station moves water from the other side to this one, and adds or takes heat on the way. So the mixing on
+    the side that the station feeds is the node's heat balance. A junction's balance is that of its supply side.
+    """
+    station = pipework.stations[node]
+    fed: Side = "return" if station[0] < 0 else "supply"
+    other: Side = "supply" if fed == "return" else "return"
+    arriving = {side: [pipe for pipe in pipework.pipes if pipework.ends(side, pipe)[1] == node] for side in SIDES}
+
+    def excess(side: Side, t: int, scale: float) -> Expression:
+        """`scale` times each arriving flow times how far its water is above the node's temperature."""
+        terms, ambient = [], pipework.ambient[t]
+        for pipe in arriving[side]:
+            passage, weight = pipework.passage(pipe, t), scale * pipework.flow(pipe, t)
+            terms += [weight * (1 - passage.keep) * ambient, -weight * known[side][node][t]]
+            for k, share in passage.shares.items():
+                inlet = pipework.temperature(known, side, pipework.ends(side, pipe)[0], k)
+                terms.append(weight * passage.keep * share * inlet)
+        return pyo.quicksum(terms)
+
+    def inflow(t: int) -> Expression:
+        passing = pipework.specific_heat * abs(station[t])
+        return excess(fed, t, pipework.specific_heat) + passing * (known[other][node][t] - known[fed][node][t])
+
+    block.constraint("mixing", lambda t: excess(other, t, 1 / sum(pipework.flow(p, t) for p in arriving[other])) == 0)
+    net.inflows[node].append(inflow)
+    through = max(sum(pipework.flow(pipe, t) for pipe in arriving[other]) for t in block.horizon.steps)
+    limits = [limit for side in SIDES for place in pipework.nodes for limit in pipework.limits(side, place)]
+    net.reach[node] += 2 * pipework.specific_heat * through * max(map(abs, limits))

@@ -1,0 +1,78 @@
+"""A heat schedule played through the pipes' simulator, as labelled tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from market.outcome import Outcome
+from market.tables import BySide, column_of, period_index
+from network import Case, CaseError
+from network.grid import HeatLink
+from network.pipes import SIDES
+
+_KELVIN = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """What the pipes make of a heat schedule."""
+
+    temperatures: BySide
+    """°C at each node."""
+    balance: pd.DataFrame
+    """For each period: `added`, the heat put in less that taken out, and `lost`, in MW; `stored` after it, in MWh."""
+    breaches: pd.DataFrame
+    """A row for each side, node and period that is more than 0.001 K outside its limits."""
+
+    @property
+    def within_limits(self) -> bool:
+        return self.breaches.empty
+
+
+def simulate_pipes(source: Case | Outcome, heat: Any = None, *, before: BySide | None = None) -> Simulation:
+    """Replay an outcome, or a case with `heat`: a table or mapping of MW by heat unit and by heat link.
+
+    Limits are not enforced but reported. A cyclic case needs the `temperatures` of the day `before`.
+    """
+    from network.simulation import run_pipes
+
+    case = source.case if isinstance(source, Outcome) else source
+    if (pipework := case.pipework) is None:
+        raise CaseError("the case has no pipes to simulate")
+    added = {node: -np.array(case.demand("heat", node)) for node in case.places("heat")}
+    if isinstance(source, Outcome):
+        before = before or source.temperatures
+        if heat is None:
+            heat = source.dispatch.heat
+            for node in added:
+                added[node] += (source.shortage.heat[node] - source.surplus.heat[node]).to_numpy()
+    if heat is None:
+        raise CaseError("is missing; give each heat unit's MW in each period", field="heat")
+    if pipework.cyclic and before is None:
+        raise CaseError("is needed, since the case has no initial temperatures", field="before")
+    for unit in case.units:
+        if "heat" in unit.carriers:
+            added[case.place_of(unit, "heat")] += column_of(case, heat, unit.name, "heat")
+    for link in case.every(HeatLink):
+        for node, sign in zip(link.ends, (-1, 1), strict=True):
+            added[node] += sign * column_of(
+                case, source.flows.heat if isinstance(source, Outcome) else heat, link.name, "heat"
+            )
+    run = run_pipes(pipework, added, {side: before[side].to_dict("list") for side in SIDES} if before else {})  # type: ignore[misc]
+    periods = period_index(case)
+    breaches = [
+        (side, node, periods[t], value, limit)
+        for side in SIDES
+        for node, values in run.temperatures[side].items()
+        for t, value in enumerate(values.tolist())
+        if abs(value - (limit := float(np.clip(value, *pipework.limits(side, node))))) > _KELVIN
+    ]
+    return Simulation(
+        BySide(*(pd.DataFrame(run.temperatures[side], periods) for side in SIDES)),
+        pd.DataFrame(
+            {"added": sum(added[node] for node in pipework.nodes), "lost": run.lost, "stored": run.stored}, periods
+        ),
+        pd.DataFrame(breaches, columns=["side", "node", "period", "temperature", "limit"]),
+    )

@@ -1,0 +1,85 @@
+"""The flows of water in a case's pipes: checked, balanced, and with the stations that they imply."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from network.entry import Located
+from network.errors import CaseError
+from network.grid import HeatLink, NetworkEntry
+from network.horizon import Horizon
+from network.loads import Load
+from network.pipes import Pipe
+
+TOLERANCE = 0.01
+"""The imbalance that counts as rounding, as a share of the flow through a node."""
+
+
+@dataclass(frozen=True)
+class Flows:
+    """kg/s in each period."""
+
+    pipes: dict[str, NDArray[np.float64]]
+    stations: dict[str, NDArray[np.float64]]
+    """At each node, what passes from the return side to the supply side. It is negative at a load."""
+
+
+def balanced_flows(
+    pipes: Sequence[Pipe], located: Sequence[Located], network: Sequence[NetworkEntry], horizon: Horizon
+) -> Flows:
+    """Raises `CaseError` where water would appear or vanish."""
+    graph: nx.DiGraph[str] = nx.DiGraph([pipe.ends for pipe in pipes])
+    if not nx.is_directed_acyclic_graph(graph):
+        circle = [edge[0] for edge in nx.find_cycle(graph)]
+        cause = f"supply water would run in a circle through {', '.join(circle)}; turn one of its pipes round"
+        raise CaseError(cause, entry=next(pipe.entry for pipe in pipes if pipe.ends == (circle[0], circle[1])))
+    nodes = list(graph)
+    leaving = np.array([[(pipe.from_node == node) - (pipe.to_node == node) for pipe in pipes] for node in nodes], float)
+    flows = np.array([horizon.spread(pipe.mass_flow) for pipe in pipes])
+    net, through = leaving @ flows, np.maximum(leaving.clip(0) @ flows, (-leaving).clip(0) @ flows)
+    linked = {end for entry in network if isinstance(entry, HeatLink) for end in entry.ends}
+    junctions = []
+    for row, node in enumerate(nodes):
+        here = [entry for entry in located if entry.place("heat") == node]
+        _check_node(node, here, node in linked, net[row], through[row])
+        if not here and node not in linked:
+            junctions.append(row)
+    # Rounded flows would make or lose heat at a junction, so each is moved by the least share that balances them.
+    if np.abs(net[junctions]).max(initial=0) > 1e-12 * flows.max():
+        patterns, which = np.unique(flows, axis=1, return_inverse=True)
+        for given in patterns.T:
+            given -= given * np.linalg.lstsq(leaving[junctions] * given, leaving[junctions] @ given)[0]
+        flows = patterns[:, which.ravel()]
+    net = leaving @ flows
+    net[junctions] = 0
+    return Flows({pipe.name: flow for pipe, flow in zip(pipes, flows, strict=True)}, dict(zip(nodes, net, strict=True)))
+
+
+def _check_node(
+    node: str, here: Sequence[Located], linked: bool, net: NDArray[np.float64], through: NDArray[np.float64]
+) -> None:
+    has_source = linked or any(not isinstance(entry, Load) for entry in here)
+    has_sink = linked or any(isinstance(entry, Load) for entry in here)
+    stated = [(-1 if isinstance(entry, Load) else 1) * entry.mass_flow for entry in here if entry.mass_flow is not None]
+    entry = f'node "{node}"'
+
+    def refuse(wrong: NDArray[np.bool_], but: str) -> None:
+        if wrong.any():
+            t = int(wrong.argmax())
+            arriving, when = through[t] - max(net[t], 0), f" in period {t + 1}" if np.ptp(net) else ""
+            flows = f"supply pipes bring {arriving:g} kg/s and take {arriving + net[t]:g} kg/s{when}"
+            raise CaseError(f"mass does not balance: {flows}, {but}", entry=entry)
+
+    allowed = TOLERANCE * through
+    if stated:
+        kind = "sources add" if sum(stated) >= 0 else "loads take"
+        refuse(np.abs(net - sum(stated)) > allowed, f"but by their mass_flow its {kind} {abs(sum(stated)):g} kg/s")
+    refuse((net > allowed) & (not has_source), "and no unit there adds the rest")
+    refuse((net < -allowed) & (not has_sink), "and no load there takes the rest")
+    if here or linked:
+        name = here[0].entry if here else "its heat_link"
+        refuse(np.abs(net) <= 1e-9 * through, f"so no water passes {name}")
+        refuse(np.sign(net) != np.sign(net[0]), "so it turns between source and load")

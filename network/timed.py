@@ -1,0 +1,37 @@
+"""Series that carry their own times, as pandas series do, and how they come to fit a case's periods."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+from network.errors import CaseError
+from network.horizon import instants
+from network.schema import Timed
+from network.window import Window
+
+
+def cut(series: Timed, window: Window) -> tuple[datetime, list[float]]:
+    """When the window begins, and the mean in each of its periods."""
+    rows = sorted(zip(_in_utc(series.times, window.timezone), series, strict=True))
+    times = [time for time, _ in rows]
+    gaps = Counter(later - earlier for earlier, later in pairwise(times) if later > earlier)
+    step = min(gaps, key=lambda gap: (-gaps[gap], gap), default=window.step)
+    start, periods = window.within(times[0], times[-1] + step)
+    end = start + periods * window.step
+    for earlier, later in pairwise(times):
+        if later - earlier != step and later >= start and earlier < end and not (later == start > earlier):
+            fault = "occurs twice" if later == earlier else f"is followed by {window.show(later)}"
+            raise CaseError(f"has uneven times: {window.show(earlier)} {fault}; mend the index, or pass .to_numpy()")
+    return start, window.means(((time, time + step, value) for time, value in rows), start, periods)
+
+
+def _in_utc(times: Sequence[datetime], timezone: str) -> list[datetime]:
+    zone, found = ZoneInfo(timezone), []
+    for time in times:
+        if len(meanings := instants(time, zone)) != 1:
+            fault = "occurs twice" if meanings else "does not exist"
+            raise CaseError(f"has the time {time:%Y-%m-%d %H:%M}, which {fault} in {timezone}; use tz_localize")
+        found.append(meanings[0].astimezone(UTC))
+    return found

@@ -1,0 +1,147 @@
+"""Units with one product, and trade with a neighbouring market."""
+
+from typing import Annotated
+
+from network.entry import Carrier
+from network.errors import CaseError
+from network.horizon import Horizon
+from network.schema import NonNegative, NonNegativeSeries, Positive, PositiveSeries, Series, Values, about, check_order
+from network.units.base import Availability, Coupling, Unit
+from network.units.committed import Committed
+
+
+class Renewable(Unit):
+    """A source of power that is free to run and may be curtailed."""
+
+    carriers = ("power",)
+
+    available: Annotated[NonNegativeSeries, about("Power that the weather allows.", "MW", series=True)]
+
+
+class Wind(Renewable):
+    """A wind farm. It is free to run and may be curtailed."""
+
+    table = "wind"
+
+
+class Solar(Renewable):
+    """A solar plant. It is free to run and may be curtailed."""
+
+    table = "solar"
+
+
+class Generator(Committed):
+    """A plant that makes only power."""
+
+    table = "generator"
+    carriers = ("power",)
+
+    power_max: Annotated[NonNegative, about("Most power.", "MW")]
+    power_min: Annotated[NonNegative, about("Least power while on.", "MW")] = 0.0
+    marginal_cost: Annotated[Series, about("Cost of power.", "money/MWh", series=True)]
+
+    @property
+    def power_range(self) -> tuple[float, float]:
+        return self.power_min, self.power_max
+
+    def _check(self) -> None:
+        check_order(self, "power_min", "power_max")
+        super()._check()
+
+
+class HeatPlant(Unit):
+    """A source of heat that has no commitment."""
+
+    heat_max: Annotated[NonNegative, about("Most heat.", "MW")]
+    heat_min: Annotated[NonNegative, about("Least heat, as far as it is available.", "MW")] = 0.0
+    availability: Availability = 1.0
+
+    def heat_limits(self, horizon: Horizon) -> tuple[list[float], list[float]]:
+        """The least and the most heat in each period, MW."""
+        most = [share * self.heat_max for share in horizon.spread(self.availability)]
+        return [min(self.heat_min, limit) for limit in most], most
+
+    def _check(self) -> None:
+        check_order(self, "heat_min", "heat_max")
+        super()._check()
+
+
+class PowerToHeat(Coupling, HeatPlant):
+    """Makes heat from power."""
+
+    heat_cost: Annotated[Series, about("Cost of heat, besides the power.", "money/MWh", series=True)] = 0.0
+
+    @property
+    def heat_per_power(self) -> Values:
+        raise NotImplementedError
+
+    def supplies(self, carrier: Carrier) -> bool:
+        return carrier == "heat"
+
+
+class HeatPump(PowerToHeat):
+    """Makes several MWh of heat from each of power."""
+
+    table = "heat_pump"
+
+    cop: Annotated[PositiveSeries, about("Heat for each MWh of power.", "MWh/MWh", series=True)]
+
+    @property
+    def heat_per_power(self) -> Values:
+        return self.cop
+
+
+class ElectricBoiler(PowerToHeat):
+    """Turns power into heat."""
+
+    table = "electric_boiler"
+
+    efficiency: Annotated[Positive, about("Heat for each MWh of power; at most 1.", "MWh/MWh")] = 1.0
+
+    @property
+    def heat_per_power(self) -> Values:
+        return self.efficiency
+
+    def _check(self) -> None:
+        if self.efficiency > 1:
+            raise CaseError(f"is {self.efficiency:g}; give a share up to 1, or use a heat_pump", field="efficiency")
+        super()._check()
+
+
+class Boiler(HeatPlant):
+    """A plant that makes only heat."""
+
+    table = "boiler"
+    carriers = ("heat",)
+
+    marginal_cost: Annotated[Series, about("Cost of heat.", "money/MWh", series=True)]
+
+
+class Trade(Unit):
+    """Import and export of power at a neighbouring market's price. Export is negative power, and negative cost."""
+
+    table = "trade"
+    carriers = ("power",)
+
+    price: Annotated[Series, about("Price of imports.", "money/MWh", series=True)]
+    export_price: Annotated[
+        Series | None, about("Price of exports; at most `price`.", "money/MWh", absent="`price`", series=True)
+    ] = None
+    import_max: Annotated[NonNegativeSeries, about("Most import.", "MW", series=True)] = 0.0
+    export_max: Annotated[NonNegativeSeries, about("Most export.", "MW", series=True)] = 0.0
+
+    def supplies(self, carrier: Carrier) -> bool:
+        return carrier == "power" and self.import_max != 0
+
+    def _check(self) -> None:
+        if not {"import_max", "export_max"} & self.model_fields_set:
+            raise CaseError("is missing; give it, export_max, or both", field="import_max")
+        super()._check()
+
+    def check_horizon(self, horizon: Horizon) -> None:
+        if self.export_price is None:
+            return
+        for t, (paid, earned) in enumerate(zip(*map(horizon.spread, (self.price, self.export_price)), strict=True), 1):
+            if earned > paid:
+                cause = f"is {earned:g} in period {t}, above the price of {paid:g}, which pays for resale"
+                raise CaseError(cause, field="export_price")

@@ -1,0 +1,87 @@
+"""Heat tanks and batteries."""
+
+from typing import Annotated, Any
+
+from network.entry import Carrier
+from network.errors import CaseError
+from network.horizon import Horizon
+from network.schema import Efficiency, Fraction, NonNegative, Text, about, check_order
+from network.units.base import ROUNDING, Schedule, Unit
+
+
+class Store(Unit):
+    """Holds energy from one period to another. Its output is negative while it charges."""
+
+    capacity: Annotated[NonNegative, about("Most energy held.", "MWh")]
+    charge_max: Annotated[NonNegative, about("Most intake.", "MW")]
+    discharge_max: Annotated[NonNegative | None, about("Most output.", "MW", absent="`charge_max`")] = None
+    charge_efficiency: Annotated[Efficiency, about("Share of the intake that is stored.")] = 1.0
+    discharge_efficiency: Annotated[Efficiency, about("Share of what leaves the store that is delivered.")] = 1.0
+    standing_loss: Annotated[Fraction, about("Share of the level that is lost in an hour.", "1/h")] = 0.0
+    level_min: Annotated[NonNegative, about("Least energy held.", "MWh")] = 0.0
+    initial_level: Annotated[
+        NonNegative | None, about("Energy held before the first period.", "MWh", absent="halfway between its limits")
+    ] = None
+    final_level: Annotated[
+        NonNegative | None, about("Least energy held after the last period.", "MWh", absent="the initial level")
+    ] = None
+
+    @property
+    def most_output(self) -> float:
+        return self.charge_max if self.discharge_max is None else self.discharge_max
+
+    @property
+    def first_level(self) -> float:
+        return (self.level_min + self.capacity) / 2 if self.initial_level is None else self.initial_level
+
+    @property
+    def last_level(self) -> float:
+        return max(self.level_min, self.first_level if self.final_level is None else self.final_level)
+
+    def kept(self, step_hours: float) -> float:
+        """The share of the level that is left after one step."""
+        return float((1 - self.standing_loss) ** step_hours)
+
+    def supplies(self, carrier: Carrier) -> bool:
+        return carrier in self.carriers and self.last_level < self.first_level
+
+    def state_after(self, schedule: Schedule, step_hours: float) -> dict[str, Any]:
+        # The target stays where it was, or a day that ends full would bind all later ones.
+        level = min(max(schedule["level"][-1], self.last_level), self.capacity)
+        return {"initial_level": level, "final_level": self.last_level}
+
+    def _check(self) -> None:
+        for level in ("level_min", "initial_level", "final_level"):
+            check_order(self, level, "capacity")
+        check_order(self, "level_min", "initial_level")
+        super()._check()
+
+    def check_horizon(self, horizon: Horizon) -> None:
+        fullest, hours = self.first_level, horizon.step_hours
+        for t in horizon.steps:
+            fullest = min(self.capacity, self.kept(hours) * fullest + hours * self.charge_efficiency * self.charge_max)
+            needed, field = (
+                (self.last_level, "final_level") if t == horizon.periods - 1 else (self.level_min, "level_min")
+            )
+            if fullest < needed * (1 - ROUNDING):
+                cause = f"{needed:g} MWh is out of reach: charge_max gives {fullest:g} MWh after period {t + 1}"
+                raise CaseError(cause, field=field)
+
+
+class Tank(Store):
+    """A hot-water tank."""
+
+    table = "tank"
+    carriers = ("heat",)
+
+    owner: Annotated[
+        Text | None,
+        about("The CHP or heat pump that schedules it, when that self-schedules.", absent="the heat operator"),
+    ] = None
+
+
+class Battery(Store):
+    """A store of electricity."""
+
+    table = "battery"
+    carriers = ("power",)
