@@ -1,4 +1,4 @@
-"""What users run: case files, studies, saved results and the command line."""
+"""What users run: case files, studies, pictures, saved results and the command line."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,15 @@ if TYPE_CHECKING:
     from scenarios.files.new_case import new_case
     from scenarios.inspection import check_case
     from scenarios.output.folder import load_result, save_result
+    from scenarios.plots.convergence import plot_convergence
+    from scenarios.plots.days import plot_days
+    from scenarios.plots.dispatch import plot_dispatch
+    from scenarios.plots.gains import plot_gains
+    from scenarios.plots.prices import plot_prices
+    from scenarios.plots.profits import plot_profits
+    from scenarios.plots.ranges import plot_ranges
+    from scenarios.plots.region import plot_region
+    from scenarios.plots.sweeps import plot_boxes, plot_levels, plot_rmse
     from scenarios.studies.comparison import Comparison, compare
     from scenarios.studies.roll import roll
     from scenarios.studies.roll_result import Roll
@@ -24,12 +33,23 @@ __all__ = [
     "load_case",
     "load_result",
     "new_case",
+    "plot_boxes",
+    "plot_convergence",
+    "plot_days",
+    "plot_dispatch",
+    "plot_gains",
+    "plot_levels",
+    "plot_prices",
+    "plot_profits",
+    "plot_ranges",
+    "plot_region",
+    "plot_rmse",
     "roll",
     "save_result",
     "sweep",
 ]
 
-# Imported on first use, which keeps Pyomo and SciPy away from `heatwatt --help` and `heatwatt check`.
+# Imported on first use, which keeps Pyomo, SciPy and matplotlib away from the commands that do not need them.
 _MODULES = {
     "Comparison": "studies.comparison",
     "Roll": "studies.roll_result",
@@ -40,6 +60,17 @@ _MODULES = {
     "load_case": "files.case_file",
     "load_result": "output.folder",
     "new_case": "files.new_case",
+    "plot_boxes": "plots.sweeps",
+    "plot_convergence": "plots.convergence",
+    "plot_days": "plots.days",
+    "plot_dispatch": "plots.dispatch",
+    "plot_gains": "plots.gains",
+    "plot_levels": "plots.sweeps",
+    "plot_prices": "plots.prices",
+    "plot_profits": "plots.profits",
+    "plot_ranges": "plots.ranges",
+    "plot_region": "plots.region",
+    "plot_rmse": "plots.sweeps",
     "roll": "studies.roll",
     "save_result": "output.folder",
     "sweep": "studies.sweep",

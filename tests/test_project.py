@@ -19,7 +19,9 @@ PROMISED = {
     "market": "Certificate CostRange Dispatch Outcome Prices SolverError "
     "best_responses certify cost_range integrated self_scheduling sequential",
     "scenarios": "Comparison Roll Sweep builtin_cases check_case compare load_case load_result "
-    "new_case roll save_result sweep",
+    "new_case roll save_result sweep "
+    "plot_boxes plot_convergence plot_days plot_dispatch plot_gains plot_levels plot_prices plot_profits "
+    "plot_ranges plot_region plot_rmse",
 }
 
 

@@ -14,7 +14,7 @@ from scenarios.studies.sweep_result import Sweep
 def to_csv(table: pd.DataFrame) -> str:
     def as_text(cell: Any) -> Any:
         # A spreadsheet would run these as formulas.
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
     flat = table.reset_index(drop=table.index.names == [None])
     words = flat.select_dtypes(exclude=["number", "bool", "datetimetz"])

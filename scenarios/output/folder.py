@@ -2,11 +2,12 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from network import CaseError
+from network import CaseError, MarketWarning
 from scenarios.files.case_file import Source
 from scenarios.files.text import read_text
 from scenarios.output.csv_tables import TABLES, to_csv
@@ -14,6 +15,7 @@ from scenarios.output.result_json import STUDIES, Result, from_data, to_json
 from scenarios.work.journal import JOURNAL
 
 RESULT = "result.json"
+REPORT = "report.html"
 _MOST_BYTES = 1_000_000_000
 
 
@@ -54,6 +56,8 @@ def save_result(result: Any, folder: Source) -> Path:
                 draft.unlink(missing_ok=True)
     except OSError as error:
         raise CaseError(f"cannot be written: {error.strerror}", file=str(error.filename2 or path)) from None
+    for fault in _add_report(result, path):
+        warnings.warn(f"{path / REPORT}: {fault}. The results are saved.", MarketWarning, stacklevel=2)
     return path
 
 
@@ -72,15 +76,31 @@ def load_result(source: Source) -> Any:
 
 
 def _files(kind: type) -> list[str]:
-    return [RESULT, "report.html", *(f"{table}.csv" for table in TABLES[kind])]
+    return [RESULT, REPORT, *(f"{table}.csv" for table in TABLES[kind])]
 
 
 def _texts(result: Result) -> Iterator[str]:
-    from scenarios.output.report import report
+    from scenarios.output.report import stand_in
 
     yield to_json(result) + "\n"
-    yield report(result)
+    yield stand_in(result)
     yield from (to_csv(table(result)) for table in TABLES[type(result)].values())
+
+
+def _add_report(result: Result, folder: Path) -> list[str]:
+    """Returns what went wrong. It comes last, so that not even a crash while drawing can lose a result."""
+    from scenarios.output.report import report
+
+    draft = folder / f".{REPORT}.{os.getpid()}"
+    try:
+        page, faults = report(result)
+        draft.write_bytes(page.encode())
+        draft.replace(folder / REPORT)
+    except Exception as error:
+        return [f"The report could not be made ({type(error).__name__}: {error})"]
+    finally:
+        draft.unlink(missing_ok=True)
+    return faults
 
 
 def _read(path: Path) -> Any:

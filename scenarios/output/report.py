@@ -1,68 +1,84 @@
 """The report: one HTML page that needs no network."""
 
-from html import escape
+from collections.abc import Iterator
 
 import pandas as pd
 
-from network.entry import CARRIERS, SYSTEM
-from scenarios.output.figures import figure
-from scenarios.output.result_json import Result
-from scenarios.studies.comparison import Comparison
+from scenarios.output import markup
+from scenarios.output.markup import tag
+from scenarios.output.result_json import STUDIES, Result
+from scenarios.output.sections import SECTIONS, Drawing, Section
 from scenarios.wording import describe
-from scenarios.wording.phrases import design_name
+from scenarios.wording.phrases import amount
 
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
-h1 { font-size: 1.4rem } h2 { font-size: 1.1rem; margin-top: 2rem }
-.answer { font-size: 1.2rem } .note { color: #566070 }
-.warning { border-left: 4px solid #b3261e; background: #fdf1f0; padding: .4rem .8rem }
-.table { overflow-x: auto } summary { cursor: pointer }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #dde1e7 }
-th:first-child { text-align: left; white-space: pre } tbody th { font-weight: normal }
-"""
+_OPEN_ROWS = 25
+_MOST_CELLS = 10_000
 
 
-def report(result: Result) -> str:
-    description = describe(result)
+def report(result: Result) -> tuple[str, list[str]]:
+    """The page, and a message for each picture that could not be drawn."""
+    description, faults = describe(result), list[str]()
+    own = list(SECTIONS[type(result)](result)) if type(result) in SECTIONS else []
+    titles = {section.title for section in own}
+    sections = [*(Section(title) for title in description.tables if title not in titles), *own]
     body = [
-        _tag("h1", description.heading),
-        _tag("p", description.answer, "answer"),
-        *(_tag("p", warning, "warning") for warning in result.warnings),
-        *(_tag("h2", title) + _table(table) for title, table in description.tables.items()),
-        *(_tag("p", note, "note") for note in description.notes),
-        *(_by_period(result) if isinstance(result, Comparison) else []),
+        tag("h1", description.heading),
+        tag("p", description.answer, "answer"),
+        *(tag("p", warning, "warning") for warning in result.warnings),
     ]
-    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    title = _tag("title", f"heatwatt: {result.case.name}")
-    return "\n".join(['<!doctype html>\n<html lang="en">', head, title, f"<style>{_STYLE}</style>", *body, "</html>\n"])
+    for section in sections:
+        body += _section(section, description.tables.get(section.title), faults)
+        if section is sections[0]:
+            body += [tag("p", note, "note") for note in description.notes]
+    body += [tag("h2", "Provenance"), markup.facts(_provenance(result))]
+    return markup.page(f"heatwatt: {result.case.name}", body), faults
 
 
-def _by_period(comparison: Comparison) -> list[str]:
-    currency, body = comparison.case.currency, [_tag("h2", "Period by period")]
-    for carrier in CARRIERS:
-        prices = pd.DataFrame({design_name(name): o.prices[carrier][SYSTEM] for name, o in comparison.designs.items()})
-        body.append(_folded(f"{carrier.capitalize()} price, {currency}/MWh", prices))
-    for design, outcome in comparison.designs.items():
-        for carrier in CARRIERS:
-            names = [unit.name for unit in comparison.case.units if carrier in unit.carriers]
-            title = f"{carrier.capitalize()} dispatch, {design_name(design)}, MW"
-            body.append(_folded(title, outcome.dispatch[carrier][names]))
-    return body
-
-
-def _tag(name: str, text: object, style: str = "") -> str:
-    return f"<{name}{f' class={style}' if style else ''}>{escape(str(text))}</{name}>"
-
-
-def _table(table: pd.DataFrame) -> str:
-    head = "".join(_tag("th", name) for name in (table.index.name or "", *table.columns))
-    rows = "\n".join(
-        f"<tr>{_tag('th', label)}{''.join(_tag('td', cell) for cell in cells)}</tr>"
-        for label, cells in zip(table.index, table.to_numpy(), strict=True)
+def stand_in(result: Result) -> str:
+    """The page that is there until the report is made."""
+    text = (
+        "The report was not finished. The results are whole, in result.json and the CSV files beside this page. "
+        "In Python, save_result(load_result(folder), folder) makes the report again."
     )
-    return f"<div class=table><table><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table></div>"
+    return markup.page(f"heatwatt: {result.case.name}", [tag("h1", result.case.name), tag("p", text, "warning")])
 
 
-def _folded(title: str, numbers: pd.DataFrame) -> str:
-    return f"<details>{_tag('summary', title)}{_table(numbers.map(figure))}</details>"
+def _section(section: Section, table: pd.DataFrame | None, faults: list[str]) -> Iterator[str]:
+    yield tag("h2", section.title)
+    if section.text:
+        yield tag("p", section.text, "note")
+    for draw in section.pictures:
+        try:
+            yield _picture(draw)
+        except Exception as error:  # Whatever went wrong, the rest of the page is still worth having.
+            faults.append(f'A picture of "{section.title}" could not be drawn ({type(error).__name__}: {error})')
+            yield tag("p", faults[-1], "warning")
+    if table is not None:
+        shown = markup.table(table)
+        yield shown if len(table) <= _OPEN_ROWS else markup.folded(f"Table of {len(table):,} rows", shown)
+    for title, numbers in section.details.items():
+        if numbers.size <= _MOST_CELLS:
+            yield markup.folded(title, markup.table(numbers.map(amount)))
+    if any(numbers.size > _MOST_CELLS for numbers in section.details.values()):
+        yield tag("p", "Tables too large for this page are in the CSV files.", "note")
+
+
+def _picture(draw: Drawing) -> str:
+    from scenarios.plots.embedding import data_url
+
+    picture = draw()
+    return markup.image(data_url(picture), picture.description)
+
+
+def _provenance(result: Result) -> dict[str, object]:
+    made, settings = result.provenance, getattr(result, "settings", {})
+    facts = {
+        "Study": STUDIES[type(result)],
+        "Case": result.case.name,
+        **{key.replace("_", " ").capitalize(): value for key, value in settings.items()},
+        "Seed": made.seed,
+        "Input hash": made.input_hash,
+        "Versions": [f"{package} {version or 'unknown'}" for package, version in made.versions.items()],
+    }
+    listed = {name: ", ".join(map(str, value)) or "none" for name, value in facts.items() if isinstance(value, list)}
+    return {name: value for name, value in (facts | listed).items() if value is not None}

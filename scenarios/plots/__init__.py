@@ -1,0 +1,1 @@
+"""Pictures of results. Each `plot_` function returns a matplotlib figure, and none touches pyplot."""
