@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from scenarios.plots.lettering import add_fallback_fonts, literal, short
@@ -139,8 +139,10 @@ def tame_spikes(axes: Axes, values: ArrayLike) -> str:
     sizes = sizes[sizes > 1e-6]
     if not sizes.size or sizes.max() < 20 * (usual := float(np.quantile(sizes, 0.75, method="lower"))):
         return ""
-    limit = decade(usual)
+    limit = next(share * decade(2 * usual) for share in (0.2, 0.5, 1) if share * decade(2 * usual) >= 2 * usual)
     axes.set_yscale("symlog", linthresh=limit, linscale=2)
+    ticks = [limit / 2, *(limit * 10.0 ** np.arange(np.log10(sizes.max() / limit) + 1))]
+    axes.yaxis.set_major_locator(FixedLocator([*(-tick for tick in reversed(ticks)), 0, *ticks]))
     return f"\n(logarithmic beyond {limit:,.12g})"
 
 

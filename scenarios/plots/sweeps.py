@@ -129,7 +129,7 @@ def plot_levels(sweep: Sweep, quantity: Quantity = "cost") -> Figure:
     return style.finished(
         picture,
         sweep.case.name,
-        f"mean {quantity}" if summary["runs"].max() > 1 else quantity,
+        f"mean {quantity}" if summary["runs"].max() > 1 else f"{quantity} by level",
         f"A point for each level and design. {_extent(sweep, summary[summary['design'].isin(designs)], quantity)}",
         sweep_caveat(sweep),
     )

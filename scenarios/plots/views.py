@@ -71,7 +71,7 @@ def caveat(result: Scheduled) -> str:
 
 
 def not_certified(names: Sequence[str]) -> str:
-    return f"NOT CERTIFIED: {', '.join(names)}. What is shown of that is no equilibrium." if names else ""
+    return f"NOT CERTIFIED: {', '.join(names)}. Those figures are not an equilibrium." if names else ""
 
 
 def _rolled(roll: Roll) -> list[View]:

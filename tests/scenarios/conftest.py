@@ -12,6 +12,14 @@ def heatwatt(tmp_path, monkeypatch):
     return lambda *arguments: CliRunner().invoke(app, [str(part) for part in arguments], catch_exceptions=False)
 
 
+@pytest.fixture(scope="module")
+def no_pictures():
+    """Reports without their pictures, which take seconds, for the modules that save results and do not look at them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("scenarios.output.report._picture", lambda _: "")
+        yield
+
+
 @pytest.fixture
 def edited(tmp_path):
     """Writes two-hour with the first occurrence of each old text replaced by the new one."""

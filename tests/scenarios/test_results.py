@@ -13,6 +13,7 @@ from scenarios.output.result_json import to_json
 from scenarios.wording.comparison import answer
 from tests.fleets import degenerate_fleet, random_fleet
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
 RELEASED = Path(__file__).parent / "format_1"
 quietly = pytest.mark.filterwarnings("ignore::network.MarketWarning")
 

@@ -16,6 +16,7 @@ from scenarios.output.result_json import to_json
 from scenarios.work import pools, progress, runner
 from scenarios.work.journal import JOURNAL
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
 SMALL = {"levels": [5, 20], "samples": 3, "seed": 1}
 
 
