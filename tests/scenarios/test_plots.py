@@ -4,7 +4,7 @@ import base64
 import subprocess
 import sys
 import warnings
-from copy import deepcopy
+from copy import copy, deepcopy
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -150,7 +150,8 @@ def test_small_units_are_grouped_and_nothing_is_lost():
     outcome = integrated(random_fleet(1, 40, periods=3))
     picture = plot_dispatch(outcome)
     names = [text.get_text() for text in picture.legends[0].get_texts()]
-    assert (len(names), names[1].endswith("other units")) == (13, True)
+    names = [name for name in names if name not in ("demand", "unserved")]
+    assert (len(names), names[0].endswith("other units")) == (12, True)
     for carrier, axes in zip(("power", "heat"), picture.axes, strict=True):
         layers = np.array([layer for name in names for layer in area(axes, name, [1, 2, 3])])
         output = outcome.dispatch[carrier]
@@ -183,8 +184,9 @@ def test_prices_and_the_forecast(compared):
 def test_many_places_make_a_band(compared):
     outcome = compared["integrated"]
     buses = pd.DataFrame(np.random.default_rng(0).normal(20, 15, (24, 24)), outcome.prices.power.index)
-    assert outcome.profit.size  # Settled at its own prices, before they are swapped.
-    outcome = deepcopy(outcome)
+    # Settled at its own prices, which are swapped only then.
+    assert outcome.profit.size
+    outcome = copy(outcome)
     vars(outcome)["prices"] = Prices(buses, outcome.prices.heat)
     picture = plot_prices(outcome)
     (band,) = area(picture.axes[0], "integrated", range(1, 25))
@@ -377,7 +379,7 @@ def test_the_wrong_result_is_refused(compared, errors):
         plot_region(compared, "CHP11")
 
 
-def test_matplotlib_waits_for_a_picture_and_pyplot_is_never_used():
+def test_matplotlib_waits_for_a_picture_and_keeps_its_global_state():
     code = """
 import sys
 import scenarios
@@ -388,7 +390,9 @@ assert "matplotlib" not in sys.modules
 import matplotlib
 settings = dict.copy(matplotlib.rcParams)
 assert scenarios.plot_dispatch(scenarios.compare("two-hour"))._repr_png_()
-assert "matplotlib.pyplot" not in sys.modules and dict.copy(matplotlib.rcParams) == settings
+assert dict.copy(matplotlib.rcParams) == settings
+import matplotlib.pyplot
+assert matplotlib.pyplot.get_fignums() == []
 """
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=Path(__file__).parents[2])
     assert ran.returncode == 0, ran.stderr

@@ -127,8 +127,6 @@ def test_long_tables_are_folded_and_huge_ones_left_to_the_csv_files(compared, mo
     monkeypatch.setattr("scenarios.output.report._MOST_CELLS", 6)
     page = Page(report(compared)[0])
     assert page.all("summary")[0].startswith("Table of 1")
-    assert ("Heat, sequential, MW" in page.all("summary"), "Power, sequential, MW" in page.all("summary")) == (
-        True,
-        False,
-    )
+    assert "Heat, sequential, MW" in page.all("summary")
+    assert "Power, sequential, MW" not in page.all("summary")
     assert "Tables too large for this page are in the CSV files." in page.all("p")
