@@ -31,7 +31,7 @@ def test_the_integrated_operator(two_hour):
 def test_the_heat_operator_nets_its_anticipated_sales(two_hour):
     # The paper's schedule: fuel 7,605 and 1,267.5, a quarter start of 280, and 300 MWh at the forecast of 20.
     model = relaxed(separate_markets(two_hour))
-    model.forecast["system"].fix(20)
+    model.forecast["system"].level.fix(20)
     assert solved(model.agent["heat_operator"]) == pytest.approx(7605 + 1267.5 + 70 - 300 * 20)
 
 

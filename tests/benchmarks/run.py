@@ -27,6 +27,7 @@ ROOT = Path(__file__).parents[2]
 YEAR = "../shared/cases/dk1-2017.toml"
 STUDIES = [
     ("compare day --range", "30 s", None),
+    ("compare city", "15 s", None),
     (f"roll {YEAR} --start 2017-01-01 --days 365", "90 s, 500 MB", YEAR),
 ]
 """Each command, its target, and the file that it needs."""

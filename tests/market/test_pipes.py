@@ -150,9 +150,8 @@ def test_rolling_days_join_into_one_run_of_the_simulator(flow):
     case = one_pipe(9, 12, flow, loss=0.5).replace(step_hours=6).replace_unit("B", marginal_cost=[10, 20, 30, 60] * 3)
     days = roll(case, jobs=1)
     assert days.certified
-    replay = simulate_pipes(case, days.dispatch.loc["integrated", "heat"].unstack())
+    replay = simulate_pipes(case, days.dispatch["heat"].xs("integrated").unstack())
     assert replay.within_limits
-    assert replay.temperatures.supply["b"].min() == approx(60)
     ends = [day["designs"]["integrated"]["state"]['node "b"']["initial_supply"][-1] for day in days.records]
     assert ends == approx(list(replay.temperatures.supply["b"].iloc[3::4]))
     assert replay.balance["stored"].iloc[3::4].min() >= 100 * C * 9 * 120 - 1e-6

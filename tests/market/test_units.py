@@ -134,7 +134,8 @@ def test_a_chp_schedules_its_tank_and_one_agent_answers_for_both():
     chp = n.BackPressureCHP(name="C", heat_max=100, power_per_heat=1, efficiency=1, fuel_price=20)
     tank = n.Tank(name="T", capacity=100, charge_max=100, initial_level=0, owner="C")
     case = facing([70, 10], chp, tank, heat=50, price_forecast=[10, 70])
-    assert list(sequential(case).dispatch.heat["C"]) == approx([50, 50])
+    # At its forecast the heat operator loses on the first hour and gains on the second, and so fills the tank last.
+    assert list(sequential(case).dispatch.heat["C"]) == approx([50, 100])
     outcome = self_scheduling(case, ["C"])
     assert list(outcome.dispatch.heat["T"]) == approx([-50, 50])
     assert set(outcome.regret) == {"C", "heat_operator", "power_operator"}

@@ -12,7 +12,7 @@ FAULTS = [
     ("[200, 200]", "[200, 200, 200]", 'wind "W1": available: series of unequal length: this one has 3 values, but'),
     ("[20, 20]", "[20]", "price_forecast: series of unequal length"),
     ("[200, 200]", '"w.csv"', 'available: must be a number, a list or { file = "...", column = "..." }'),
-    ("[[wind]]", "[[solar]]", "solar: unknown key; choose from"),
+    ("[[wind]]", "[[geyser]]", "geyser: unknown key; choose from"),
     ("[200, 200]", "[]", 'wind "W1": available: is an empty list'),
     ("[300, 200]", "[300, nan]", 'heat_load "heat": demand: period 2 must be a finite number, not NaN'),
     ("fuel_price = 10", "fuel_price = nan", 'chp "CHP1": fuel_price: must be a finite number, not NaN'),

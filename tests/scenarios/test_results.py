@@ -105,6 +105,8 @@ def test_out_writes_tables_and_replaces_only_an_earlier_result(heatwatt, tmp_pat
         "accounts": 3 * 4,
         "dispatch": 3 * 4 * 2,
         "markets": 3 * 2 * 2,
+        "networks": 0,
+        "storage": 0,
         "trace": 1,
     }
     (tmp_path / "summary.csv").write_text("mine")
