@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from market.compiler import Label
-from market.program import Indices, Matrix, Program, Vector, only
+from market.program import Indices, Matrix, Program, Vector, joined, only
 from network import Case
 from network.entry import Carrier
 
@@ -88,8 +88,7 @@ class Game:
         return tuple(name for name in self.delivered if name in self.agents)
 
     def network_columns(self, carrier: Carrier) -> Indices:
-        parts = (columns for quantity in self.networks[carrier].values() for columns in quantity.values())
-        return np.concatenate([np.empty(0, np.intp), *parts])
+        return joined(columns for quantity in self.networks[carrier].values() for columns in quantity.values())
 
     def total_cost(self, x: Vector) -> float:
         return float(self.system_cost @ x + self.part_constants.sum())

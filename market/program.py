@@ -1,5 +1,6 @@
 """Linear programs as arrays."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -107,3 +108,12 @@ def scatter(size: int, places: Indices, values: Vector) -> Vector:
 def only(values: Vector, places: Indices) -> Vector:
     """`values` at `places`, and zero elsewhere."""
     return scatter(len(values), places, values[places])
+
+
+def joined(parts: Iterable[Indices]) -> Indices:
+    return np.concatenate([np.empty(0, np.intp), *parts])
+
+
+def placed(places: Indices, size: int) -> Matrix:
+    """The matrix that puts a short vector at `places` in one of `size`."""
+    return sparse.csr_array((np.ones(len(places)), (places, np.arange(len(places)))), (size, len(places)))

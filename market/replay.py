@@ -1,12 +1,15 @@
 """A heat schedule played through the pipes' simulator, as labelled tables."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from market.outcome import Outcome
+from market.program import Vector
 from market.tables import BySide, column_of, period_index
 from network import Case, CaseError
 from network.grid import HeatLink
@@ -41,25 +44,20 @@ def simulate_pipes(source: Case | Outcome, heat: Any = None, *, before: BySide |
     case = source.case if isinstance(source, Outcome) else source
     if (pipework := case.pipework) is None:
         raise CaseError("the case has no pipes to simulate")
-    added = {node: -np.array(case.demand("heat", node)) for node in case.places("heat")}
     if isinstance(source, Outcome):
         before = before or source.temperatures
-        if heat is None:
-            heat = source.dispatch.heat
-            for node in added:
-                added[node] += (source.shortage.heat[node] - source.surplus.heat[node]).to_numpy()
-    if heat is None:
+    if heat is None and not isinstance(source, Outcome):
         raise CaseError("is missing; give each heat unit's MW in each period", field="heat")
     if pipework.cyclic and before is None:
         raise CaseError("is needed, since the case has no initial temperatures", field="before")
-    for unit in case.units:
-        if "heat" in unit.carriers:
-            added[case.place_of(unit, "heat")] += column_of(case, heat, unit.name, "heat")
-    for link in case.every(HeatLink):
-        for node, sign in zip(link.ends, (-1, 1), strict=True):
-            added[node] += sign * column_of(
-                case, source.flows.heat if isinstance(source, Outcome) else heat, link.name, "heat"
-            )
+    outputs = source.dispatch.heat if heat is None and isinstance(source, Outcome) else heat
+    flows = source.flows.heat if isinstance(source, Outcome) else heat
+    added = heat_added(
+        case, partial(column_of, case, outputs, field="heat"), partial(column_of, case, flows, field="heat")
+    )
+    if heat is None and isinstance(source, Outcome):
+        for node in added:
+            added[node] += (source.shortage.heat[node] - source.surplus.heat[node]).to_numpy()
     run = run_pipes(pipework, added, {side: before[side].to_dict("list") for side in SIDES} if before else {})  # type: ignore[misc]
     periods = period_index(case)
     breaches = [
@@ -76,3 +74,15 @@ def simulate_pipes(source: Case | Outcome, heat: Any = None, *, before: BySide |
         ),
         pd.DataFrame(breaches, columns=["side", "node", "period", "temperature", "limit"]),
     )
+
+
+def heat_added(case: Case, output: Callable[[str], Vector], flow: Callable[[str], Vector]) -> dict[str, Vector]:
+    """What each node puts into the water, MW, given each unit's heat and each link's flow by period and any day."""
+    parts = [(case.place_of(unit, "heat"), output(unit.name)) for unit in case.units if "heat" in unit.carriers]
+    for link in case.every(HeatLink):
+        parts += [(link.from_node, -flow(link.name)), (link.to_node, flow(link.name))]
+    shape = (-1, 1) if parts and parts[0][1].ndim > 1 else (-1,)
+    added = {node: -np.reshape(case.demand("heat", node), shape) for node in case.places("heat")}
+    for node, heat in parts:
+        added[node] = added[node] + heat
+    return added

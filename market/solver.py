@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from market.program import Indices, Mask, Program, Vector
+from market.program import Indices, Mask, Matrix, Program, Vector
 from network.errors import SolverError as SolverError
 
 _STATUS = highspy.HighsModelStatus
@@ -82,6 +82,10 @@ class Simplex:
     def set_bounds(self, lower: Vector, upper: Vector) -> None:
         _accept(self._highs.changeColsBounds(len(lower), self._columns, lower, upper))
 
+    def add_rows(self, matrix: Matrix, lower: Vector, upper: Vector) -> None:
+        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        _accept(self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, indices, matrix.data))
+
     def solve(self) -> Solution:
         _run(self._highs)
         found = self._highs.getSolution()
@@ -107,16 +111,19 @@ def solve_mixed(
     *,
     start: tuple[Indices, Vector] | None = None,
     insist: bool = False,
+    gap: float = 0.0,
 ) -> Incumbent:
     """Solve a MILP, or stop at the deadline. With `insist`, the first feasible point may take longer.
 
-    `start` gives some columns and their values, and HiGHS completes the rest.
+    `start` gives some columns and their values, and HiGHS completes the rest. `gap` is relative.
     """
     if not integers.size:
         x = solve(program).x
         return Incumbent(x, float(program.cost @ x), optimal=True)
     highs = _load(program, integers)
     _accept(highs.setOptionValue("time_limit", deadline.left))
+    if gap > _OPTIONS["mip_rel_gap"]:
+        _accept(highs.setOptionValue("mip_rel_gap", gap))
     if start is not None:
         _accept(highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1]))
     _run(highs, may_stop=True)

@@ -6,6 +6,7 @@ from network.grid import Bus, HeatLink, Line, PowerLink
 from network.loads import HeatLoad, PowerLoad
 from network.pipes import HeatNetwork, Node, Pipe
 from network.schema import Series, about
+from network.uncertainty import Balancing, Chance, Security, WindError
 from network.units import (
     CHP,
     BackPressureCHP,
@@ -26,11 +27,13 @@ from network.units import (
 __all__ = [
     "CHP",
     "BackPressureCHP",
+    "Balancing",
     "Battery",
     "Boiler",
     "Bus",
     "Case",
     "CaseError",
+    "Chance",
     "CornerCHP",
     "Coupling",
     "ElectricBoiler",
@@ -45,11 +48,13 @@ __all__ = [
     "Pipe",
     "PowerLink",
     "PowerLoad",
+    "Security",
     "Series",
     "Solar",
     "Tank",
     "Trade",
     "Unit",
     "Wind",
+    "WindError",
     "about",
 ]

@@ -1,6 +1,7 @@
 """A case: units, loads, networks and the settings of the markets."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
@@ -18,18 +19,21 @@ from network.schema import Record, Timed, Values, tidy_name
 from network.settings import Settings
 from network.timed import cut
 from network.topology import checked_places
-from network.units import Coupling, Tank, Unit
+from network.uncertainty import Assumption, WindError
+from network.units import Coupling, Renewable, Tank, Unit
 from network.window import Window
 
 if TYPE_CHECKING:
     import networkx as nx
 
     from network.pipework import Pipework
+    from network.wind_errors import WindErrors
 
+Stated = TypeVar("Stated", bound=Assumption)
 Kind = TypeVar("Kind", bound=Entry)
 State = Mapping[str, Mapping[str, Any]]
 """Fields by the name of a unit, or by the table and name of a part of a network."""
-GROUPS: dict[str, type[Entry]] = {"units": Unit, "loads": Load, "network": NetworkEntry}
+GROUPS: dict[str, type[Entry]] = {"units": Unit, "loads": Load, "network": NetworkEntry, "assumptions": Assumption}
 
 HEAT_OPERATOR = "heat_operator"
 POWER_OPERATOR = "power_operator"
@@ -42,6 +46,7 @@ class Case(Settings):
     units: Annotated[Sequence[InstanceOf[Unit]], AfterValidator(tuple)] = ()
     loads: Annotated[Sequence[InstanceOf[Load]], AfterValidator(tuple)] = ()
     network: Annotated[Sequence[InstanceOf[NetworkEntry]], AfterValidator(tuple)] = ()
+    assumptions: Annotated[Sequence[InstanceOf[Assumption]], AfterValidator(tuple)] = ()
 
     @property
     def horizon(self) -> Horizon:
@@ -78,11 +83,57 @@ class Case(Settings):
     @property
     def entries(self) -> tuple[Entry, ...]:
         """Everything that has a table in the case file."""
-        return (*self.loads, *self.units, *self.network)
+        return (*self.loads, *self.units, *self.network, *self.assumptions)
 
     def every(self, kind: type[Kind]) -> list[Kind]:
         """The entries of one kind."""
         return [entry for entry in self.entries if isinstance(entry, kind)]
+
+    def assumed(self, kind: type[Stated]) -> Stated:
+        """The case's table of one kind, such as `Chance`, or else its defaults."""
+        return next(iter(self.every(kind)), None) or kind()
+
+    def assuming(self, kind: type[Assumption], /, **changes: Any) -> Self:
+        """A copy with some keys of such a table changed. A key that is None stays as it is."""
+        if not (changes := {key: value for key, value in changes.items() if value is not None}):
+            return self
+        others = [table for table in self.assumptions if not isinstance(table, kind)]
+        return self.replace(assumptions=[*others, self.assumed(kind).replace(**changes)])
+
+    @property
+    def wind_errors(self) -> "WindErrors | None":
+        """The mean and covariance of the errors of wind and solar plants, if the case states any."""
+        return self._wind_errors
+
+    @cached_property
+    def _wind_errors(self) -> "WindErrors | None":
+        from network.wind_errors import wind_errors
+
+        return wind_errors(self.every(Renewable), self.assumed(WindError), self.horizon)
+
+    def with_wind_error(self, share: float | None = None, *, samples: Any = None) -> Self:
+        """A copy with other errors: those of `samples` in MW, with a row for each day, or else of a stated size.
+
+        Their standard deviation is then `share` times the forecast. Unless the case has its own, the correlations
+        are 0.5 between plants and 0.8 from hour to hour.
+        """
+        own, plants = self.assumed(WindError), self.every(Renewable)
+        if not plants:
+            raise CaseError("the case has no wind or solar plant", field="wind_error")
+        if samples is None and not (isinstance(share, int | float) and 0 <= share <= 1):
+            raise CaseError(f"must be a share of the forecast from 0 to 1, not {share!r}", field="wind_error")
+
+        def changed(plant: Renewable) -> Unit:
+            if samples is not None or share is None:
+                return plant.replace(error_std=None, error_mean=0)
+            return plant.replace(error_std=[share * power for power in self.horizon.spread(plant.available)])
+
+        kept = {key: value for key, value in own.given().items() if key.endswith("correlation")}
+        keys = {"correlation": 0.5, "autocorrelation": 0.8, **kept} if samples is None else {"samples": samples}
+        return self.replace(
+            units=[changed(unit) if isinstance(unit, Renewable) else unit for unit in self.units],
+            assumptions=[*(table for table in self.assumptions if table is not own), WindError(**keys)],
+        )
 
     def places(self, carrier: Carrier) -> tuple[str, ...]:
         """The power buses, or the heat nodes."""
@@ -275,6 +326,8 @@ class Case(Settings):
                 cause = f"duplicate name; an earlier {seen[key].table} has it too"
                 raise CaseError(cause, entry=entry.entry, field="name")
             seen[key] = entry
+        if twice := [table for table, count in Counter(item.table for item in self.assumptions).items() if count > 1]:
+            raise CaseError("may stand only once", entry=f"[{twice[0]}]")
         for unit in self.units:
             if unit.name in (HEAT_OPERATOR, POWER_OPERATOR, INTEGRATED_OPERATOR):
                 raise CaseError("results use this name for an operator", entry=unit.entry, field="name")

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from network.errors import CaseError
-from network.schema import PlaceName, Positive, Record, Text, about
+from network.schema import NonNegative, PlaceName, Positive, Record, Text, about
 
 Carrier = Literal["power", "heat"]
 CARRIERS: tuple[Carrier, ...] = ("power", "heat")
 SYSTEM = "system"
 """The name of the one power bus and the one heat node of a case that names none."""
 PLACE_KEYS: dict[Carrier, str] = {"power": "bus", "heat": "node"}
+
+OutageRate = Annotated[NonNegative, about("How often it fails, for the study `secure`.", "1/h")]
 
 TABLES: dict[str, type["Entry"]] = {}
 """Every kind of entry by its table. A subclass that sets `table` joins by being defined."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
-from network.entry import Carrier, Entry
+from network.entry import Carrier, Entry, OutageRate
 from network.errors import CaseError
 from network.horizon import Horizon
 from network.schema import NonNegativeSeries, Number, PlaceName, Series, about
@@ -79,6 +79,7 @@ class _BetweenBuses(Transfer):
 
     from_bus: Annotated[PlaceName, about("Where positive flow comes from.")]
     to_bus: Annotated[PlaceName, about("Where positive flow goes.")]
+    outage_rate: OutageRate = 0.0
 
 
 class Line(_BetweenBuses):
@@ -120,6 +121,16 @@ def graph_of(places: Sequence[str], branches: Sequence[Branch]) -> "nx.MultiGrap
     for branch in branches:
         graph.add_edge(*branch.ends, key=branch.name, branch=branch)
     return graph
+
+
+def islands(places: Sequence[str], branches: Sequence[Branch]) -> list[list[str]]:
+    """The sets of places that the branches hold together, in the order of `places`."""
+    if not branches:
+        return [[place] for place in places]
+    import networkx as nx
+
+    order = {place: at for at, place in enumerate(places)}
+    return [sorted(island, key=order.__getitem__) for island in nx.connected_components(graph_of(places, branches))]
 
 
 def loops(lines: Sequence[Line]) -> dict[str, dict[str, float]]:

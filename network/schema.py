@@ -70,6 +70,28 @@ def _pairs(value: Any) -> tuple[tuple[float, float], ...]:
     return tuple((number(first), number(second)) for first, second in value)
 
 
+def rows_of(value: Any) -> Any:
+    """A table of finite numbers as an array. Further axes are laid end to end in each row."""
+    import numpy as np
+
+    try:
+        table = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError("must be a file, or a table of numbers with rows of one length") from None
+    if table.ndim < 2 or not table.size:
+        raise ValueError(f"must be a table with rows of numbers, but has shape {table.shape}")
+    table = table.reshape(len(table), -1)
+    if not (fine := np.abs(table) <= MAX_MAGNITUDE).all():
+        raise ValueError(f"row {np.argwhere(~fine)[0, 0] + 1} has a missing value, or one past the limit on size")
+    return table
+
+
+def _whole(value: Any) -> int:
+    if not (checked := _non_negative(value)).is_integer():
+        raise ValueError(f"must be a whole number, but is {checked:g}")
+    return int(checked)
+
+
 def _series(check: Callable[[Any], float], value: Any) -> Values:
     if isinstance(value, str):
         raise ValueError(f'must be a number, a list or {{ file = "...", column = "..." }}, not the text "{value[:40]}"')
@@ -145,9 +167,7 @@ def _share(value: Any) -> float:
 def _count(value: Any) -> int:
     if isinstance(value, Real) and cast(float, value) > MAX_PERIODS:
         raise ValueError(f"is past the limit of {MAX_PERIODS:,} periods")
-    if not (checked := _positive(value)).is_integer():
-        raise ValueError(f"must be a whole number, but is {checked:g}")
-    return int(checked)
+    return _whole(_positive(value))
 
 
 Number = Annotated[float, PlainValidator(number)]
@@ -158,6 +178,10 @@ Efficiency = Annotated[float, PlainValidator(lambda value: _fraction(_positive(v
 Pairs = Annotated[tuple[tuple[float, float], ...], PlainValidator(_pairs)]
 PlaceName = Annotated[str, PlainValidator(_place_name)]
 Count = Annotated[int, PlainValidator(_count)]
+Whole = Annotated[int, PlainValidator(_whole)]
+Rows = Annotated[
+    tuple[tuple[float, ...], ...], PlainValidator(lambda value: tuple(map(tuple, rows_of(value).tolist())))
+]
 Text = Annotated[str, PlainValidator(_text)]
 Flag = Annotated[bool, PlainValidator(_flag)]
 Share = Annotated[float, PlainValidator(_share)]
@@ -174,9 +198,13 @@ def check_order(record: "Record", lower: str, upper: str) -> None:
         raise CaseError(f"{least:g} is above {upper} ({most:g})", field=lower)
 
 
-def about(description: str, unit: str = "", *, absent: str = "", series: bool = False) -> Any:
-    """A field's documentation: its meaning, its unit, and what leaving it out means."""
-    return Field(description=description, json_schema_extra={"unit": unit, "absent": absent, "series": series})
+def about(description: str, unit: str = "", *, absent: str = "", series: bool = False, samples: bool = False) -> Any:
+    """A field's documentation: its meaning, its unit, and what leaving it out means.
+
+    `series` marks one that may vary in time, and `samples` one with a row for each past day. Both may come from a file.
+    """
+    notes: Any = {"unit": unit, "absent": absent, "series": series, "samples": samples}
+    return Field(description=description, json_schema_extra=notes)
 
 
 class Record(BaseModel):
@@ -222,6 +250,10 @@ class Record(BaseModel):
     @cache
     def series_fields(cls) -> list[str]:
         return [field for field in cls.model_fields if cls.notes_on(field).get("series")]
+
+    @classmethod
+    def sample_fields(cls) -> list[str]:
+        return [field for field in cls.model_fields if cls.notes_on(field).get("samples")]
 
     def series(self) -> Iterator[tuple[str, Values]]:
         """The fields that vary in time, with their values."""

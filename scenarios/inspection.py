@@ -26,6 +26,7 @@ def clearable(case: Case | Source) -> Case:
     loaded = case if isinstance(case, Case) else load_case(case)
     try:
         loaded.check_clearable()
+        loaded.wind_errors  # noqa: B018  They are checked as they are made.
     except CaseError as error:
         raise error.within(file=file_label(case)) from None
     return loaded

@@ -1,6 +1,6 @@
 """The units' data. Their algebra is in `agents.units`."""
 
-from network.units.base import Coupling, Unit
+from network.units.base import Coupling, Flexible, Unit
 from network.units.chps import CHP, BackPressureCHP, CornerCHP
 from network.units.committed import Committed
 from network.units.plants import Boiler, ElectricBoiler, Generator, HeatPump, PowerToHeat, Renewable, Solar, Trade, Wind
@@ -15,6 +15,7 @@ __all__ = [
     "CornerCHP",
     "Coupling",
     "ElectricBoiler",
+    "Flexible",
     "Generator",
     "HeatPump",
     "PowerToHeat",

@@ -1,11 +1,12 @@
 """What all units share."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
-from network.entry import Carrier, Located
+from network.entry import Carrier, Located, OutageRate
 from network.horizon import Horizon
-from network.schema import Flag, ShareSeries, about
+from network.schema import Flag, NonNegative, ShareSeries, about
 
 ROUNDING = 1e-9
 Schedule = Mapping[str, Sequence[float]]
@@ -29,6 +30,21 @@ class Unit(Located):
     def state_after(self, schedule: Schedule, step_hours: float) -> dict[str, Any]:
         """The fields with which the unit goes on from `schedule`, which holds each of its variables by period."""
         return {}
+
+
+class Flexible(Unit):
+    """A unit that can hold power in reserve, and can fail. Only the studies `reserve` and `secure` use these keys."""
+
+    reserve_up_max: Annotated[NonNegative | None, about("Most upward reserve.", "MW", absent="no limit")] = None
+    reserve_down_max: Annotated[NonNegative | None, about("Most downward reserve.", "MW", absent="no limit")] = None
+    reserve_cost: Annotated[NonNegative, about("Cost of holding reserve, each way.", "money/MWh")] = 0.0
+    outage_rate: OutageRate = 0.0
+
+    @property
+    def reserve_limits(self) -> tuple[float, float]:
+        """Up and down, MW."""
+        up, down = (math.inf if most is None else most for most in (self.reserve_up_max, self.reserve_down_max))
+        return up, down
 
 
 class Coupling(Unit):

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 from network.errors import CaseError
 from network.horizon import Horizon
 from network.schema import Count, Flag, NonNegative, Pairs, Share, ShareSeries, about
-from network.units.base import ROUNDING, Availability, Schedule, Unit
+from network.units.base import ROUNDING, Availability, Flexible, Schedule
 
 _MOST_SEGMENTS = 200
 
 
-class Committed(Unit):
+class Committed(Flexible):
     """A unit that is switched on and off, and ramps."""
 
     startup_cost: Annotated[NonNegative, about("Cost of one start.", "money")] = 0.0

@@ -6,7 +6,7 @@ from network.entry import Carrier
 from network.errors import CaseError
 from network.horizon import Horizon
 from network.schema import NonNegative, NonNegativeSeries, Positive, PositiveSeries, Series, Values, about, check_order
-from network.units.base import Availability, Coupling, Unit
+from network.units.base import Availability, Coupling, Flexible, Unit
 from network.units.committed import Committed
 
 
@@ -16,6 +16,16 @@ class Renewable(Unit):
     carriers = ("power",)
 
     available: Annotated[NonNegativeSeries, about("Power that the weather allows.", "MW", series=True)]
+    error_std: Annotated[
+        NonNegativeSeries | None,
+        about("Standard deviation of the real power about `available`.", "MW", absent="no error", series=True),
+    ] = None
+    error_mean: Annotated[Series, about("Mean of the real power less `available`.", "MW", series=True)] = 0.0
+    capacity: Annotated[NonNegative | None, about("The real power never exceeds it.", "MW", absent="no limit")] = None
+
+    def check_horizon(self, horizon: Horizon) -> None:
+        if self.capacity is not None and (most := max(horizon.spread(self.available))) > self.capacity:
+            raise CaseError(f"{self.capacity:g} MW is below the {most:g} MW that are available", field="capacity")
 
 
 class Wind(Renewable):
@@ -66,7 +76,7 @@ class HeatPlant(Unit):
         super()._check()
 
 
-class PowerToHeat(Coupling, HeatPlant):
+class PowerToHeat(Coupling, HeatPlant, Flexible):
     """Makes heat from power."""
 
     heat_cost: Annotated[Series, about("Cost of heat, besides the power.", "money/MWh", series=True)] = 0.0
@@ -117,7 +127,7 @@ class Boiler(HeatPlant):
     marginal_cost: Annotated[Series, about("Cost of heat.", "money/MWh", series=True)]
 
 
-class Trade(Unit):
+class Trade(Flexible):
     """Import and export of power at a neighbouring market's price. Export is negative power, and negative cost."""
 
     table = "trade"

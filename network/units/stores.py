@@ -6,7 +6,7 @@ from network.entry import Carrier
 from network.errors import CaseError
 from network.horizon import Horizon
 from network.schema import Efficiency, Fraction, NonNegative, Text, about, check_order
-from network.units.base import ROUNDING, Schedule, Unit
+from network.units.base import ROUNDING, Flexible, Schedule, Unit
 
 
 class Store(Unit):
@@ -80,7 +80,7 @@ class Tank(Store):
     ] = None
 
 
-class Battery(Store):
+class Battery(Store, Flexible):
     """A store of electricity."""
 
     table = "battery"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from network import Case, CaseError
+from network import Case, CaseError, WindError
 from network.case import GROUPS
 from network.entry import TABLES, Entry
 from network.errors import suggest
@@ -17,6 +17,7 @@ from network.horizon import part_of, start_in_utc, step_length
 from network.limits import check_entry_count
 from network.schema import Record, tidy_name
 from network.settings import Settings
+from network.units import Renewable
 from network.window import Window
 from scenarios.files.series_file import Folder, Reading, SeriesFile
 
@@ -70,20 +71,37 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
     listed = entries_in(data)
     files = _SeriesFiles(folder, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)], skip)
 
-    entries = []
+    entries, sample_files = [], []
     for kind, number, keys in listed:
         try:
             for key in keys:
                 if key not in kind.model_fields and key in Settings.model_fields:
                     raise CaseError("belongs at the top of the file, above the first table", field=key)
-            entries.append(kind(**files.read_into(kind, keys)))
+            later = {key: keys[key] for key in kind.sample_fields() if isinstance(keys.get(key), dict)}
+            entries.append(kind(**files.read_into(kind, {key: keys[key] for key in keys if key not in later})))
+            sample_files += [(entries[-1], key, source) for key, source in later.items()]
         except CaseError as error:
             raise error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}") from None
     top = files.read_into(Settings, top)
     if "start" not in top and files.start is not None:
         top["start"] = files.start.astimezone(ZoneInfo(files.window.timezone))
     groups: Data = {group: [entry for entry in entries if isinstance(entry, kind)] for group, kind in GROUPS.items()}
-    return Case(**top, **groups)
+    case = Case(**top, **groups)
+    # A file of samples is cut into days of the case's periods, so it waits for those.
+    for entry, key, source in sample_files:
+        case = _with_samples(case, entry, key, source, folder)
+    return case
+
+
+def _with_samples(case: Case, entry: Entry, key: str, source: Data, folder: Path) -> Case:
+    from scenarios.files.history import past_days
+
+    names = [plant.name for plant in case.every(Renewable)] if isinstance(entry, WindError) else []
+    try:
+        return case.replace_entry(entry, **{key: past_days(source, case, key, names, folder)})
+    except CaseError as error:
+        cause = ": ".join(part for part in (error.file, error.field != key and error.field, error.cause) if part)
+        raise CaseError(cause, entry=entry.entry, field=key) from None
 
 
 def case_to_data(case: Case) -> Data:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from network import CaseError
-from network.schema import Record, Text, about, number
+from network.schema import Number, Record, Text, about, number
 from scenarios.files.numerals import decimal_mark, is_ambiguous, is_number, read_number
 from scenarios.files.table import Row, grids
+from scenarios.files.text import located
 
 _LABEL = re.compile(r"|unnamed.*|#|n[or]\.?|id|index|row|run|sample|scenario|forecast|day|date|year|month", re.I)
 _PERIOD = re.compile(r"hour|period|time|step", re.IGNORECASE)
@@ -20,13 +21,12 @@ class CurveFile(Record):
     """A CSV file or workbook of curves. Titles, a header, and columns of labels at the left are optional."""
 
     file: Annotated[Text, about("The file.")]
+    scale: Annotated[Number, about("Multiplies every value.")] = 1.0
     decimal: Annotated[Literal[".", ","] | None, about("The decimal mark.", absent="as the numbers show")] = None
 
-    def read(self, periods: int) -> list[list[float]]:
+    def read(self, periods: int, folder: Path = Path()) -> list[list[float]]:
         try:
-            readings = sorted(
-                grids(Path(self.file).expanduser()), key=lambda grid: _fit(grid[1], periods), reverse=True
-            )
+            readings = sorted(grids(located(self.file, folder)), key=lambda grid: _fit(grid[1], periods), reverse=True)
             (separator, rows), others = readings[0], readings[1:2]
             if not separator and others and _fit(others[0][1], periods)[0]:
                 raise CaseError("has several sheets of numbers; keep one")
@@ -45,7 +45,7 @@ class CurveFile(Record):
             if not mark and is_ambiguous(cell) and ("," in cell or separator != ","):
                 raise CaseError(f'{where} may be decimals or thousands; set decimal to "." or ","')
             try:
-                return number(cell if (read := read_number(cell, mark or ".")) is None else read)
+                return number(cell if (read := read_number(cell, mark or ".")) is None else self.scale * read)
             except ValueError as error:
                 raise CaseError(f"{where} {error if is_number(cell) else 'is not a number'}") from None
 
@@ -85,7 +85,7 @@ def _split(rows: list[Row], periods: int) -> tuple[Row | None, list[Row]]:
     while data and periods > 1 and len(data[-1].cells) == 1 and not re.match(r"[-+]?\d", data[-1].cells[0]):
         data.pop()
     if not data:
-        raise CaseError(f"has no row of {periods} numbers, one for each period of the case")
+        raise CaseError(f"has no row of {periods} numbers, one for each period; for a column through time, name it")
     return header, data
 
 
@@ -93,7 +93,9 @@ def _check_order(header: Row | None, periods: int) -> None:
     """Sorting by name puts h10 before h2. A day may begin at any hour, though."""
     found = [re.fullmatch(r"\D*(\d+)(?::00)?", cell) for cell in header.cells[-periods:]] if header else []
     numbers = [int(match[1]) for match in found if match]
-    if header and len(numbers) == periods and sum(after < before for before, after in pairwise(numbers)) > 1:
+    falls = sum(after < before for before, after in pairwise(numbers))
+    # Several plants' periods may stand side by side.
+    if header and len(numbers) == periods and falls > periods // len(set(numbers)):
         raise CaseError(f"line {header.line}: the periods are not in order; sort the columns by time")
 
 

@@ -14,7 +14,7 @@ from network.schema import Record
 from network.settings import Settings
 from scenarios.files.case_data import FORMAT, Data, entries_in
 from scenarios.files.case_file import Source, locate, open_case
-from scenarios.files.series_file import SeriesFile
+from scenarios.files.text import located
 
 
 def new_case(name: Source, source: Source = "two-hour") -> Path:
@@ -24,9 +24,9 @@ def new_case(name: Source, source: Source = "two-hour") -> Path:
     origin = locate(source).parent
     records: list[tuple[type[Record], int, Data]] = [(Settings, 0, data), *entries_in(data)]
     for kind, _, keys in records:
-        for series in (keys.get(key) for key in kind.series_fields()):
+        for series in (keys.get(key) for key in (*kind.series_fields(), *kind.sample_fields())):
             if isinstance(series, dict):
-                series["file"] = _relative(SeriesFile(**series).path(origin), target.parent)
+                series["file"] = _relative(located(series["file"], origin), target.parent)
     credit = takewhile(lambda line: line.startswith("#"), text.splitlines())
     return write_case(target, list(credit), data)
 

@@ -16,6 +16,7 @@ from scenarios.files.layouts import from_days_in_rows, with_dates_from_headings
 from scenarios.files.rows import rows_in_order, with_time_column
 from scenarios.files.series_keys import SeriesKeys
 from scenarios.files.table import contents, same
+from scenarios.files.text import located
 from scenarios.files.timeline import Timelines
 from scenarios.files.values import Values
 
@@ -53,9 +54,6 @@ class Reading:
 class SeriesFile(SeriesKeys):
     """A column of a CSV file or a workbook. See [Series files](series-files.md) for the rules."""
 
-    def path(self, folder: Path) -> Path:
-        return folder / Path(self.file.replace("\\", "/")).expanduser()
-
     def read(self, folder: Folder, window: Window) -> tuple[datetime | None, list[float]]:
         """When the values begin, if the file has times, and the values."""
         reading = self.reading(folder, window)
@@ -65,7 +63,7 @@ class SeriesFile(SeriesKeys):
         """The values, and where and how they were found."""
         label = self.file
         try:
-            table = folder.table(self.path(folder.path), self.column, self.sheet)
+            table = folder.table(located(self.file, folder.path), self.column, self.sheet)
             label += f', sheet "{table.sheet}"' if table.sheet else ""
             reading, notes = self._reading(table, folder, window)
         except CaseError as error:

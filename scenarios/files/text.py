@@ -64,3 +64,8 @@ def _encoding(data: bytes) -> str:
     except UnicodeDecodeError:
         return WINDOWS
     return "utf-8"
+
+
+def located(file: str, folder: Path) -> Path:
+    """Where a file is that a case in `folder` names."""
+    return folder / Path(file.replace("\\", "/")).expanduser()

@@ -5,8 +5,6 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import count, pairwise, takewhile
 
-import numpy as np
-
 from network import Case, CaseError, MarketWarning
 from network.horizon import Horizon, start_in_utc, step_length
 from network.limits import MAX_PERIODS
@@ -40,13 +38,6 @@ def day_spans(horizon: Horizon) -> list[tuple[int, int]]:
     _check_step(horizon)
     firsts = takewhile(lambda first: first < horizon.periods, map(horizon.day_start, count()))
     return [(first, end - first) for first, end in pairwise([*firsts, horizon.periods]) if end > first]
-
-
-def by_the_clock(prices: list[float], yesterday: Horizon, today: Horizon) -> tuple[float, ...]:
-    """Yesterday's price at each time of today. A doubled hour gives its mean, and a missing one is interpolated."""
-    times, which = np.unique(yesterday.clock(), return_inverse=True)
-    means = np.bincount(which, prices) / np.bincount(which)
-    return tuple(np.interp(today.clock(), times, means, period=86_400).tolist())
 
 
 def _moved(own: Horizon, start: datetime | str | None) -> tuple[Horizon, int]:

@@ -8,9 +8,10 @@ from market.options import TIME_LIMIT, Commitment, Design, Method, Options, chec
 from network import Case, CaseError
 from scenarios.files.case_data import Data
 from scenarios.files.case_file import Source
+from scenarios.files.history import by_the_clock
 from scenarios.inspection import clearable
 from scenarios.studies.common import chosen_units, concluded, results_folder
-from scenarios.studies.days import by_the_clock, day_spans, load_days
+from scenarios.studies.days import day_spans, load_days
 from scenarios.studies.roll_result import Roll
 from scenarios.work.clearing import Clearing, failure
 from scenarios.work.provenance import Provenance, digest

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,9 @@ import pandas as pd
 
 from market.program import Vector
 from network import Case, CaseError
-from network.horizon import Horizon, step_length
-from network.window import Window
+from network.horizon import Horizon
 from scenarios.files.curves import CurveFile
-from scenarios.files.series_file import Folder, SeriesFile
+from scenarios.files.history import beginnings, checked_rows, through_time
 
 
 def generator(seed: int, sample: int) -> np.random.Generator:
@@ -36,28 +34,13 @@ def curves(source: Any, case: Case, field: str) -> Vector:
         source = {"file": os.fspath(source)}
     if isinstance(source, Mapping):
         return np.array(CurveFile(**{**source, "file": os.fspath(source.get("file", ""))}).read(periods))
-    try:
-        table = np.array(source, dtype=float)
-    except (TypeError, ValueError):
-        raise CaseError("must be a file, or a table of numbers", field=field) from None
-    if table.ndim != 2 or table.shape[1] != periods or not len(table):
-        raise CaseError(
-            f"needs rows of {periods} values, one for each period, but has shape {table.shape}", field=field
-        )
-    if not np.isfinite(table).all():
-        raise CaseError(f"row {np.argwhere(~np.isfinite(table))[0, 0] + 1} has a missing value", field=field)
-    return table
+    return checked_rows(source, periods, field)
 
 
 def deviations(history: Any, case: Case) -> Vector:
     """Past prices less their mean for the time of day: a row for each stretch that is shaped like the case."""
-    if isinstance(history, Mapping) and "column" in history:
-        keys = SeriesFile(**{**history, "file": os.fspath(history.get("file", ""))})
-        window = Window(None, None, step_length(case.step_hours), case.timezone)
-        start, values = keys.read(Folder(Path()), window)
-        rows = _stretches(np.array(values), Horizon(len(values), case.step_hours, start, case.timezone), case)
-    elif isinstance(history, pd.Series):
-        rows = _stretches(*_on_steps(history, case), case)
+    if isinstance(history, pd.Series) or (isinstance(history, Mapping) and "column" in history):
+        rows = _stretches(*through_time(history, case, "history"), case)
     else:
         rows = curves(history, case, "history")
         rows = rows - rows.mean(axis=0)
@@ -66,22 +49,8 @@ def deviations(history: Any, case: Case) -> Vector:
     return rows
 
 
-def _on_steps(series: "pd.Series[float]", case: Case) -> tuple[Vector, Horizon]:
-    start = None
-    if isinstance(series.index, pd.DatetimeIndex) and len(series):
-        if series.index.tz is None:
-            raise CaseError("has times without a zone; use tz_localize", field="history")
-        series = series.tz_convert("UTC").sort_index().resample(step_length(case.step_hours), origin="start").mean()
-        start = series.index[0].to_pydatetime()
-    values = np.array(pd.to_numeric(series, errors="coerce"), dtype=float)
-    if not np.isfinite(values).all():
-        raise CaseError(f"has no price for {series.index[np.isfinite(values).argmin()]}", field="history")
-    return values, Horizon(len(values), case.step_hours, start, case.timezone)
-
-
 def _stretches(prices: Vector, past: Horizon, case: Case) -> Vector:
     periods, clock = case.horizon.periods, np.array(past.clock())
     apart = prices - pd.Series(prices).groupby(clock).transform("mean").to_numpy()
-    behind = (clock - case.horizon.clock()[0]) % 86_400
-    firsts = np.flatnonzero(behind < step_length(case.step_hours).total_seconds())
+    firsts = beginnings(past, case)
     return np.array([apart[first : first + periods] for first in firsts if first + periods <= len(prices)])

@@ -11,7 +11,8 @@ from market.designs import Designs
 from network import Case, Generator, MarketWarning, PowerLoad
 from network.horizon import Horizon, start_in_utc
 from scenarios import compare, load_case, load_result, roll
-from scenarios.studies.days import by_the_clock, day_spans
+from scenarios.files.history import by_the_clock
+from scenarios.studies.days import day_spans
 from scenarios.wording import describe
 from tests import oracle
 from tests.fleets import degenerate_fleet, random_fleet

@@ -1,0 +1,141 @@
+"""The `drcc` design: one operator clears heat and power, and shares out the wind's errors among the units."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.linalg import lsqr
+
+from market.designs import Cleared, Designs
+from market.equilibrium.gap import Search
+from market.game import Game, Point
+from market.options import Options
+from market.program import Matrix, Vector, joined
+from market.robust.chance import ChanceProgram, Solved
+from market.robust.feasibility import too_strict
+from market.robust.limits import limits_of
+from market.robust.policy import AffinePolicy
+from market.robust.response import ANSWERS, Answers, response
+from market.settlement import settle
+from market.solver import Deadline, Infeasible, SolverError
+from network import Case, CaseError, Chance, Pipe
+from network.units import Committed, Trade
+from network.wind_errors import WindErrors
+
+_TIDINESS = 1e-9
+"""A factor's size costs this share of total cost, so that of equally cheap policies the calmest is taken."""
+
+
+@dataclass(frozen=True, eq=False)
+class Hedged:
+    """A schedule with its policy."""
+
+    cleared: Cleared
+    problem: ChanceProgram
+    solved: Solved
+    safety: Vector
+
+    @cached_property
+    def movement(self) -> Matrix:
+        """How every variable really moves with each error."""
+        return self.problem.policy.movement(self.solved.factors)
+
+
+class Hedging:
+    """A case's chance-constrained program, built once and solved for any risk."""
+
+    def __init__(self, designs: Designs, answers: Answers | None = None) -> None:
+        case, self.options = designs.case, designs.options
+        self.chance, self.errors = case.assumed(Chance), errors_of(case)
+        expected = at_expected_wind(case)
+        self.nominal = (designs if expected is case else Designs(expected, self.options)).clear("integrated")
+        self._answers = answers or ANSWERS[self.chance.policy]
+
+    @cached_property
+    def problem(self) -> ChanceProgram:
+        game = without_more_imbalance(self.nominal.game, self.nominal.point.x)
+        scale = game.money_scale(self.nominal.point.x)
+        return chance_program(game, self.errors, self.chance, self._answers, scale, self.options)
+
+    def clear(self, chance: Chance | None = None, *, explain: bool = True) -> Hedged:
+        """`chance` may differ from the case's in risk and epsilon. Raises `Infeasible` if it asks too much."""
+        chance = chance or self.chance
+        if chance.risk == "none":
+            return self._unhedged()
+        problem, safety = self.problem, self.problem.safety(chance)
+        try:
+            solved = problem.solve(safety, Deadline(self.options.time_limit), binary=self.options.binary)
+        except Infeasible:
+            raise Infeasible(too_strict(problem, chance, self.options) if explain else "") from None
+        if solved.gap > 1e-7:
+            raise SolverError(f"the time limit left a gap of {solved.gap:.2g} in the chance-constrained commitment")
+        point = Point(solved.x, solved.duals)
+        outcome = settle(problem.tightened(solved, safety), Search(point), "drcc", self.options)
+        return Hedged(Cleared(self.nominal.game, point, outcome), problem, solved, safety)
+
+    def _unhedged(self) -> Hedged:
+        """The deterministic schedule. For a replay, running plants share the errors in proportion to their size."""
+        game, point = self.nominal.game, self.nominal.point
+        problem = chance_program(game, self.errors, Chance(), ANSWERS["published"], 1.0, self.options)
+        size = np.full(len(point.x), 1e-6)
+        for unit in game.case.units:
+            if isinstance(unit, Committed | Trade):
+                own = game.delivered[unit.name]
+                size[own["power"]] += game.program.upper[own["power"]] * (point.x[own["on"]] if "on" in own else 1)
+        size[game.network_columns("power")] = size.max()
+        weights, (matrix, sides, _) = np.sqrt(size[problem.policy.column]), problem.policy.equations
+        factors = (
+            weights * lsqr(matrix * weights, sides, atol=1e-14, btol=1e-14, conlim=0, iter_lim=100 * len(sides))[0]
+        )
+        solved = Solved(point.x, factors, point.duals, np.zeros(problem.policy.signals), 0.0)
+        outcome = replace(self.nominal.outcome, design="drcc")
+        return Hedged(replace(self.nominal, outcome=outcome), problem, solved, np.zeros(len(problem.limits.lower)))
+
+
+def chance_program(
+    game: Game, errors: WindErrors, chance: Chance, answers: Answers, money: float, options: Options
+) -> ChanceProgram:
+    """`money` is about the size of the total cost."""
+    causal, pipework = game, game.case.pipework
+    if pipework and pipework.cyclic and any(answers(unit, "heat") for unit in game.case.units):
+        causal = Designs(_with_a_beginning(game.case), options).game("integrated")
+    follows = response(causal, errors, answers)
+    policy = AffinePolicy(game, follows, chance.memory, published=chance.policy == "published")
+    above = np.full(len(policy), np.inf)
+    if chance.nonnegative:
+        power = joined(own["power"] for own in game.delivered.values() if "power" in own)
+        above[np.isin(policy.column, power) & (policy.lag == 0)] = 0
+    sizes = above, np.full(len(policy), np.inf)
+    return ChanceProgram(game, errors, policy, limits_of(game, follows), np.full(len(policy), _TIDINESS * money), sizes)
+
+
+def errors_of(case: Case) -> WindErrors:
+    if case.wind_errors is None:
+        raise CaseError("the case states no wind errors; give a plant an error_std, or add some with --wind-error 0.1")
+    return case.wind_errors
+
+
+def at_expected_wind(case: Case) -> Case:
+    """The case with any bias taken into its forecasts."""
+    errors = errors_of(case)
+    if not errors.mean.any():
+        return case
+    expected = errors.available(errors.mean).reshape(len(errors.plants), -1)
+    changed = {plant.name: plant.replace(available=row) for plant, row in zip(errors.plants, expected, strict=True)}
+    return case.replace(units=[changed.get(unit.name, unit) for unit in case.units])
+
+
+def without_more_imbalance(game: Game, x: Vector) -> Game:
+    """Shedding load in advance must not pass for a reserve, so shortage and surplus stay within those of `x`."""
+    upper = game.program.upper.copy()
+    columns = joined(at for balance in game.balances.values() for at in (balance.shortage, balance.surplus))
+    upper[columns] = np.maximum(x[columns], 0)
+    return replace(game, program=replace(game.program, upper=upper))
+
+
+def _with_a_beginning(case: Case) -> Case:
+    assert case.pipework is not None
+    for pipe in case.every(Pipe):
+        case = case.replace_entry(pipe, earlier_flow=pipe.mass_flow) if isinstance(pipe.mass_flow, tuple) else case
+    assert case.pipework is not None
+    return case.replace_entry(case.pipework.shared, initial_supply=0, initial_return=0)

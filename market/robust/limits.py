@@ -1,0 +1,73 @@
+"""The limits that errors can break, each with its family."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from market.compiler import Label
+from market.game import Game
+from market.program import Indices, Matrix, Program, Vector, joined, placed
+from market.robust.response import Response
+from network import Generator, HeatLink
+from network.units import Renewable, Store, Unit
+from network.units.chps import Cogenerator
+from network.units.plants import HeatPlant
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`lower` <= `matrix` x <= `upper`: some of a program's `rows`, and then the bounds of some of its `columns`."""
+
+    rows: Indices
+    columns: Indices
+    matrix: Matrix
+    lower: Vector
+    upper: Vector
+    labels: list[Label]
+    families: NDArray[np.str_]
+
+    def within(self, program: Program, lower: Vector, upper: Vector) -> Program:
+        """The program with other values for these limits."""
+        new = {key: getattr(program, key).copy() for key in ("row_lower", "row_upper", "lower", "upper")}
+        for key, values in (("lower", lower), ("upper", upper)):
+            new[f"row_{key}"][self.rows], new[key][self.columns] = np.split(values, [len(self.rows)])
+        return replace(program, **new)
+
+
+def limits_of(game: Game, response: Response) -> Limits:
+    program = game.program
+    columns = np.flatnonzero(np.diff(response.to_controls.indptr) + np.diff(response.to_errors.indptr))
+    # Rows that only keep accounts hold for the nominal schedule, as does the pipes' heat at the end of the day.
+    accounts = joined(own[name] for own in game.delivered.values() for name in ("curve", "export") if name in own)
+    rows = np.flatnonzero(
+        (program.row_lower < program.row_upper)
+        & (np.diff(program.matrix[:, columns].indptr) > 0)
+        & (np.diff(program.matrix[:, accounts].indptr) == 0)
+        & np.array([label.name != "final_stored_heat" for label in game.constraints])
+    )
+    labels = [*(game.constraints[row] for row in rows), *(game.variables[column] for column in columns)]
+    units, links = {unit.name: unit for unit in game.case.units}, {link.entry for link in game.case.every(HeatLink)}
+    return Limits(
+        rows,
+        columns,
+        sparse.vstack([program.matrix[rows], placed(columns, len(program.cost)).T], format="csr"),
+        np.concatenate([program.row_lower[rows], program.lower[columns]]),
+        np.concatenate([program.row_upper[rows], program.upper[columns]]),
+        labels,
+        np.array([_family(label.name, units.get(label.owner), label.owner in links) for label in labels], dtype=str),
+    )
+
+
+def _family(name: str, unit: Unit | None, heat_link: bool) -> str:
+    if unit is None:
+        if name == "flow":
+            return "heat_link" if heat_link else "line"
+        return name if name.endswith("_temperature") else "storage"
+    if isinstance(unit, Generator):
+        return "generator_ramp" if name.startswith("ramp") else "generator_limit"
+    if isinstance(unit, Cogenerator):
+        return "chp_ramp" if name.startswith("ramp") else "heat_output" if name.startswith("heat") else "chp_region"
+    kinds = {HeatPlant: "heat_output", Store: "storage", Renewable: "curtailment"}
+    return next((family for kind, family in kinds.items() if isinstance(unit, kind)), "other_units")
