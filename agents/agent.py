@@ -31,6 +31,10 @@ class Agent:
         self.units[unit.name] = block
         return block
 
+    def part(self, name: str) -> UnitBlock:
+        """A block for one part of a network."""
+        return UnitBlock(self.pyomo.part[name], self.case.horizon)
+
     def clear(self, carrier: Carrier, suppliers: Iterable[UnitBlock]) -> Expression:
         """Run a carrier's network and balance each of its places. Returns the cost of shortage and surplus."""
         case, units = self.case, {unit.name: unit for unit in self.case.units}
@@ -40,9 +44,7 @@ class Agent:
                 supply[case.place_of(units[block.pyomo.index()], carrier)].append(block.variables[carrier])
         sizes = {place: self._turnover(carrier, place, outputs) for place, outputs in supply.items()}
         turnover = sum(map(max, sizes.values()))
-        self.networks[carrier] = connect(
-            case, carrier, lambda name: UnitBlock(self.pyomo.part[name], case.horizon), turnover
-        )
+        self.networks[carrier] = connect(case, carrier, self.part, turnover, self.networks.get(carrier))
         return sum(self._balance(carrier, place, supply[place], sizes[place]) for place in supply)
 
     def _turnover(self, carrier: Carrier, place: str, supply: Sequence[pyo.Var]) -> list[float]:

@@ -6,6 +6,8 @@ import pyomo.environ as pyo
 
 from agents.agent import Agent
 from agents.block import UnitBlock
+from agents.flows.network import VariableFlows
+from agents.flows.products import FlowModel
 from agents.problems import heat_operator, integrated_operator, power_operator, self_scheduler
 from network import Case
 from network.case import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
@@ -45,10 +47,13 @@ class MarketModel:
         return {unit.name: last[unit.name] for unit in self.case.units}
 
 
-def integrated_market(case: Case) -> MarketModel:
-    """One operator for both carriers."""
+def integrated_market(case: Case, flows: FlowModel | None = None) -> MarketModel:
+    """One operator for both carriers. With `flows`, it chooses the flows of water too."""
     model = MarketModel(case)
-    integrated_operator(model.add_agent(INTEGRATED_OPERATOR), _in_canonical_order(case.units))
+    operator = model.add_agent(INTEGRATED_OPERATOR)
+    if flows is not None:
+        operator.networks.update(VariableFlows(case, flows, operator.part).networks)
+    integrated_operator(operator, _in_canonical_order(case.units))
     return model
 
 

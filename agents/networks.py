@@ -28,10 +28,12 @@ class Connections:
     """By quantity: "flow" for each branch, and "supply" and "return" temperature for each node."""
 
 
-def connect(case: Case, carrier: Carrier, new_block: NewBlock, turnover: float) -> Connections:
-    """`turnover` is the most that all units and loads can move together, MW."""
-    net = Connections()
-    if carrier == "heat" and case.pipework:
+def connect(
+    case: Case, carrier: Carrier, new_block: NewBlock, turnover: float, begun: Connections | None
+) -> Connections:
+    """`turnover` is the most that all units and loads can move together, MW. `begun` has other pipes, and pumps."""
+    net = begun or Connections()
+    if carrier == "heat" and case.pipework and begun is None:
         _pipes(case.pipework, new_block, net)
     branches = [branch for branch in case.every(Transfer) if branch.carrier == carrier]
     lines = [branch for branch in branches if isinstance(branch, Line)]

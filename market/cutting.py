@@ -7,10 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.program import Indices, Matrix, Program, Vector
-from market.solver import Deadline, Infeasible, Simplex, Solution, SolverError, solve_mixed
-
-_NONE: Indices = np.empty(0, np.intp)
+from market.program import NONE, Indices, Matrix, Program, Vector
+from market.solver import Deadline, Infeasible, OutOfTime, Simplex, Solution, SolverError, solve_mixed
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ class Best:
 
 
 def cutting_planes(
-    program: Program, separate: Separate, deadline: Deadline, integers: Indices = _NONE, gap: float = 1e-9
+    program: Program, separate: Separate, deadline: Deadline, integers: Indices = NONE, gap: float = 1e-9
 ) -> Best:
     """Raises `Infeasible` if there is no feasible point, and `SolverError` if none is found in time."""
     master = _Master(program, separate, deadline)
@@ -73,16 +71,20 @@ class _Master:
     def refine(self, gap: float, fallback: Best | None = None) -> Best:
         best = None
         while True:
-            solution = self.simplex.solve()
+            try:
+                solution = self.simplex.solve(self.deadline)
+            except OutOfTime:
+                break
             bound, verdict = float(self.program.cost @ solution.x), self.separate(solution.x)
             if verdict.value < (best.value if best else math.inf):
                 best = Best(solution, verdict.value, bound)
             if best and ((best := replace(best, bound=bound)).gap <= gap or not verdict.upper.size):
                 return best
             if self.deadline.passed or not verdict.upper.size:
-                if best := best or fallback:
-                    return best
-                raise SolverError(f"the cutting planes found no feasible point in {self.deadline.seconds:g} s")
+                break
             lower = np.full(len(verdict.upper), -np.inf)
             self.simplex.add_rows(verdict.matrix, lower, verdict.upper)
             self.program = self.program.with_rows(verdict.matrix, lower, verdict.upper)
+        if best := best or fallback:
+            return best
+        raise SolverError(f"the cutting planes found no feasible point in {self.deadline.seconds:g} s")

@@ -70,7 +70,7 @@ class Designs:
         if names not in self._separate:
             if len(self._separate) == _KEPT_GAMES:
                 del self._separate[next(reversed(self._separate))]
-            self._separate[names] = _compiled(separate_markets, self.case, names)
+            self._separate[names] = compiled(separate_markets, self.case, names)
         game = self._separate[names].expecting(self.forecast if forecast is None else forecast)
         return game if price_error is None or not names else game.misinformed(self._error(price_error))
 
@@ -109,7 +109,7 @@ class Designs:
 
     @cached_property
     def _integrated(self) -> Game:
-        return _compiled(integrated_market, self.case)
+        return compiled(integrated_market, self.case)
 
     @cached_property
     def _benchmark(self) -> Search:
@@ -124,7 +124,7 @@ class Designs:
         return self.case.horizon.spread(error)
 
 
-def _compiled(build: Callable[..., MarketModel], *arguments: Any) -> Game:
+def compiled(build: Callable[..., MarketModel], *arguments: Any) -> Game:
     # A model that dies before the collector has seen it never sets off a full collection, which takes 0.2 s.
     with PauseGC():
         return compile_game(build(*arguments))

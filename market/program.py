@@ -12,6 +12,7 @@ Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Matrix = Any
+NONE: Indices = np.empty(0, np.intp)
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def only(values: Vector, places: Indices) -> Vector:
 
 
 def joined(parts: Iterable[Indices]) -> Indices:
-    return np.concatenate([np.empty(0, np.intp), *parts])
+    return np.concatenate([NONE, *parts])
 
 
 def placed(places: Indices, size: int) -> Matrix:

@@ -31,6 +31,10 @@ class Infeasible(SolverError):
     """The program has no feasible point."""
 
 
+class OutOfTime(SolverError):
+    """An LP met its deadline."""
+
+
 class Deadline:
     """The time left for a search."""
 
@@ -86,8 +90,13 @@ class Simplex:
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         _accept(self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, indices, matrix.data))
 
-    def solve(self) -> Solution:
-        _run(self._highs)
+    def solve(self, deadline: Deadline | None = None) -> Solution:
+        if deadline is not None:
+            # HiGHS counts the time of all runs together.
+            _accept(self._highs.setOptionValue("time_limit", self._highs.getRunTime() + deadline.left))
+        _run(self._highs, may_stop=deadline is not None)
+        if deadline is not None and self._highs.getModelStatus() in _STOPPED:
+            raise OutOfTime("HiGHS met the time limit")
         found = self._highs.getSolution()
         return Solution(np.array(found.col_value), np.array(found.row_dual), np.array(found.col_dual))
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, InstanceOf
 
+from network import variants
 from network.entry import CARRIERS, Carrier, Entry, Located
 from network.errors import CaseError, MarketWarning, suggest
 from network.grid import Branch, Bus, NetworkEntry, graph_of
@@ -192,8 +193,33 @@ class Case(Settings):
 
         return self.replace(**listed._regrouped(begun))
 
-    def _regrouped(self, change: Callable[[Entry], Entry]) -> dict[str, Any]:
-        return {group: [change(entry) for entry in getattr(self, group)] for group in GROUPS}
+    def with_flows(self, flows: Mapping[str, Any]) -> Self:
+        """A copy with other flows of water: a series in kg/s for each pipe."""
+        return self.replace(**self._regrouped(lambda entry: variants.at_flows(entry, flows, self)))
+
+    def with_cyclic_pipes(self) -> Self:
+        """A copy whose pipes begin the day as they end it."""
+        return self.replace(**self._regrouped(variants.cyclic))
+
+    def without_pipes(self) -> Self:
+        """A copy in which the nodes that pipes join are one plain balance, without delay or loss."""
+        if not self.pipework:
+            return self
+        merged = variants.merged_nodes(self)
+        return self.replace(**self._regrouped(lambda entry: variants.unpiped(entry, merged)))
+
+    def pump_bus(self, node: Node) -> str:
+        """Where the pump of a node draws its power."""
+        buses = self.places("power")
+        near = [unit.bus for unit in self.units if unit.node == node.name and unit.bus]
+        if (bus := node.pump_bus or next(iter(near or buses[: len(buses) == 1]), "")) not in buses:
+            raise CaseError(f"must name a bus; {suggest(bus, buses)}", entry=node.entry, field="pump_bus")
+        return bus
+
+    def _regrouped(self, change: Callable[[Entry], Entry | None]) -> dict[str, Any]:
+        return {
+            group: [new for entry in getattr(self, group) if (new := change(entry)) is not None] for group in GROUPS
+        }
 
     def window(self, first: int, periods: int) -> Self:
         """A copy that covers `periods` periods from position `first`, counted from 0. The initial state is kept."""

@@ -5,10 +5,22 @@ from typing import Annotated, Literal
 
 from network.errors import CaseError
 from network.grid import Branch, NetworkEntry, Place
-from network.schema import NonNegative, Number, PlaceName, Positive, PositiveSeries, Series, Text, about, check_order
+from network.schema import (
+    Efficiency,
+    NonNegative,
+    Number,
+    PlaceName,
+    Positive,
+    PositiveSeries,
+    Series,
+    Text,
+    about,
+    check_order,
+)
 
 Side = Literal["supply", "return"]
 SIDES: tuple[Side, ...] = ("supply", "return")
+_VARIED = "where `reserve` or `offer` chooses the flows."
 _SHARED = "that of `[heat_network]`"
 
 
@@ -27,6 +39,19 @@ class Node(Place):
         about("Supply temperature before the first period, or a list, oldest first.", "°C", absent=_SHARED),
     ] = None
     initial_return: Annotated[Series | None, about("The same for the return.", "°C", absent=_SHARED)] = None
+    mass_flow_min: Annotated[
+        Positive | None, about(f"Least flow through its station, {_VARIED}", "kg/s", absent="no limit")
+    ] = None
+    mass_flow_max: Annotated[Positive | None, about("Most flow through its station.", "kg/s", absent="no limit")] = None
+    pressure_difference_min: Annotated[
+        NonNegative, about("Least supply less return pressure, in `reserve`.", "kPa")
+    ] = 0.0
+    pump_efficiency: Annotated[Efficiency | None, about("Of its pump, in `reserve`.", absent="no pump")] = None
+    pump_max: Annotated[NonNegative | None, about("Most power of its pump.", "MW", absent="no limit")] = None
+    pump_bus: Annotated[PlaceName | None, about("Where its pump draws.", absent="the bus of a unit here")] = None
+
+    def _check(self) -> None:
+        check_order(self, "mass_flow_min", "mass_flow_max")
 
 
 class Pipe(Branch):
@@ -49,6 +74,9 @@ class Pipe(Branch):
         PositiveSeries | None,
         about("Flow before the first period, or a list, oldest first.", "kg/s", absent="that of the first period"),
     ] = None
+    mass_flow_min: Annotated[Positive | None, about(f"Least flow, {_VARIED}", "kg/s", absent="`mass_flow`")] = None
+    mass_flow_max: Annotated[Positive | None, about("Most flow.", "kg/s", absent="`mass_flow`")] = None
+    friction: Annotated[NonNegative, about("Pressure lost over the square of the flow.", "Pa/(kg/s)²")] = 0.0
 
     @property
     def volume(self) -> float:
@@ -65,6 +93,7 @@ class Pipe(Branch):
             raise CaseError(f"is {self.diameter:g} m; give metres, not millimetres", field="diameter")
         if self.loss is not None and self.wall_loss is not None:
             raise CaseError("says the same as loss; give one of them", field="wall_loss")
+        check_order(self, "mass_flow_min", "mass_flow_max")
         super()._check()
 
 
@@ -102,6 +131,7 @@ class HeatNetwork(NetworkEntry):
         Literal["fractional", "paper", "ceil"],
         about('"fractional" splits a delay between two periods; "paper" rounds it down, and "ceil" up.'),
     ] = "fractional"
+    pressure_max: Annotated[Positive, about("Highest pressure, in `reserve`.", "kPa")] = 2500.0
     density: Annotated[Positive, about("Of the water.", "kg/m³")] = 1000.0
     heat_capacity: Annotated[Positive, about("Of the water.", "J/(kg K)")] = 4182.0
 

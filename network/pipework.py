@@ -54,6 +54,14 @@ class Pipework:
     def limits(self, side: Side, node: str) -> tuple[float, float]:
         return self._setting(node, f"{side}_min"), self._setting(node, f"{side}_max")
 
+    def node(self, name: str) -> Node:
+        return self._listed.get(name) or Node(name=name)
+
+    def station_limits(self, node: str) -> tuple[float, float]:
+        """The least and the most flow through a station if flows vary, kg/s. It never stops."""
+        own = self.node(node)
+        return own.mass_flow_min or 0.01 * min(map(abs, self.stations[node])), own.mass_flow_max or math.inf
+
     def ends(self, side: Side, pipe: Pipe) -> tuple[str, str]:
         """Where the water of one side enters the pipe, and where it leaves."""
         return pipe.ends if side == "supply" else pipe.ends[::-1]
@@ -184,6 +192,15 @@ class Pipework:
                 if self.cyclic and getattr(node, f"initial_{side}") is not None:
                     cause = "needs initial temperatures in [heat_network] too, for the other nodes"
                     raise CaseError(cause, entry=node.entry, field=f"initial_{side}")
+        ranged: list[tuple[Node | Pipe, list[float]]] = [(pipe, self._flows[pipe.name]) for pipe in self.pipes]
+        ranged += [(node, self.stations[name]) for name, node in self._listed.items() if name in self.stations]
+        for entry, flows in ranged:
+            for flow in map(abs, flows):
+                if flow and not (entry.mass_flow_min or 0) * (1 - 1e-6) <= flow <= (entry.mass_flow_max or math.inf) * (
+                    1 + 1e-6
+                ):
+                    cause = f"its flow of {flow:g} kg/s lies outside mass_flow_min and mass_flow_max"
+                    raise CaseError(cause, entry=entry.entry)
         for pipe in self.pipes:
             flows = self._flows[pipe.name]
             if self.shared.delay_rule != "fractional" and max(flows) > min(flows):

@@ -1,25 +1,27 @@
 """The chance-constrained program. Each limit on y = y0 + b'e becomes y0 ± K sd(y) within that limit."""
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 from scipy import sparse
 
-from market.cutting import Best, Verdict, cutting_planes
+from market.conic import solve_conic
+from market.cutting import cutting_planes
 from market.game import Game
-from market.program import Program, Vector
+from market.program import NONE, Indices, Program, Vector, placed
+from market.robust.cones import AIM, Cones
 from market.robust.limits import Limits
 from market.robust.policy import AffinePolicy
-from market.solver import Deadline
+from market.solver import Deadline, Infeasible, SolverError, solve
 from network import Chance
 from network.wind_errors import WindErrors
 
-_AIM = 1 + 1e-6
-"""Cuts approach a cone from outside. They aim a little too far in, so that they end inside the real one."""
-_SLACK = 5e-8
+MOST_FACTORS_FOR_CUTS = 250
+"""With more, tangents take far longer than an interior-point method."""
+_SECONDS_FOR_CUTS = 10.0
 
 
 def safety_factor(risk: str, epsilon: float) -> float:
@@ -37,7 +39,6 @@ class Solved:
     """Of the game's rows."""
     signal_prices: Vector
     """What each signal would cost if it grew by 100 %, at the margin."""
-    gap: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,29 +54,80 @@ class ChanceProgram:
     factor_range: tuple[Vector, Vector]
     """How far a factor may go above and below 0."""
 
-    def safety(self, chance: Chance, without: Collection[str] = ()) -> Vector:
+    def safety(self, chance: Chance) -> Vector:
         families, which = np.unique(self.limits.families, return_inverse=True)
-        by_family = [0 if name in without else safety_factor(chance.risk, chance.epsilon_of(name)) for name in families]
+        by_family = [safety_factor(chance.risk, chance.epsilon_of(name)) for name in families]
         return np.array(by_family, dtype=float)[which]
+
+    @cached_property
+    def cones(self) -> Cones:
+        return Cones(self.limits, self.policy, self.errors)
 
     def solve(self, safety: Vector, deadline: Deadline, *, binary: bool = False) -> Solved:
         """`safety` has a K for each limit. Raises `Infeasible` if no schedule and policy keep them all."""
-        cones, program = _Cones(self, safety), self._program()
-        best = cutting_planes(
-            program,
-            lambda z: cones.verdict(z, program.cost),
-            deadline,
-            self.game.commitment[: None if binary else 0],
-            gap=1e-8,
+        if binary and (np.less(self.game.program.lower, self.game.program.upper)[self.game.commitment]).any():
+            return self.by_cuts(safety, deadline, self.game.commitment)
+        if len(self.policy) <= MOST_FACTORS_FOR_CUTS:
+            try:
+                return self.by_cuts(safety, Deadline(min(deadline.left, _SECONDS_FOR_CUTS)))
+            except Infeasible:
+                raise
+            except SolverError:
+                pass
+        return self.by_interior_point(safety, deadline)
+
+    def by_cuts(self, safety: Vector, deadline: Deadline, integers: Indices = NONE) -> Solved:
+        program = self._program()
+        best = cutting_planes(program, lambda z: self.cones.verdict(z, safety, program.cost), deadline, integers, 1e-8)
+        if best.gap > 1e-7:
+            raise SolverError(f"the time limit left the commitment {100 * best.gap:.2g} % from its bound")
+        return self._solved(*self.cones.split(best.solution.x), best.solution.duals)
+
+    def by_interior_point(self, safety: Vector, deadline: Deadline) -> Solved:
+        z, duals = self._conic(safety, deadline, grow=False)
+        columns = len(self.game.variables)
+        found = self._solved(z[:columns], z[columns : columns + len(self.policy)], duals)
+        # An interior point blurs every tie. The schedule is taken from a vertex, with the policy's margins.
+        found = replace(found, factors=np.where(np.abs(found.factors) > 1e-10, found.factors, 0.0))
+        return replace(found, x=solve(self.tightened(found, safety).program.admitting(found.x)).x)
+
+    def largest_errors(self, safety: Vector, deadline: Deadline) -> tuple[float, Vector]:
+        """By how much the errors could be multiplied, up to 1,000, and each limit's weight in stopping that."""
+        z, duals = self._conic(safety, deadline, grow=True)
+        std = z[-1 - len(safety) : -1]
+        return float(z[-1]), np.abs(duals[-2 * len(safety) :]).reshape(2, -1).sum(axis=0) * safety * std
+
+    def _conic(self, safety: Vector, deadline: Deadline, *, grow: bool) -> tuple[Vector, Vector]:
+        """Over the schedule, the factors, each limit's standard deviation, and a scale on all errors."""
+        nominal, limits, (equations, sides, _) = self.game.program, self.limits, self.policy.equations
+        (above, below), count = self.factor_range, len(safety)
+        margins, free, zeros = sparse.diags_array(AIM * safety), np.full(count, np.inf), np.zeros(len(sides))
+        rows = [
+            [nominal.matrix, None, None, None],
+            [None, equations, None, sparse.csr_array(-sides[:, None])],
+            [limits.matrix, None, margins, None],
+            [limits.matrix, None, -margins, None],
+        ]
+        costs = [nominal.cost, np.where(above == 0, -self.factor_cost, 0), np.zeros(count)]
+        program = Program(
+            np.append(np.concatenate(costs) * (not grow), -1000.0 * grow),
+            sparse.block_array(rows, format="csr"),
+            np.concatenate([nominal.row_lower, zeros, -free, limits.lower]),
+            np.concatenate([nominal.row_upper, zeros, limits.upper, free]),
+            np.concatenate([nominal.lower, -below, -free, [0 if grow else 1]]),
+            np.concatenate([nominal.upper, above, free, [1000 if grow else 1]]),
         )
-        return self._read(best)
+        matrix, offsets, sizes = self.cones.stacked
+        heads = placed(np.cumsum([0, *sizes[:-1]]), len(offsets))
+        parts = [sparse.csr_array((len(offsets), len(nominal.cost))), matrix, heads, sparse.csr_array(offsets[:, None])]
+        return solve_conic(program, sparse.hstack(parts), sizes, deadline)
 
     def tightened(self, solved: Solved, safety: Vector) -> Game:
         """The game in which the policy's margins are taken off every limit. The schedule is its optimum."""
-        limits, margin = self.limits, safety * _Cones(self, safety).deviations(solved.factors)[1]
+        limits, margin = self.limits, safety * self.cones.deviations(solved.factors)[1]
         level = limits.matrix @ solved.x
-        lower = np.clip(level, limits.lower + margin, limits.lower + _AIM * margin)
-        upper = np.clip(level, limits.upper - _AIM * margin, limits.upper - margin)
+        lower = np.clip(level, limits.lower + margin, limits.lower + AIM * margin)
+        upper = np.clip(level, limits.upper - AIM * margin, limits.upper - margin)
         return replace(self.game, program=limits.within(self.game.program, np.minimum(lower, upper), upper))
 
     def _program(self) -> Program:
@@ -87,41 +139,7 @@ class ChanceProgram:
             sparse.hstack([sparse.csr_array((len(sides), columns)), matrix, -matrix]), sides, sides
         )
 
-    def _read(self, best: Best) -> Solved:
-        (rows, columns), (_, sides, signal) = self.game.program.matrix.shape, self.policy.equations
-        z, duals = best.solution.x, best.solution.duals
-        above, below = z[columns:].reshape(2, -1)
+    def _solved(self, x: Vector, factors: Vector, duals: Vector) -> Solved:
+        rows, (_, sides, signal) = len(self.game.constraints), self.policy.equations
         prices = np.bincount(signal, duals[rows : rows + len(sides)] * sides, self.policy.signals)
-        return Solved(z[:columns], above - below, duals[:rows], prices.astype(float), best.gap)
-
-
-class _Cones:
-    def __init__(self, problem: ChanceProgram, safety: Vector) -> None:
-        self.limits, self.safety = problem.limits, safety
-        response, root = problem.policy.response, problem.errors.root
-        self.loadings = problem.policy.loadings(self.limits.matrix, believed=True)
-        self.signal_root = response.sums @ root
-        self.direct = self.limits.matrix @ response.to_errors @ root
-        self.columns = len(problem.game.variables)
-
-    def deviations(self, factors: Vector) -> tuple[Vector, Vector]:
-        """For each limit a vector whose length is its standard deviation, and that length."""
-        vectors = (self.loadings @ factors).reshape(-1, len(self.signal_root)) @ self.signal_root + self.direct
-        return vectors, np.linalg.norm(vectors, axis=1)
-
-    def verdict(self, z: Vector, cost: Vector) -> Verdict:
-        limits, (above, below) = self.limits, z[self.columns :].reshape(2, -1)
-        vectors, std = self.deviations(above - below)
-        level, margin = limits.matrix @ z[: self.columns], self.safety * std
-        breach = np.array([level + margin - limits.upper, limits.lower - level + margin])
-        side, at = np.nonzero((breach > _SLACK) & (std > 0))
-        sign, signals = 1.0 - 2 * side, len(self.signal_root)
-        slopes = vectors[at] * (_AIM * self.safety[at] / std[at])[:, None]
-        places = (signals * at[:, None] + np.arange(signals)).ravel()
-        weights = (slopes @ self.signal_root.T).ravel(), places, signals * np.arange(len(at) + 1)
-        on_factors = sparse.csr_array(weights, (len(at), self.loadings.shape[0])) @ self.loadings
-        return Verdict(
-            math.inf if len(at) else float(cost @ z),
-            sparse.hstack([sparse.diags_array(sign) @ limits.matrix[at], on_factors, -on_factors], format="csr"),
-            np.where(side, -limits.lower[at], limits.upper[at]) - (slopes * self.direct[at]).sum(axis=1),
-        )
+        return Solved(x, factors, duals[:rows], prices.astype(float))

@@ -62,13 +62,8 @@ class Hedging:
         chance = chance or self.chance
         if chance.risk == "none":
             return self._unhedged()
-        problem, safety = self.problem, self.problem.safety(chance)
-        try:
-            solved = problem.solve(safety, Deadline(self.options.time_limit), binary=self.options.binary)
-        except Infeasible:
-            raise Infeasible(too_strict(problem, chance, self.options) if explain else "") from None
-        if solved.gap > 1e-7:
-            raise SolverError(f"the time limit left a gap of {solved.gap:.2g} in the chance-constrained commitment")
+        problem = self.problem
+        solved, safety = hedge(problem, chance, self.options, explain=explain)
         point = Point(solved.x, solved.duals)
         outcome = settle(problem.tightened(solved, safety), Search(point), "drcc", self.options)
         return Hedged(Cleared(self.nominal.game, point, outcome), problem, solved, safety)
@@ -87,9 +82,22 @@ class Hedging:
         factors = (
             weights * lsqr(matrix * weights, sides, atol=1e-14, btol=1e-14, conlim=0, iter_lim=100 * len(sides))[0]
         )
-        solved = Solved(point.x, factors, point.duals, np.zeros(problem.policy.signals), 0.0)
+        solved = Solved(point.x, factors, point.duals, np.zeros(problem.policy.signals))
         outcome = replace(self.nominal.outcome, design="drcc")
         return Hedged(replace(self.nominal, outcome=outcome), problem, solved, np.zeros(len(problem.limits.lower)))
+
+
+def hedge(problem: ChanceProgram, chance: Chance, options: Options, *, explain: bool) -> tuple[Solved, Vector]:
+    """The solution and each limit's K. With `explain`, an `Infeasible` says what is at fault and what would work."""
+    safety = problem.safety(chance)
+    try:
+        return problem.solve(safety, Deadline(options.time_limit), binary=options.binary), safety
+    except SolverError as error:
+        if explain and (cause := too_strict(problem, chance, Deadline(options.time_limit))):
+            raise Infeasible(cause) from None
+        if isinstance(error, Infeasible) and options.binary:
+            raise Infeasible(f"epsilon {chance.epsilon:g} is too small for any binary commitment") from None
+        raise
 
 
 def chance_program(

@@ -1,55 +1,35 @@
 """Why an epsilon is too small, and which one would do."""
 
 import math
-from collections.abc import Collection
-from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 
-from market.options import Options
-from market.robust.chance import ChanceProgram
+from market.robust.chance import ChanceProgram, safety_factor
 from market.solver import Deadline, Infeasible
 from network import Chance
 
-_STEPS = 9
 
-
-def too_strict(problem: ChanceProgram, chance: Chance, options: Options) -> str:
-    """The message for an infeasible program: families that conflict, and about the least epsilon that works."""
-    deadline = Deadline(options.time_limit)
-    game = problem.game
-    # Only feasibility is asked, and without costs the calmest policy is found in few rounds.
-    costless = replace(game, program=game.program.with_cost(np.zeros(len(game.variables))))
-    plain = replace(problem, game=costless, factor_cost=np.ones(len(problem.policy)))
-
-    def feasible(asked: Chance, without: Collection[str] = ()) -> bool:
-        try:
-            plain.solve(plain.safety(asked, without), deadline, binary=options.binary)
-        except Infeasible:
-            return False
-        return True
-
-    families = list(dict.fromkeys(problem.limits.families.tolist()))
-    if not feasible(chance, families):
-        return f'at any epsilon, the units that the policy "{chance.policy}" moves cannot balance the errors'
-    innocent: list[str] = []
-    for family in reversed(families):
-        if not feasible(chance, [*innocent, family]):
-            innocent.append(family)
-    guilty = [family for family in families if family not in innocent]
-
-    def at_least(epsilon: float) -> Chance:
-        own = {family: max(epsilon, value) for family, value in chance.family_epsilon}
-        return chance.replace(epsilon=max(epsilon, chance.epsilon), family_epsilon=own)
-
-    asked = low = min(map(chance.epsilon_of, guilty))
-    high = 0.49 if chance.risk == "gaussian" else 0.99
-    together = " together" * (len(guilty) > 1)
-    text = f"epsilon {asked:g} is too small for the limits of {' and '.join(guilty)}{together}"
-    if not feasible(at_least(high)):
-        return f"{text}, and so is {high:g}: they leave no room for errors of this size"
-    for _ in range(_STEPS):
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if feasible(at_least(middle)) else (middle, high)
-    step = 10 ** (math.floor(math.log10(high)) - 1)
-    return f"{text}; about the smallest that works is {math.ceil(high / step) * step:.2g}"
+def too_strict(problem: ChanceProgram, chance: Chance, deadline: Deadline) -> str | None:
+    """The families at fault and about the least epsilon that works, or None if relaxed commitment has no fault."""
+    try:
+        scale, weights = problem.largest_errors(problem.safety(chance), deadline)
+    except Infeasible:
+        return "demand cannot be met within the limits, even without errors"
+    if scale >= 1:
+        return None
+    if scale < 1e-6:
+        return f'at any epsilon, the units that the policy "{chance.policy}" moves have no room to balance the errors'
+    shares = pd.Series(weights).groupby(problem.limits.families).sum().sort_values(ascending=False)
+    # If no limit holds the errors back, the caps on reserves do.
+    guilty = [str(family) for family in shares.index[shares > max(1e-3, 0.1 * shares.iloc[0])]] or ["reserve"]
+    text = f"epsilon {chance.epsilon_of(guilty[0]):g} is too small for the limits of {' and '.join(guilty)}"
+    common = safety_factor(chance.risk, chance.epsilon)
+    if chance.family_epsilon:
+        scale = problem.largest_errors(np.full(len(weights), common), deadline)[0]
+    safety = scale * common
+    least = 1 / (1 + safety**2) if chance.risk == "moment" else 1 - NormalDist().cdf(safety)
+    step = 10 ** (math.floor(math.log10(max(1e-300, min(least, 1 - least)))) - 1)
+    everywhere = " for all families" * bool(chance.family_epsilon)
+    return f"{text}; about the smallest that works{everywhere} is {math.ceil(least / step) * step:.6g}"

@@ -51,6 +51,7 @@ def response(game: Game, errors: WindErrors, answers: Answers) -> Response:
     """`game` must not be cyclic in its pipes, since no error reaches back before the first period."""
     case, program = game.case, game.program
     controls, dependents, temperatures = _parts(game, answers)
+    controls = controls[program.lower[controls] < program.upper[controls]]
     equations = np.flatnonzero(program.row_lower == program.row_upper)
     matrix = program.matrix[equations]
     wind = joined(game.delivered[plant.name]["power"] for plant in errors.plants)
