@@ -8,9 +8,6 @@ from scipy import sparse
 from market.program import Matrix, Program, Vector
 from market.solver import Deadline, Infeasible, SolverError
 
-_TOLERANCES = (1e-10, 1e-8)
-"""The first keeps well within the certificate's, but is not always within reach."""
-
 
 def solve_conic(program: Program, cones: Matrix, sizes: Sequence[int], deadline: Deadline) -> tuple[Vector, Vector]:
     """The optimum and its rows' duals. Each piece of `cones` x begins with at least the rest's length."""
@@ -38,14 +35,11 @@ def solve_conic(program: Program, cones: Matrix, sizes: Sequence[int], deadline:
     )
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.max_iter = False, 1, 80
-    for tolerance in _TOLERANCES:
-        settings.time_limit, settings.tol_feas, settings.tol_gap_rel = deadline.left, tolerance, tolerance
-        settings.reduced_tol_feas = settings.reduced_tol_gap_rel = 1e-8
-        found = clarabel.DefaultSolver(*problem, settings).solve()
-        # "Almost" is within the reduced tolerances above.
-        if (status := str(found.status)) in ("Solved", "AlmostSolved"):
-            break
-        if "PrimalInfeasible" in status or status == "MaxTime" or tolerance == _TOLERANCES[-1]:
-            raise (Infeasible if "PrimalInfeasible" in status else SolverError)(f'Clarabel ended with "{status}"')
+    settings.time_limit, settings.tol_feas, settings.tol_gap_rel = deadline.left, 1e-10, 1e-10
+    # That aim is not always within reach. "AlmostSolved" is within these.
+    settings.reduced_tol_feas, settings.reduced_tol_gap_rel = 1e-7, 1e-6
+    found = clarabel.DefaultSolver(*problem, settings).solve()
+    if (status := str(found.status)) not in ("Solved", "AlmostSolved"):
+        raise (Infeasible if "PrimalInfeasible" in status else SolverError)(f'Clarabel ended with status "{status}"')
     duals = np.bincount(at, -sign * np.array(found.z[: len(at)]), rows + columns)[:rows]
     return np.array(found.x), duals.astype(float)

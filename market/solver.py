@@ -83,8 +83,9 @@ class Simplex:
     def set_rows(self, lower: Vector, upper: Vector) -> None:
         _accept(self._highs.changeRowsBounds(len(lower), self._rows, lower, upper))
 
-    def set_bounds(self, lower: Vector, upper: Vector) -> None:
-        _accept(self._highs.changeColsBounds(len(lower), self._columns, lower, upper))
+    def set_bounds(self, lower: Vector, upper: Vector, columns: Indices | None = None) -> None:
+        at = self._columns if columns is None else columns.astype(np.int32)
+        _accept(self._highs.changeColsBounds(len(lower), at, lower, upper))
 
     def add_rows(self, matrix: Matrix, lower: Vector, upper: Vector) -> None:
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)

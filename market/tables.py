@@ -80,7 +80,7 @@ def column_of(case: Case, table: Any, name: str, field: str) -> Vector:
 
 
 def tables_to_data(tables: ByCarrier | BySide | Storage, keys: Sequence[str]) -> dict[str, Any]:
-    return {key: _columns(tables[key]) for key in keys}
+    return {key: columns_to_data(tables[key]) for key in keys}
 
 
 def carriers_to_data(tables: ByCarrier) -> dict[str, Any]:
@@ -88,11 +88,11 @@ def carriers_to_data(tables: ByCarrier) -> dict[str, Any]:
 
 
 def dispatch_to_data(dispatch: Dispatch) -> dict[str, Any]:
-    columns = {quantity: _columns(dispatch[quantity]) for quantity in QUANTITIES}
+    columns = {quantity: columns_to_data(dispatch[quantity]) for quantity in QUANTITIES}
     return {name: {quantity: columns[quantity][name] for quantity in QUANTITIES} for name in columns["power"]}
 
 
-def _columns(table: pd.DataFrame) -> dict[str, list[float]]:
+def columns_to_data(table: pd.DataFrame) -> dict[str, list[float]]:
     return dict(zip(table.columns, table.to_numpy().T.tolist(), strict=True))
 
 

@@ -17,8 +17,11 @@ if TYPE_CHECKING:
     from scenarios.plots.profits import plot_profits
     from scenarios.plots.ranges import plot_ranges
     from scenarios.plots.region import plot_region
+    from scenarios.plots.robust import plot_policy, plot_real_time, plot_reliability, plot_reserves, plot_violations
     from scenarios.plots.sweeps import plot_boxes, plot_levels, plot_rmse
     from scenarios.studies.comparison import Comparison, compare
+    from scenarios.studies.dispatch import RobustDispatch, dispatch
+    from scenarios.studies.reserve import Reserves, reserve
     from scenarios.studies.roll import roll
     from scenarios.studies.roll_result import Roll
     from scenarios.studies.sweep import sweep
@@ -26,11 +29,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Comparison",
+    "Reserves",
+    "RobustDispatch",
     "Roll",
     "Sweep",
     "builtin_cases",
     "check_case",
     "compare",
+    "dispatch",
     "import_matpower",
     "load_case",
     "load_result",
@@ -41,11 +47,17 @@ __all__ = [
     "plot_dispatch",
     "plot_gains",
     "plot_levels",
+    "plot_policy",
     "plot_prices",
     "plot_profits",
     "plot_ranges",
+    "plot_real_time",
     "plot_region",
+    "plot_reliability",
+    "plot_reserves",
     "plot_rmse",
+    "plot_violations",
+    "reserve",
     "roll",
     "save_result",
     "sweep",
@@ -54,11 +66,14 @@ __all__ = [
 # Imported on first use, which keeps Pyomo, SciPy and matplotlib away from the commands that do not need them.
 _MODULES = {
     "Comparison": "studies.comparison",
+    "Reserves": "studies.reserve",
+    "RobustDispatch": "studies.dispatch",
     "Roll": "studies.roll_result",
     "Sweep": "studies.sweep_result",
     "builtin_cases": "files.case_file",
     "check_case": "inspection",
     "compare": "studies.comparison",
+    "dispatch": "studies.dispatch",
     "import_matpower": "files.matpower",
     "load_case": "files.case_file",
     "load_result": "output.folder",
@@ -69,11 +84,17 @@ _MODULES = {
     "plot_dispatch": "plots.dispatch",
     "plot_gains": "plots.gains",
     "plot_levels": "plots.sweeps",
+    "plot_policy": "plots.robust",
     "plot_prices": "plots.prices",
     "plot_profits": "plots.profits",
     "plot_ranges": "plots.ranges",
+    "plot_real_time": "plots.robust",
     "plot_region": "plots.region",
+    "plot_reliability": "plots.robust",
+    "plot_reserves": "plots.robust",
     "plot_rmse": "plots.sweeps",
+    "plot_violations": "plots.robust",
+    "reserve": "studies.reserve",
     "roll": "studies.roll",
     "save_result": "output.folder",
     "sweep": "studies.sweep",

@@ -17,11 +17,14 @@ LAYERS = ["network", "agents", "market", "scenarios"]
 PROMISED = {
     "network": "CHP Boiler Case CaseError Generator HeatLoad HeatPump MarketWarning PowerLoad Wind "
     "BackPressureCHP Battery Bus CornerCHP Coupling ElectricBoiler HeatLink HeatNetwork Line Node Pipe PowerLink "
-    "Series Solar Tank Trade Unit about",
+    "Balancing Chance Security WindError Series Solar Tank Trade Unit about",
     "agents": "UnitBlock algebra",
     "market": "Certificate CostRange Dispatch Outcome Prices SolverError "
     "best_responses certify cost_range integrated self_scheduling sequential simulate_pipes",
     "scenarios": "Comparison Roll Sweep builtin_cases check_case compare load_case load_result "
+    "RobustDispatch dispatch "
+    "Reserves reserve "
+    "plot_policy plot_real_time plot_reliability plot_reserves plot_violations "
     "import_matpower new_case roll save_result sweep "
     "plot_boxes plot_convergence plot_days plot_dispatch plot_gains plot_levels plot_prices plot_profits "
     "plot_ranges plot_region plot_rmse",

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from scenarios.cli import cases, studies
+from scenarios.cli import cases, studies, uncertain
 
 app = typer.Typer(
     help="Simulate coupled heat and electricity markets. Start with: heatwatt compare day",
@@ -36,6 +36,8 @@ for command in (
     studies.compare,
     studies.sweep,
     studies.roll,
+    uncertain.dispatch,
+    uncertain.reserve,
     cases.cases,
     cases.new,
     cases.check,

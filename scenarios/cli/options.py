@@ -24,3 +24,21 @@ SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Ru
 ResumableOutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Save clearings as they end, resume from them, and write the result.")
 ]
+SeedOption = Annotated[int, typer.Option(metavar="S", help="Seeds the samples.")]
+ColumnOption = Annotated[str | None, typer.Option(metavar="NAME", help="The prices' column, in a file through time.")]
+ReadOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=VALUE", help="How to read the file, such as decimal=, or where.PriceArea=DK1."),
+]
+
+WindErrorOption = Annotated[
+    float | None,
+    typer.Option(metavar="SHARE", help="Give wind and sun a standard deviation of this share of the forecast."),
+]
+RiskOption = Annotated[
+    Literal["none", "gaussian", "moment"] | None, typer.Option(help="What is assumed of wind errors. Default: moment.")
+]
+EpsilonOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="E", help="Accepted risk of each limit, or FAMILY=E for some. Default: 0.05."),
+]

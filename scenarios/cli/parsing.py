@@ -1,5 +1,6 @@
 """From options as typed to the arguments of a study."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,12 @@ def self_schedulers(case: "Case", options: list[str] | None, file: str) -> tuple
 def values(text: str) -> list[Any]:
     """Values between commas."""
     return [_value(part) for part in text.split(",") if part.strip()]
+
+
+def epsilons(options: list[str] | None) -> dict[str, Any] | None:
+    """From "0.05" and "line=0.01"."""
+    parts = (part.rpartition("=") for option in options or [] for part in re.split(r",(?!\d+$)", option))
+    return {family.strip() or "all": _value(text) for family, _, text in parts} or None
 
 
 def file_keys(files: dict[str, Path | None], column: str | None, settings: list[str] | None) -> dict[str, Any]:

@@ -8,18 +8,24 @@ import typer
 import scenarios
 from scenarios.cli.options import (
     CaseArgument,
+    ColumnOption,
     CommitmentOption,
+    EpsilonOption,
     JobsOption,
     JsonOption,
     MethodOption,
     OutOption,
+    ReadOption,
     ResumableOutOption,
+    RiskOption,
     SchedulerOption,
+    SeedOption,
     SelfScheduleOption,
     TimeLimitOption,
+    WindErrorOption,
 )
-from scenarios.cli.parsing import file_keys, self_schedulers, values
-from scenarios.cli.terminal import present, solving
+from scenarios.cli.parsing import epsilons, file_keys, self_schedulers, values
+from scenarios.cli.terminal import checked_folder, present, solving
 
 
 def compare(
@@ -30,19 +36,17 @@ def compare(
     time_limit: TimeLimitOption = 120.0,
     ranges: Annotated[bool, typer.Option("--range", help="Find each design's cheapest and dearest outcome.")] = False,
     range_time: Annotated[float, typer.Option(metavar="SECONDS", help="Time for all of the ranges.")] = 20.0,
+    wind_error: WindErrorOption = None,
+    risk: RiskOption = None,
+    epsilon: EpsilonOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
-    """Compare the sequential, integrated and self-scheduling designs."""
+    """Compare the sequential, integrated and self-scheduling designs, and with wind errors the robust one."""
     with solving(case):
-        from scenarios.inspection import clearable
-
-        loaded = clearable(case)
+        loaded = _hedged(case, wind_error, risk, epsilon)
         names = self_schedulers(loaded, self_schedule, case)
-
-        from scenarios.studies.common import results_folder
-
-        results_folder(out, scenarios.Comparison)
+        checked_folder(out, "Comparison")
         result = scenarios.compare(
             loaded,
             names,
@@ -66,7 +70,7 @@ def sweep(
     samples: Annotated[
         int | None, typer.Option(metavar="N", help="Samples at each level. Default: 20, or all of --forecasts.")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="S", help="Seeds the samples.")] = 0,
+    seed: SeedOption = 0,
     correlation: Annotated[
         float | None, typer.Option(metavar="R", help="Of errors an hour apart. Default: 0.92; 0 for information.")
     ] = None,
@@ -78,11 +82,11 @@ def sweep(
         Path | None,
         typer.Option(metavar="FILE", help="Past prices to draw errors from: with --column, or a row a day."),
     ] = None,
-    column: Annotated[str | None, typer.Option(metavar="NAME", help="The prices' column in --history.")] = None,
-    read: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KEY=VALUE", help="How to read the file, such as decimal=, or where.PriceArea=DK1."),
-    ] = None,
+    column: ColumnOption = None,
+    read: ReadOption = None,
+    wind_error: WindErrorOption = None,
+    risk: RiskOption = None,
+    epsilon: EpsilonOption = None,
     self_schedule: SelfScheduleOption = None,
     method: MethodOption = "iterative",
     commitment: CommitmentOption = "relaxed",
@@ -94,9 +98,7 @@ def sweep(
 ) -> None:
     """Clear the designs over forecast errors, price errors, sets of self-schedulers, or a key's values."""
     with solving(case, out):
-        from scenarios.inspection import clearable
-
-        loaded = clearable(case)
+        loaded = _hedged(case, wind_error, risk, epsilon)
         files: dict[str, Any] = file_keys({"forecasts": forecasts, "history": history}, column, read)
         result = scenarios.sweep(
             loaded,
@@ -151,3 +153,13 @@ def roll(
             out=out,
         )
         present(result, as_json, out, saved=True)
+
+
+def _hedged(case: str, wind_error: float | None, risk: str | None, epsilon: list[str] | None) -> Any:
+    from network import CaseError
+    from scenarios.studies.common import uncertain
+
+    loaded = uncertain(case, wind_error, risk=risk, epsilon=epsilons(epsilon))
+    if (risk or epsilon) and loaded.wind_errors is None:
+        raise CaseError("needs wind errors; add some with --wind-error", field="--risk" if risk else "--epsilon")
+    return loaded

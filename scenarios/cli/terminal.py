@@ -52,6 +52,14 @@ def solving(case: str, resumable: Path | None = None) -> Iterator[None]:
             raise fail(f"interrupted{hint}", INTERRUPTED) from None
 
 
+def checked_folder(out: Path | None, result: str) -> None:
+    """Refuse a folder that cannot take the `scenarios` result of that name, before any work is spent."""
+    import scenarios
+    from scenarios.studies.common import results_folder
+
+    results_folder(out, getattr(scenarios, result))
+
+
 def present(result: Any, as_json: bool, out: Path | None, *, saved: bool = False) -> None:
     """Print a study's result, save it unless the study has, and end with its exit code."""
     from scenarios.output.folder import save_result

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from market import Certificate, CostRange, Dispatch, Outcome, Prices
+from market.balancing import RealTime
+from market.robust.design import at_expected_wind
 from market.tables import (
     QUANTITIES,
     STORAGE,
@@ -29,35 +31,42 @@ from scenarios.work.provenance import Provenance
 
 
 def comparison_to_data(comparison: Comparison) -> Data:
-    designs = {design: _outcome_to_data(outcome) for design, outcome in comparison.designs.items()}
+    designs = {design: outcome_to_data(outcome) for design, outcome in comparison.designs.items()}
     for design, data in designs.items():
         data["dearer_tie"] = comparison.ties.get(design)
     for design, found in comparison.ranges.items():
         designs[design]["cost_range"] = {
             **{key: getattr(found, key) for key in ("low", "high", "proven", "low_proven", "high_proven", "big_m")},
-            "cheapest": _outcome_to_data(found.cheapest),
-            "dearest": _outcome_to_data(found.dearest),
+            "cheapest": outcome_to_data(found.cheapest),
+            "dearest": outcome_to_data(found.dearest),
         }
-    return {"recovered_share": comparison.recovered_share, "designs": designs}
+    for design, days in comparison.real_time.items():
+        designs[design] |= {**days.figures(), "real_time": asdict(days)}
+    return {"recovered_share": comparison.recovered_share, "designs": designs, "failures": comparison.failures}
 
 
 def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comparison:
     designs = data["designs"]
     ranges = {
         design: CostRange(
-            _outcome_from_data(case, design, found["cheapest"]),
-            _outcome_from_data(case, design, found["dearest"]),
+            outcome_from_data(case, design, found["cheapest"]),
+            outcome_from_data(case, design, found["dearest"]),
             *(found[key] for key in ("low_proven", "high_proven", "big_m")),
         )
         for design, item in designs.items()
         if (found := item.get("cost_range"))
     }
     ties = {design: item["dearer_tie"] for design, item in designs.items() if item.get("dearer_tie") is not None}
-    outcomes = {design: _outcome_from_data(case, design, item) for design, item in designs.items()}
-    return Comparison(case, outcomes, ranges, ties, provenance)
+    outcomes = {design: outcome_from_data(case, design, item) for design, item in designs.items()}
+    real_time = {
+        design: RealTime(**{key: tuple(values) for key, values in item["real_time"].items()})
+        for design, item in designs.items()
+        if "real_time" in item
+    }
+    return Comparison(case, outcomes, ranges, ties, provenance, real_time, data.get("failures", {}))
 
 
-def _outcome_to_data(outcome: Outcome) -> Data:
+def outcome_to_data(outcome: Outcome) -> Data:
     units = dispatch_to_data(outcome.dispatch)
     for name, unit in units.items():
         unit["profit"] = float(outcome.profit[name])
@@ -98,7 +107,8 @@ def _outcome_to_data(outcome: Outcome) -> Data:
     }
 
 
-def _outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
+def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
+    case = at_expected_wind(case) if design == "drcc" and case.wind_errors else case
     periods, units = period_index(case), pd.Index(list(data["units"]), name="unit")
 
     def carriers(tables: Data) -> list[pd.DataFrame]:

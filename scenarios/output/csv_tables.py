@@ -1,15 +1,18 @@
 """The CSV tables of each study."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
 
 from market import Outcome
-from market.tables import STORAGE
+from market.tables import QUANTITIES, STORAGE
 from network.entry import CARRIERS
 from network.pipes import SIDES
 from scenarios.studies.comparison import Comparison
+from scenarios.studies.dispatch import RobustDispatch
+from scenarios.studies.kinds import FINDINGS
 from scenarios.studies.roll_result import Roll
 from scenarios.studies.sweep_result import Sweep
 
@@ -19,11 +22,13 @@ def to_csv(table: pd.DataFrame) -> str:
         # A spreadsheet would run these as formulas.
         return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
-    flat = table.reset_index(drop=table.index.names == [None])
+    flat = table.reset_index(drop=table.index.names == [None], allow_duplicates=True)
+    # A unit may be called "period", so columns go by their place.
+    names, flat.columns = flat.columns, pd.RangeIndex(flat.shape[1])
     words = flat.select_dtypes(exclude=["number", "bool", "datetimetz"])
     flat[words.columns] = words.map(as_text)
     # The mark makes Excel read it as UTF-8.
-    return "\ufeff" + flat.rename(columns=as_text).to_csv(index=False, lineterminator="\n")
+    return "\ufeff" + flat.set_axis([as_text(name) for name in names], axis=1).to_csv(index=False, lineterminator="\n")
 
 
 def _marked(result: Comparison | Roll, table: pd.DataFrame) -> pd.DataFrame:
@@ -110,3 +115,14 @@ TABLES: dict[type, dict[str, Callable[[Any], pd.DataFrame]]] = {
     },
 }
 """By the type of a result, the name of each of its tables and how to make it."""
+TABLES |= {
+    kind: {"summary": lambda result: result.summary.rename_axis("figure").to_frame()}
+    | {name: attrgetter(name) for name in kind.table_keys()}
+    for kind in FINDINGS
+}
+TABLES[RobustDispatch] |= {
+    "dispatch": lambda result: pd.DataFrame({name: result.outcome.dispatch[name].stack() for name in QUANTITIES}),
+    "prices": lambda result: pd.concat(
+        {c: result.outcome.prices[c].rename_axis(columns="place").stack() for c in CARRIERS}, names=["carrier"]
+    ).to_frame("price"),
+}

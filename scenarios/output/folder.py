@@ -62,7 +62,7 @@ def save_result(result: Any, folder: Source) -> Path:
 
 
 def load_result(source: Source) -> Any:
-    """The `Comparison`, `Sweep` or `Roll` that `save_result` or `--out` wrote: give the folder or its result.json."""
+    """The result of any study that `save_result` or `--out` wrote: give the folder or its result.json."""
     path = Path(os.path.expanduser(source))
     if (path / JOURNAL).is_file() and not (path / RESULT).exists():
         raise CaseError("holds a study that has not finished; run the same command again", file=str(path))

@@ -3,21 +3,22 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from network import CaseError
 from scenarios.files.case_data import Data, case_from_data, case_to_data, check_format
 from scenarios.output.comparison_json import comparison_from_data, comparison_to_data
+from scenarios.output.findings_json import cell_to_data, findings_from_data, findings_to_data, rows
 from scenarios.studies.comparison import Comparison
+from scenarios.studies.findings import Findings
+from scenarios.studies.kinds import FINDINGS
 from scenarios.studies.roll_result import Roll
 from scenarios.studies.sweep_result import Sweep
 from scenarios.work.provenance import Provenance
 
 FORMAT = 1
-Result = Comparison | Sweep | Roll
+Result = Comparison | Sweep | Roll | Findings
 STUDIES: dict[type, str] = {Comparison: "compare", Sweep: "sweep", Roll: "roll"}
+STUDIES |= {kind: kind.study for kind in FINDINGS}
 
 
 def to_json(result: Result) -> str:
@@ -38,6 +39,9 @@ def from_data(data: Data) -> Result:
     provenance = Provenance(data.get("input_hash"), data.get("seed"), data["versions"])
     if study == "compare":
         return comparison_from_data(data, case, provenance)
+    for kind in FINDINGS:
+        if study == kind.study:
+            return findings_from_data(kind, data, case, provenance)
     result = (
         Sweep(case, data["over"], data["settings"], data["runs"], provenance)
         if study == "sweep"
@@ -50,21 +54,15 @@ def from_data(data: Data) -> Result:
 def _body(result: Result) -> Data:
     if isinstance(result, Comparison):
         return comparison_to_data(result)
+    if isinstance(result, Findings):
+        return findings_to_data(result)
     shared = {"settings": result.settings, "warnings": result.warnings}
     if isinstance(result, Sweep):
-        body = {"over": result.over, **shared, "summary": _rows(result.summary)}
+        body = {"over": result.over, **shared, "summary": rows(result.summary)}
         if result.over == "participants":
-            body |= {"gains": _rows(result.gains), "stable": result.stable}
+            body |= {"gains": rows(result.gains), "stable": result.stable}
         return body | {"runs": result.records}
-    designs = {row.pop("design"): row for row in _rows(result.summary)}
+    designs = {row.pop("design"): row for row in rows(result.summary)}
     for design, profits in result.profit.items():
-        designs[design]["profit"] = {unit: _plain(money) for unit, money in profits.items()}
+        designs[design]["profit"] = {unit: cell_to_data(money) for unit, money in profits.items()}
     return {"days": result.days, "periods": result.periods, **shared, "designs": designs, "daily": result.records}
-
-
-def _rows(table: pd.DataFrame) -> list[Data]:
-    return [{str(key): _plain(cell) for key, cell in row.items()} for row in table.reset_index().to_dict("records")]
-
-
-def _plain(cell: Any) -> Any:
-    return None if pd.isna(cell) else cell

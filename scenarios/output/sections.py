@@ -9,6 +9,9 @@ import pandas as pd
 import scenarios
 from network.entry import CARRIERS
 from scenarios.studies.comparison import Comparison
+from scenarios.studies.dispatch import RobustDispatch
+from scenarios.studies.findings import Findings
+from scenarios.studies.reserve import Reserves
 from scenarios.studies.roll_result import Roll
 from scenarios.studies.sweep_result import Sweep
 from scenarios.wording.phrases import design_name
@@ -37,6 +40,8 @@ def drawing(plot: str, *arguments: Any) -> Drawing:
 
 def _comparison(result: Comparison) -> Iterator[Section]:
     yield Section("Overview", [drawing("plot_ranges", result)])
+    if result.real_time:
+        yield Section("Unseen wind days", [drawing("plot_real_time", result)])
     yield from _schedules(result, _dispatch_tables(result), _price_tables(result))
     if units := _most_moved(result):
         text = "Ramps are left out of a region. A unit that is only partly on can run outside it."
@@ -69,6 +74,26 @@ def _roll(result: Roll) -> Iterator[Section]:
     details = {f"Cost by day, {result.case.currency}": costs.rename(columns=design_name)}
     yield Section("Day by day", [drawing("plot_days", result)], "Savings are against sequential clearing.", details)
     yield from _schedules(result, {}, {})
+
+
+def _dispatch(result: RobustDispatch) -> Iterator[Section]:
+    yield Section("Schedule", [drawing("plot_dispatch", result.outcome)])
+    if len(result.replay):
+        yield Section("Unseen days", [drawing("plot_violations", result)])
+    if len(result.curve):
+        yield Section("Cost against reliability", [drawing("plot_reliability", result)])
+    if result.settings["risk"] != "none":
+        yield Section("Policy", [drawing(plot, result) for plot in ("plot_reserves", "plot_policy")])
+    yield Section("Prices", [drawing("plot_prices", result.outcome)])
+
+
+def _reserves(result: Reserves) -> Iterator[Section]:
+    yield Section("Schedule", [drawing("plot_reserves", result)], details=_period_tables(result))
+
+
+def _period_tables(result: Findings) -> dict[str, pd.DataFrame]:
+    tables = {name: getattr(result, name) for name, keys in result.table_keys().items() if keys is None}
+    return {name.replace("_", " ").capitalize(): table for name, table in tables.items() if table.size}
 
 
 def _schedules(
@@ -108,5 +133,11 @@ def _price_tables(result: Comparison) -> dict[str, pd.DataFrame]:
     return tables
 
 
-SECTIONS: dict[type, Callable[[Any], Iterator[Section]]] = {Comparison: _comparison, Sweep: _sweep, Roll: _roll}
+SECTIONS: dict[type, Callable[[Any], Iterator[Section]]] = {
+    Comparison: _comparison,
+    Sweep: _sweep,
+    Roll: _roll,
+    RobustDispatch: _dispatch,
+    Reserves: _reserves,
+}
 """By the type of a result, its report's sections in order. A type that is not here gets only its tables."""

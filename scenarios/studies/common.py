@@ -1,13 +1,14 @@
 """How every study begins and ends."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from network import Case, CaseError, MarketWarning
+from network import Case, CaseError, Chance, MarketWarning
+from network.units import Renewable
 from scenarios.files.case_file import Source
-from scenarios.inspection import file_label
+from scenarios.inspection import clearable, file_label
 
 
 class Result(Protocol):
@@ -44,3 +45,23 @@ def concluded(result: Finished, folder: Path | None = None) -> Finished:
     for message in result.warnings:
         warnings.warn(message, MarketWarning, stacklevel=3)
     return result
+
+
+def uncertain(case: Case | Source, wind_error: float | None, samples: Any = None, **chance: Any) -> Case:
+    """The case with the errors and the keys of `[chance]` that a study's options give."""
+    loaded = clearable(case)
+    if wind_error is not None and samples is not None:
+        raise CaseError("cannot go with samples, which give the errors' size", field="wind_error")
+    if samples is not None and (names := [plant.name for plant in loaded.every(Renewable)]):
+        from scenarios.files.history import past_days
+
+        samples = past_days(samples, loaded, "samples", names)
+    if wind_error is not None or samples is not None:
+        loaded = loaded.with_wind_error(wind_error, samples=samples)
+    if isinstance(epsilon := chance.get("epsilon"), Mapping):
+        own = {family: value for family, value in epsilon.items() if family != "all"}
+        chance |= {"epsilon": epsilon.get("all"), "family_epsilon": dict(loaded.assumed(Chance).family_epsilon) | own}
+    try:
+        return clearable(loaded.assuming(Chance, **chance))
+    except CaseError as error:
+        raise CaseError(error.cause, field=error.field.removeprefix("family_")) from None

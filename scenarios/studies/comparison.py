@@ -4,19 +4,21 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from market import CostRange, Outcome
+from market.balancing import RealTime, balance, margin_of
 from market.designs import Cleared, Designs
 from market.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options, designs_with
 from market.ranges.extremes import dearer_tie, extremes
-from market.solver import Deadline
+from market.robust.design import Hedging
+from market.solver import Deadline, SolverError
 from market.tables import QUANTITIES
 from network import Case, MarketWarning
 from network.entry import CARRIERS
 from scenarios.files.case_file import Source
-from scenarios.inspection import clearable
-from scenarios.studies.common import chosen_units, concluded
+from scenarios.studies.common import chosen_units, concluded, uncertain
 from scenarios.work.provenance import Provenance, digest
 
 
@@ -31,17 +33,29 @@ class Comparison:
     ties: dict[str, float] = field(default_factory=dict)
     """The cost of an equally valid, dearer outcome, for each design in which one was found."""
     provenance: Provenance = field(default_factory=Provenance)
+    real_time: dict[str, RealTime] = field(default_factory=dict)
+    """Each certified design on the same unseen wind days, if the case has wind errors."""
+    failures: dict[str, str] = field(default_factory=dict)
+    """Why a design has no outcome at all."""
 
     def __getitem__(self, design: str) -> Outcome:
         return self.designs[design]
 
     @property
     def certified(self) -> bool:
-        return all(outcome.certified for outcome in self.designs.values())
+        return not self.failures and all(outcome.certified for outcome in self.designs.values())
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{design}: {text}" for design, outcome in self.designs.items() for text in outcome.warnings]
+        found = [f"{design}: {text}" for design, outcome in self.designs.items() for text in outcome.warnings]
+        return found + [f"{design}: no solution: {cause}" for design, cause in self.failures.items()]
+
+    def expected_saving(self, design: str) -> tuple[float, float] | None:
+        """The mean saving against the sequential design on unseen days, and half its 95 % interval, in money."""
+        if not {"sequential", design} <= set(self.real_time):
+            return None
+        saved = np.subtract(self.real_time["sequential"].cost, self.real_time[design].cost)
+        return float(saved.mean()), margin_of(saved)
 
     def saving(self, design: str) -> float | None:
         """What `design` saves against the sequential one, in money; None unless both are certified."""
@@ -74,6 +88,7 @@ class Comparison:
                 "payment": outcome.payment.sum(),
                 "profit": outcome.profit.sum(),
                 **self._range_columns(design),
+                **(self.real_time[design].figures() if design in self.real_time else {}),
             }
             for design, outcome in self.designs.items()
         }
@@ -128,14 +143,18 @@ def compare(
     time_limit: float = TIME_LIMIT,
     ranges: bool = False,
     range_time: float = RANGE_TIME,
+    wind_error: float | None = None,
 ) -> Comparison:
     """Clear a case, a built-in name or a path in the sequential, integrated and self-scheduling designs.
 
     `self_schedule` names the units that schedule themselves; by default they are those that the case marks.
     With none, that design is left out. `time_limit` is in seconds, for each search. With `ranges`, up to
     `range_time` seconds in all go into each design's cheapest and dearest outcome.
+
+    With wind errors, the case's or a `wind_error` as a share of the forecast, "drcc" is a fourth design, and all
+    meet the same unseen days in real time. The case's `[chance]` and `[balancing]` say how.
     """
-    loaded = clearable(case)
+    loaded = uncertain(case, wind_error)
     options = Options(method, commitment, time_limit, range_time=range_time)
     units = chosen_units(loaded, self_schedule, case)
     designs = Designs(loaded, options)
@@ -149,9 +168,15 @@ def compare(
         if dearest is not None and dearest > item.outcome.cost:
             ties[design] = dearest
     provenance = Provenance(digest("compare", loaded, units, options, ranges))
-    return concluded(
-        Comparison(loaded, {design: item.outcome for design, item in cleared.items()}, found, ties, provenance)
-    )
+    outcomes, failures, real_time = {design: item.outcome for design, item in cleared.items()}, {}, {}
+    if loaded.wind_errors is not None:
+        try:
+            outcomes["drcc"] = Hedging(designs).clear().cleared.outcome
+        except SolverError as error:
+            failures["drcc"] = str(error)
+        game = designs.game("integrated")
+        real_time = {design: balance(game, outcome) for design, outcome in outcomes.items() if outcome.certified}
+    return concluded(Comparison(loaded, outcomes, found, ties, provenance, real_time, failures))
 
 
 def _ranges(cleared: dict[str, Cleared], options: Options) -> dict[str, CostRange]:

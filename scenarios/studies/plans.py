@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from market.options import Design, Options
+from market.options import Options
 from market.program import Vector
 from network import Case, CaseError
+from network.entry import TABLES, Entry
 from network.errors import suggest
 from network.schema import tidy_name
 from network.settings import Settings
+from network.uncertainty import Assumption
 from scenarios.studies.samples import generator
 from scenarios.work.clearing import Clearing, Forecast
 
@@ -34,16 +36,18 @@ class Run:
     forecast: Forecast | None = None
     price_error: tuple[float, ...] | None = None
 
-    def clearings(self, options: Options) -> dict[Design, Clearing]:
+    def clearings(self, options: Options) -> dict[str, Clearing]:
         """Each is given only what its design depends on, so runs that agree in that share it."""
         case, forecast = self.case, self.forecast
-        designs: dict[Design, Clearing] = {
+        designs = {
             "sequential": Clearing(case, options, "sequential", (), forecast),
             "integrated": Clearing(case, options, "integrated"),
         }
         if self.units:
             error = self.price_error if any(self.price_error or ()) else None
             designs["self_scheduling"] = Clearing(case, options, "self_scheduling", self.units, forecast, error)
+        if case.wind_errors is not None:
+            designs["drcc"] = Clearing(case, options, "drcc")
         return designs
 
 
@@ -113,6 +117,8 @@ def setter(case: Case, parameter: str) -> Change:
             hint = hint if hint.endswith("?") else f'choose {", ".join(KINDS)}, or a key such as "CHP1.fuel_price"'
             raise CaseError(f'"{parameter}" is unknown; {hint}', field="over")
         return lambda case, value: case.replace(**{field: value})
+    if issubclass(kind := TABLES.get(name, Entry), Assumption):
+        return lambda case, value: case.assuming(kind, **{field: value})
     named = [entry for entry in case.entries if tidy_name(name) in (entry.name, f"{entry.table}.{entry.name}")]
     if not named:
         raise CaseError(f'there is no "{name}"; {suggest(name, (entry.name for entry in case.entries))}', field="over")

@@ -17,6 +17,7 @@ def figures(record: Data) -> dict[str, Any]:
         "curtailment": record.get("curtailment", np.nan),
         **{f"unserved_{carrier}": record.get("unserved", {}).get(carrier, np.nan) for carrier in CARRIERS},
         "payment": sum(record["payment"].values()) if "payment" in record else np.nan,
+        **{key: value for key, value in record.items() if key.startswith("expected_")},
         "error": record["error"] or "",
     }
 

@@ -48,7 +48,7 @@ def roll(
     spans = day_spans(whole.horizon)
     clearable(whole.window(*max(spans, key=lambda span: span[1])))
     designs = designs_with(units)
-    chains = {design: _Chain(whole, spans, options, design, units, forecast) for design in designs}
+    chains = {str(design): _Chain(whole, spans, options, design, units, forecast) for design in designs}
     settings: Data = {"method": method, "commitment": commitment, "time_limit": time_limit, "forecast": forecast}
     settings["self_schedulers"] = list(units)
     provenance = Provenance(digest("roll", whole, settings))

@@ -13,9 +13,8 @@ from network.limits import MAX_MAGNITUDE
 from network.schema import check_whole, number
 from scenarios.files.case_data import Data
 from scenarios.files.case_file import Source
-from scenarios.inspection import clearable
 from scenarios.studies import plans
-from scenarios.studies.common import chosen_units, concluded, results_folder
+from scenarios.studies.common import chosen_units, concluded, results_folder, uncertain
 from scenarios.studies.plans import Change, Run
 from scenarios.studies.samples import autocorrelated, curves, deviations, generator
 from scenarios.studies.sweep_result import Sweep
@@ -55,6 +54,7 @@ def sweep(
     method: Method = "iterative",
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
+    wind_error: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Source | None = None,
@@ -74,7 +74,7 @@ def sweep(
     `jobs` is the number of worker processes, and `scheduler` the address of a Dask cluster. With the folder `out`,
     clearings are saved as they end, the same call resumes, and the result is saved. Other options are `compare`'s.
     """
-    loaded, options = clearable(case), Options(method, commitment, time_limit)
+    loaded, options = uncertain(case, wind_error), Options(method, commitment, time_limit)
     given = {
         "levels": levels,
         "samples": samples,

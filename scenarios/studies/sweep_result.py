@@ -6,12 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from market.balancing import student
 from network import Case, Unit
 from scenarios.files.case_data import Data
 from scenarios.studies.records import digest_warnings, figures, saving
 from scenarios.work.provenance import Provenance
-
-CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,10 +63,21 @@ class Sweep:
         mean, count = groups.mean(), groups["cost"].count()
         table = pd.DataFrame({"runs": groups.size(), "counted": count})
         for figure in ("cost", "saving"):
-            margin = _student(count) * groups[figure].sem()
+            margin = student(count.to_numpy(float)) * groups[figure].sem()
             table[figure] = mean[figure]
             table[f"{figure}_low"], table[f"{figure}_high"] = mean[figure] - margin, mean[figure] + margin
-        return table.assign(rmse=mean["rmse"])
+        table["rmse"] = mean["rmse"]
+        if "expected_cost" in runs:
+            own = runs.filter(like="expected_").assign(wind=runs["expected_cost_high"] - runs["expected_cost"])
+            groups = own.where(counted).groupby([runs["level"], runs["design"]], sort=False)
+            mean = groups.mean()
+            # All samples meet the same wind days, so more samples do not shrink that part of the interval.
+            margin = np.hypot(mean["wind"], (student(count.to_numpy(float)) * groups["expected_cost"].sem()).fillna(0))
+            mean["expected_cost_low"], mean["expected_cost_high"] = (
+                mean["expected_cost"] + sign * margin for sign in (-1, 1)
+            )
+            table = table.join(mean.drop(columns="wind"))
+        return table
 
     @property
     def profit(self) -> pd.DataFrame:
@@ -116,12 +126,6 @@ class Sweep:
 
     def _repr_html_(self) -> str:
         return self.summary.to_html(float_format="{:,.2f}".format)
-
-
-def _student(count: "pd.Series[int]") -> "pd.Series[float]":
-    from scipy.special import stdtrit
-
-    return pd.Series(stdtrit(count.to_numpy() - 1.0, (1 + CONFIDENCE) / 2), count.index)
 
 
 def _step(holdings: list[Unit], before: Data, after: Data) -> tuple[float, float, float, float]:

@@ -3,14 +3,23 @@
 from typing import Any
 
 from scenarios.studies.comparison import Comparison
+from scenarios.studies.dispatch import RobustDispatch
+from scenarios.studies.reserve import Reserves
 from scenarios.studies.roll_result import Roll
 from scenarios.studies.sweep_result import Sweep
 from scenarios.wording.comparison import describe_comparison
 from scenarios.wording.phrases import Description
+from scenarios.wording.robust import describe_dispatch, describe_reserves
 from scenarios.wording.roll import describe_roll
 from scenarios.wording.sweep import describe_sweep
 
-_DESCRIBERS: dict[type, Any] = {Comparison: describe_comparison, Sweep: describe_sweep, Roll: describe_roll}
+_DESCRIBERS: dict[type, Any] = {
+    Comparison: describe_comparison,
+    Sweep: describe_sweep,
+    Roll: describe_roll,
+    RobustDispatch: describe_dispatch,
+    Reserves: describe_reserves,
+}
 
 
 def describe(result: object) -> Description:

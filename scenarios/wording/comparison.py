@@ -1,33 +1,71 @@
 """A comparison in words."""
 
+import numpy as np
 import pandas as pd
 
 from market import CostRange, Outcome
+from market.balancing import margin_of
 from network import Solar
 from network.entry import CARRIERS
 from scenarios.output.figures import figure, span
 from scenarios.studies.comparison import Comparison
-from scenarios.wording.phrases import Description, amount, design_name, method_notes, profit_table, savings
+from scenarios.wording.phrases import (
+    Description,
+    amount,
+    design_name,
+    method_notes,
+    profit_table,
+    real_time_note,
+    savings,
+)
 
 
 def describe_comparison(comparison: Comparison) -> Description:
     case, commitment = comparison.case, comparison["integrated"].commitment
+    tables = {"Overview": _overview(comparison), "Who earns what": profit_table(comparison.profit, case.currency)}
+    notes = [*_tie_notes(comparison), *method_notes(case, commitment, _self_schedulers(comparison))]
+    if comparison.real_time:
+        tables["Unseen wind days"] = _real_time(comparison)
+        notes.append(real_time_note(case))
     return Description(
         f"{case.name}: {span(case)}, {commitment} commitment",
         answer(comparison),
-        {"Overview": _overview(comparison), "Who earns what": profit_table(comparison.profit, case.currency)},
-        [*_tie_notes(comparison), *method_notes(case, commitment, _self_schedulers(comparison))],
+        tables,
+        notes,
     )
 
 
 def answer(comparison: Comparison) -> str:
-    if not comparison.certified:
-        failed = [design_name(name) for name, outcome in comparison.designs.items() if not outcome.certified]
+    if failed := [design_name(name) for name, outcome in comparison.designs.items() if not outcome.certified]:
         return f"Not certified: {', '.join(failed)}. Those figures are the best point found, not an equilibrium."
     names = _self_schedulers(comparison)
     saved = comparison.saving("self_scheduling") if names else None
     base, possible = comparison["sequential"].cost, comparison.saving("integrated") or 0.0
-    return savings(comparison.case.currency, base, possible, saved, names)
+    text, currency = savings(comparison.case.currency, base, possible, saved, names), comparison.case.currency
+    if "drcc" in comparison.real_time:
+        extra = np.subtract(comparison.real_time["drcc"].cost, comparison.real_time["integrated"].cost)
+        text += (
+            f" Hedging against wind errors (drcc) adds {figure(comparison['drcc'].cost - comparison['integrated'].cost)} "
+            f"{currency} to the integrated schedule, and on unseen days {'adds' if extra.mean() > -0.005 else 'saves'} "
+            f"{figure(abs(extra.mean()))} (± {figure(margin_of(extra))})."
+        )
+    return text + "".join(f" {design} has no solution: {cause}." for design, cause in comparison.failures.items())
+
+
+def _real_time(comparison: Comparison) -> pd.DataFrame:
+    currency, columns = comparison.case.currency, {}
+    for design, days in comparison.real_time.items():
+        means, (saved, margin) = days.figures(), comparison.expected_saving(design) or (None, None)
+        columns[design_name(design)] = {
+            f"Day-ahead cost, {currency}": comparison[design].cost,
+            f"Expected total cost, {currency}": means["expected_cost"],
+            "  ± (95 %)": means["expected_cost_high"] - means["expected_cost"],
+            f"Expected saving, {currency}": saved,
+            "  ± (95 %, paired)": margin,
+            "Energy not served, MWh": means["expected_unserved"],
+            "Spill, MWh": means["expected_spill"],
+        }
+    return pd.DataFrame(columns).map(amount)
 
 
 def _self_schedulers(comparison: Comparison) -> tuple[str, ...]:

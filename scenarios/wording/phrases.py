@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from network import Case
+from network import Balancing, Case, Chance
 from scenarios.output.figures import figure
 
 
@@ -25,6 +25,19 @@ def design_name(design: str) -> str:
 
 def amount(value: float | None) -> str:
     return "-" if value is None or pd.isna(value) else figure(value)
+
+
+def percent(share: float | None) -> str:
+    return amount(None if share is None else 100 * share)
+
+
+def real_time_note(case: Case) -> str:
+    rules, chance = case.assumed(Balancing), case.assumed(Chance)
+    return (
+        f"All designs meet the same {rules.days:,} synthetic wind days ({rules.errors}), with commitment "
+        f"{'' if rules.heat_redispatch else 'and heat '}fixed and redispatch at {rules.redispatch_price:g} "
+        f"{case.currency}/MWh. drcc has {chance.risk} risk at epsilon {chance.epsilon:g}."
+    )
 
 
 def self_scheduling_by(names: Sequence[str]) -> str:
@@ -66,3 +79,4 @@ def method_notes(
 
 
 CHEAPEST_TIES = "Ties are broken towards the lowest total cost; dearer outcomes may be equally valid."
+NO_RESULT = "Not certified. These figures are only the best point found."

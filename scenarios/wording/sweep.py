@@ -7,7 +7,15 @@ import pandas as pd
 from scenarios.output.figures import figure, span
 from scenarios.studies.plans import ALL_SETS_UP_TO
 from scenarios.studies.sweep_result import Sweep
-from scenarios.wording.phrases import CHEAPEST_TIES, Description, amount, design_name, method_notes, self_scheduling_by
+from scenarios.wording.phrases import (
+    CHEAPEST_TIES,
+    Description,
+    amount,
+    design_name,
+    method_notes,
+    real_time_note,
+    self_scheduling_by,
+)
 
 
 def describe_sweep(sweep: Sweep) -> Description:
@@ -26,6 +34,9 @@ def describe_sweep(sweep: Sweep) -> Description:
         CHEAPEST_TIES,
         *method_notes(case, settings["commitment"], settings["self_schedulers"], own_forecast=sweep.over != "forecast"),
     ]
+    if "expected_cost" in sweep.summary:
+        tables["Unseen wind days"] = _real_time(sweep)
+        notes.append(real_time_note(case))
     return Description(heading, _answer(sweep), tables, notes)
 
 
@@ -87,7 +98,7 @@ def _who_self_schedules(sweep: Sweep) -> str:
 
 def _by_set(sweep: Sweep) -> pd.DataFrame:
     """Of each run, the design in which its set self-schedules; with none that is the sequential one."""
-    rows = sweep.summary.drop("integrated", level="design")
+    rows = sweep.summary.drop(["integrated", "drcc"], level="design", errors="ignore")
     return rows.groupby("level", sort=False).tail(1).droplevel("design")
 
 
@@ -108,13 +119,29 @@ def _gains(sweep: Sweep) -> pd.DataFrame:
 
 def _costs(sweep: Sweep) -> pd.DataFrame:
     summary, currency = sweep.summary, sweep.case.currency
-    table = pd.DataFrame({"Design": summary.index.get_level_values("design").map(design_name)}, summary.index)
+    table = pd.DataFrame(index=summary.index)
     for figure_name in ("cost", "saving"):
         table[f"{figure_name.capitalize()}, {currency}"] = summary[figure_name].map(amount)
         if summary["runs"].max() > 1:
             table[f"± {figure_name}"] = (summary[f"{figure_name}_high"] - summary[figure_name]).map(amount)
     table[f"RMSE, {currency}/MWh"] = summary["rmse"].map(amount)
     table["Runs counted"] = [f"{counted} of {runs}" for counted, runs in summary[["counted", "runs"]].to_numpy()]
+    return _by_level(sweep, table)
+
+
+def _real_time(sweep: Sweep) -> pd.DataFrame:
+    summary = sweep.summary
+    columns = {
+        f"Expected total cost, {sweep.case.currency}": summary["expected_cost"],
+        "±": summary["expected_cost_high"] - summary["expected_cost"],
+        "Not served, MWh": summary["expected_unserved"],
+        "Spill, MWh": summary["expected_spill"],
+    }
+    return _by_level(sweep, pd.DataFrame(columns).map(amount))
+
+
+def _by_level(sweep: Sweep, table: pd.DataFrame) -> pd.DataFrame:
+    table.insert(0, "Design", table.index.get_level_values("design").map(design_name))
     return table.droplevel("design").rename(index=level_label).rename_axis(level_name(sweep))
 
 

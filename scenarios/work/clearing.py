@@ -4,14 +4,16 @@ import threading
 import warnings
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from agents.units import algebra
 from market import Outcome
+from market.balancing import balance
 from market.designs import Designs
 from market.options import Design, Options
+from market.robust.design import Hedging
 from market.tables import carriers_to_data, dispatch_to_data, tables_to_data
 from network import Case, MarketWarning
 from network.entry import CARRIERS
@@ -28,7 +30,7 @@ Forecast = tuple[float, ...] | dict[str, tuple[float, ...]]
 class Clearing:
     case: Case
     options: Options
-    design: Design
+    design: Design | Literal["drcc"]
     units: tuple[str, ...] = ()
     forecast: Forecast | None = None
     price_error: tuple[float, ...] | None = None
@@ -70,7 +72,7 @@ def forecast_to_data(outcome: Outcome) -> Data:
     """The forecast that the heat operator used: the mean over the buses, and each bus's own if they differ."""
     case = outcome.case
     by_bus = {bus: list(case.horizon.spread(prices)) for bus, prices in case.forecasts().items() if prices is not None}
-    if outcome.design == "integrated":
+    if outcome.design in ("integrated", "drcc"):
         return {"price_forecast": None}
     first, *others = by_bus.values()
     if all(prices == first for prices in others):
@@ -79,9 +81,13 @@ def forecast_to_data(outcome: Outcome) -> Data:
 
 
 def _record(clearing: Clearing) -> Data:
-    cleared = compiled(clearing.case, clearing.options).clear(
-        clearing.design, clearing.units, clearing.forecast, clearing.price_error, stay_on=clearing.rolling
-    )
+    designs = compiled(clearing.case, clearing.options)
+    if clearing.design == "drcc":
+        cleared = Hedging(designs).clear().cleared
+    else:
+        cleared = designs.clear(
+            clearing.design, clearing.units, clearing.forecast, clearing.price_error, stay_on=clearing.rolling
+        )
     outcome = cleared.outcome
     record: Data = {
         "cost": outcome.cost,
@@ -102,4 +108,6 @@ def _record(clearing: Clearing) -> Data:
         record["units"] = dispatch_to_data(outcome.dispatch)
         record["storage"] = tables_to_data(outcome.storage, ["level"])
         record["state"] = cleared.state()
+    elif clearing.case.wind_errors is not None and outcome.certified:
+        record |= balance(designs.game("integrated"), outcome).figures()
     return record

@@ -1,0 +1,107 @@
+"""The commands that run studies under uncertainty."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import scenarios
+from scenarios.cli.options import (
+    CaseArgument,
+    CommitmentOption,
+    EpsilonOption,
+    JsonOption,
+    OutOption,
+    ReadOption,
+    RiskOption,
+    SeedOption,
+    TimeLimitOption,
+    WindErrorOption,
+)
+from scenarios.cli.parsing import epsilons, file_keys
+from scenarios.cli.terminal import checked_folder, present, solving
+
+FitOption = Annotated[Path | None, typer.Option("--fit", metavar="FILE", help="Past errors to estimate moments from.")]
+
+
+def dispatch(
+    case: CaseArgument,
+    risk: RiskOption = None,
+    epsilon: EpsilonOption = None,
+    policy: Annotated[
+        Literal["causal", "heat-fixed", "generators-only", "published"] | None,
+        typer.Option(help="Which units answer errors, and how. Default: causal."),
+    ] = None,
+    memory: Annotated[
+        int | None, typer.Option(metavar="N", help="Further periods in which units may answer. Default: 0.")
+    ] = None,
+    nonnegative: Annotated[bool, typer.Option("--nonnegative", help="No unit's power moves with the error.")] = False,
+    wind_error: WindErrorOption = None,
+    fit: FitOption = None,
+    errors: Annotated[str, typer.Option(metavar="WHAT", help="Unseen days: gaussian, skewed, or a file.")] = "gaussian",
+    read: ReadOption = None,
+    days: Annotated[int | None, typer.Option(metavar="N", help="Unseen days. Default: 5,000, or the file's.")] = None,
+    seed: SeedOption = 0,
+    curve: Annotated[bool, typer.Option("--curve", help="Add cost and reliability at other epsilons.")] = False,
+    target: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Find the cheapest epsilon that breaks a limit on so few days."),
+    ] = None,
+    commitment: CommitmentOption = "relaxed",
+    time_limit: TimeLimitOption = 120.0,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Dispatch heat and power under wind errors, and replay the policy on unseen days."""
+    with solving(case):
+        checked_folder(out, "RobustDispatch")
+        files = file_keys(
+            {"fit": fit, "errors": None if errors in ("gaussian", "skewed") else Path(errors)}, None, read
+        )
+        result = scenarios.dispatch(
+            case,
+            risk=risk,
+            epsilon=epsilons(epsilon),
+            policy=policy,
+            memory=memory,
+            nonnegative=nonnegative or None,
+            wind_error=wind_error,
+            samples=files.get("fit"),
+            errors=files.get("errors", errors),
+            days=days,
+            seed=seed,
+            curve=curve,
+            target=target,
+            commitment=commitment,
+            time_limit=time_limit,
+        )
+        present(result, as_json, out)
+
+
+def reserve(
+    case: CaseArgument,
+    risk: Annotated[Literal["gaussian", "moment"] | None, typer.Option(help="Default: moment.")] = None,
+    epsilon: Annotated[
+        float | None, typer.Option(metavar="E", help="Accepted risk of each limit. Default: 0.05.")
+    ] = None,
+    wind_error: WindErrorOption = None,
+    fit: FitOption = None,
+    read: ReadOption = None,
+    commitment: CommitmentOption = "relaxed",
+    time_limit: TimeLimitOption = 120.0,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Buy energy and reserves, with variable flows of water, pressures and pumps."""
+    with solving(case):
+        checked_folder(out, "Reserves")
+        result = scenarios.reserve(
+            case,
+            risk=risk,
+            epsilon=epsilon,
+            wind_error=wind_error,
+            samples=file_keys({"fit": fit}, None, read).get("fit"),
+            commitment=commitment,
+            time_limit=time_limit,
+        )
+        present(result, as_json, out)

@@ -1,0 +1,7 @@
+"""The results of the studies under uncertainty, for what saves and loads them."""
+
+from scenarios.studies.dispatch import RobustDispatch
+from scenarios.studies.findings import Findings
+from scenarios.studies.reserve import Reserves
+
+FINDINGS: tuple[type[Findings], ...] = (RobustDispatch, Reserves)

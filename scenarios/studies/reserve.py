@@ -1,0 +1,100 @@
+"""The study that buys energy and reserves, and chooses the flows of water."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from market.options import TIME_LIMIT, Commitment, Options
+from market.robust.reserve import clear_with_reserves
+from market.tables import period_index
+from network import Case, Chance
+from network.pipes import SIDES
+from network.uncertainty import Risk
+from scenarios.files.case_file import Source
+from scenarios.studies.common import concluded, uncertain
+from scenarios.studies.findings import Findings, by_period
+from scenarios.work.provenance import Provenance, digest
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Reserves(Findings):
+    """A physically exact schedule of energy, reserves and water. Costs are in money, and include the reserves."""
+
+    study = "reserve"
+
+    cost: float
+    reserve_cost: float
+    relaxed_cost: float
+    """Of the published relaxation, which is no schedule."""
+    recovered_cost: float | None
+    """Of the exact solution at that relaxation's flows, if there is one."""
+    bound: float
+    """No exact solution costs less."""
+    gap: float
+    """Between `cost` and `bound`, as a share of `cost`."""
+    relaxed_gap: float
+    """The same for `relaxed_cost`."""
+    power: pd.DataFrame = by_period()
+    heat: pd.DataFrame = by_period()
+    reserves: pd.DataFrame = by_period()
+    """MW each way."""
+    mass_flows: pd.DataFrame = by_period()
+    """kg/s by pipe."""
+    pumps: pd.DataFrame = by_period()
+    """MW by node."""
+    supply_temperatures: pd.DataFrame = by_period()
+    return_temperatures: pd.DataFrame = by_period()
+    supply_pressures: pd.DataFrame = by_period()
+    """kPa by node."""
+    return_pressures: pd.DataFrame = by_period()
+
+
+def reserve(
+    case: Case | Source,
+    *,
+    risk: Risk | None = None,
+    epsilon: float | None = None,
+    wind_error: float | None = None,
+    samples: Any = None,
+    commitment: Commitment = "relaxed",
+    time_limit: float = TIME_LIMIT,
+) -> Reserves:
+    """Buy energy, and reserves that cover wind errors with probability 1 - `epsilon`, with variable flows of water.
+
+    Each period's pipes are in steady state. The options are those of `dispatch`.
+    """
+    loaded = uncertain(case, wind_error, samples, risk=risk, epsilon=epsilon)
+    chance = loaded.assumed(Chance)
+    found = clear_with_reserves(loaded, Options(commitment=commitment, time_limit=time_limit))
+    plan, outcome, periods = found.plan, found.outcome, period_index(loaded)
+
+    def table(quantity: str) -> pd.DataFrame:
+        columns = {name: plan.x[at] for name, at in plan.game.networks["heat"].get(quantity, {}).items()}
+        return pd.DataFrame(columns, periods) if columns else pd.DataFrame()
+
+    settings = {"risk": chance.risk, "epsilon": chance.epsilon, "commitment": commitment}
+    scale = max(1.0, abs(plan.cost))
+    result = Reserves(
+        case=loaded,
+        provenance=Provenance(digest("reserve", loaded, settings)),
+        settings=settings,
+        certified=outcome.certified and found.confirmed,
+        warnings=outcome.warnings
+        + ["NOT CERTIFIED: the pipe simulator finds other temperatures"] * (not found.confirmed),
+        cost=plan.cost,
+        reserve_cost=plan.cost - outcome.cost,
+        relaxed_cost=found.relaxed_cost,
+        recovered_cost=found.recovered_cost,
+        bound=found.bound,
+        gap=(plan.cost - found.bound) / scale,
+        relaxed_gap=(plan.cost - found.relaxed_cost) / scale,
+        power=outcome.dispatch.power.rename_axis(columns=None),
+        heat=outcome.dispatch.heat.rename_axis(columns=None),
+        reserves=pd.DataFrame(found.reserves, periods),
+        mass_flows=table("mass_flow"),
+        pumps=table("pump"),
+        **{f"{side}_temperatures": table(side) for side in SIDES},
+        **{f"{side}_pressures": table(f"{side}_pressure") for side in SIDES},
+    )
+    return concluded(result)
