@@ -27,7 +27,7 @@ class Agent:
     def schedule(self, unit: Unit, given: UnitBlock | None = None) -> UnitBlock:
         """Put a unit's algebra into this agent's problem."""
         block = UnitBlock(self.pyomo.unit[unit.name], self.case.horizon, given)
-        algebra(unit, block)
+        algebra(self.case.operated(unit), block)
         self.units[unit.name] = block
         return block
 

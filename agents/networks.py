@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 import pyomo.environ as pyo
 
@@ -11,7 +12,7 @@ from network import Case
 from network.entry import Carrier
 from network.grid import Line, Transfer, loops
 from network.pipes import SIDES, Side
-from network.pipework import Pipework
+from network.pipework import Pipework, Temperatures
 
 NewBlock = Callable[[str], UnitBlock]
 
@@ -72,12 +73,27 @@ def _pipes(pipework: Pipework, new_block: NewBlock, net: Connections) -> None:
     net.variables.update({str(side): known[side] for side in SIDES})
     for node, block in blocks.items():
         _node(pipework, node, block, known, net)
-    if (target := pipework.final_stored_heat()) is not None:
-        last = pipework.horizon.periods - 1
-        stored = pipework.stored_heat(known, last)
-        if not isinstance(stored, int | float):
-            block = new_block(pipework.shared.table)
-            block.constraint("final_stored_heat", lambda t: stored >= target if t == last else SKIP)
+    _as_a_store(pipework, new_block(pipework.shared.table), known)
+
+
+def _as_a_store(pipework: Pipework, block: UnitBlock, known: Temperatures) -> None:
+    """Limits on the heat E in the pipes, and on its rate (E[t] - E[t-1]) / h, as for a tank."""
+    shared, horizon = pipework.shared, pipework.horizon
+    stored = cache(lambda t: pipework.stored_heat(known, t))
+
+    def rate(t: int) -> Expression:
+        return (stored(t) - stored(t - 1)) / horizon.step_hours
+
+    def at_most(name: str, quantity: Rule, sign: int, limit: float | None, first: int = 0) -> None:
+        # Pipes without any delay hold nothing.
+        if limit is not None and not isinstance(stored(horizon.periods - 1), int | float):
+            block.constraint(name, lambda t: sign * quantity(t) <= sign * limit if t >= first else SKIP)
+
+    at_most("final_stored_heat", stored, -1, pipework.final_stored_heat(), horizon.periods - 1)
+    at_most("stored_heat_min", stored, -1, shared.stored_heat_min)
+    at_most("stored_heat_max", stored, 1, shared.stored_heat_max)
+    at_most("charge_max", rate, 1, shared.charge_max)
+    at_most("discharge_max", lambda t: -rate(t), 1, shared.discharge_max)
 
 
 def _node(

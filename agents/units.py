@@ -106,20 +106,20 @@ def trade(unit: Trade, block: UnitBlock) -> None:
     """-export_max <= p <= import_max. Exports earn the price, less any spread."""
     horizon = block.horizon
     p = block.variable("power", [-limit for limit in horizon.spread(unit.export_max)], unit.import_max)
-    block.pay(unit.price, p.__getitem__, "trade")
+    block.pay(unit.prices(horizon), p.__getitem__, "trade")
     if unit.export_price is not None:
         sold = block.variable("export", 0, unit.export_max)
         block.constraint("exported", lambda t: sold[t] >= -p[t])
-        spread = zip(horizon.spread(unit.price), horizon.spread(unit.export_price), strict=True)
+        spread = zip(unit.prices(horizon), horizon.spread(unit.export_price), strict=True)
         block.pay(tuple(paid - earned for paid, earned in spread), sold.__getitem__, "trade")
 
 
 @algebra.register
 def store(unit: Store, block: UnitBlock) -> None:
     """level[t] = kept level[t-1] + h (charge_efficiency charge - discharge / discharge_efficiency)."""
-    hours, periods = block.horizon.step_hours, block.horizon.periods
-    output = block.variable(unit.carriers[0], -unit.charge_max, unit.most_output)
-    level = block.variable("level", [*[unit.level_min] * (periods - 1), unit.last_level], unit.capacity)
+    hours = block.horizon.step_hours
+    output = block.variable(unit.carriers[0], *unit.output_limits(block.horizon))
+    level = block.variable("level", *unit.level_limits(block.horizon))
     lossless = unit.charge_efficiency == unit.discharge_efficiency == 1
     if not lossless:
         charge, discharge = (

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from market.certificate import Certificate
-from market.tables import ByCarrier, BySide, Dispatch, Prices, Storage
+from market.tables import ByCarrier, BySide, Dispatch, Prices, Storage, stored_heat
 from market.trace import Trace
 from network import Case
 from network.entry import CARRIERS, Carrier
-from network.pipes import SIDES
 from network.units import Renewable
 
 
@@ -120,9 +119,12 @@ class Outcome:
     @property
     def stored_heat(self) -> "pd.Series[float]":
         """The heat in the pipes after each period, MWh above 0 °C."""
-        known, pipework = {side: self.temperatures[side].to_dict("list") for side in SIDES}, self.case.pipework
-        stored = [pipework.stored_heat(known, t) if pipework else 0 for t in self.case.horizon.steps]  # type: ignore[arg-type]
-        return pd.Series(stored, self.dispatch.heat.index, float, "stored_heat")
+        return stored_heat(self.case, self.temperatures)["stored_heat"]
+
+    @property
+    def charging_rate(self) -> "pd.Series[float]":
+        """How fast that heat grows in each period, MW: production less demand and losses."""
+        return stored_heat(self.case, self.temperatures)["charging_rate"]
 
     @property
     def warnings(self) -> list[str]:

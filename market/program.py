@@ -38,14 +38,16 @@ class Program:
             row_upper=np.concatenate([self.row_upper, upper]),
         )
 
-    def with_columns(self, matrix: Matrix, cost: Vector) -> "Program":
-        """The program with further variables, each from 0 upwards."""
+    def with_columns(
+        self, matrix: Matrix, cost: Vector, lower: Vector | None = None, upper: Vector | None = None
+    ) -> "Program":
+        """The program with further variables, by default from 0 upwards."""
         return replace(
             self,
             cost=np.concatenate([self.cost, cost]),
             matrix=sparse.hstack([self.matrix, matrix], format="csr"),
-            lower=np.concatenate([self.lower, np.zeros(len(cost))]),
-            upper=np.concatenate([self.upper, np.full(len(cost), np.inf)]),
+            lower=np.concatenate([self.lower, np.zeros(len(cost)) if lower is None else lower]),
+            upper=np.concatenate([self.upper, np.full(len(cost), np.inf) if upper is None else upper]),
         )
 
     def fixing(self, columns: Indices, values: Vector) -> "Program":

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from market.game import Game
 from market.outcome import Outcome
 from market.program import Vector
 from market.tables import BySide, column_of, period_index
@@ -86,3 +87,27 @@ def heat_added(case: Case, output: Callable[[str], Vector], flow: Callable[[str]
     for node, heat in parts:
         added[node] = added[node] + heat
     return added
+
+
+def simulated(game: Game, x: Vector, nominal: Vector) -> Vector:
+    """`x`, which may have a column for each day, with the simulator's temperatures. A cyclic day follows `nominal`."""
+    from network.simulation import run_pipes
+
+    heat, x = game.networks["heat"], x.copy()
+    assert game.case.pipework is not None
+    added = heat_added(game.case, lambda unit: x[game.delivered[unit]["heat"]], lambda link: x[heat["flow"][link]])
+    for node in added:
+        balance = game.balances["heat", node]
+        added[node] = added[node] + x[balance.shortage] - x[balance.surplus]
+    run = run_pipes(
+        game.case.pipework, added, {side: {n: nominal[at] for n, at in heat[side].items()} for side in SIDES}
+    )
+    for side in SIDES:
+        for node, columns in heat[side].items():
+            x[columns] = run.temperatures[side][node]
+    return x
+
+
+def confirms(game: Game, x: Vector) -> bool:
+    """Whether the simulator finds a schedule's temperatures."""
+    return game.case.pipework is None or bool(np.abs(simulated(game, x, x) - x).max() < _KELVIN)

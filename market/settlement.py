@@ -25,7 +25,7 @@ from network.units import Store
 def settle(game: Game, search: Search, design: str, options: Options) -> Outcome:
     # Values that are a rounding error outside their bounds would show as -0.00.
     x = np.clip(with_least_flows(game, search.point.x), game.program.lower, game.program.upper) + 0.0
-    point, labels = Point(x, search.point.duals), _Labels(game)
+    point, labels = Point(x, search.point.duals), Labels(game)
     rounds = tuple(
         Round(s.kind, s.gap, game.total_cost(s.point.x), labels.prices(s.point), labels.dispatch(s.point.x))
         for s in search.steps
@@ -41,7 +41,7 @@ def settle(game: Game, search: Search, design: str, options: Options) -> Outcome
         unit_costs=labels.unit_costs(x),
         certificate=check(game, point, binary=options.binary, time_limit=options.time_limit),
         flows=ByCarrier(*(labels.network(x, carrier, "flow") for carrier in CARRIERS)),
-        temperatures=BySide(*(labels.network(x, "heat", side) for side in SIDES)),
+        temperatures=labels.temperatures(x),
         storage=labels.storage(x),
         self_schedulers=game.self_schedulers,
         method=options.method if game.self_schedulers else None,
@@ -58,7 +58,9 @@ def announced(outcome: Outcome) -> Outcome:
     return outcome
 
 
-class _Labels:
+class Labels:
+    """A game's points as tables."""
+
     def __init__(self, game: Game) -> None:
         self.game = game
         self.periods = period_index(game.case)
@@ -76,6 +78,9 @@ class _Labels:
 
     def network(self, x: Vector, carrier: Carrier, quantity: str) -> pd.DataFrame:
         return self._table({name: x[at] for name, at in self.game.networks[carrier].get(quantity, {}).items()})
+
+    def temperatures(self, x: Vector) -> BySide:
+        return BySide(*(self.network(x, "heat", side) for side in SIDES))
 
     def storage(self, x: Vector) -> Storage:
         level, charge, discharge = {}, {}, {}

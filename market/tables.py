@@ -10,6 +10,7 @@ import pandas as pd
 from market.program import Vector
 from network import Case, CaseError
 from network.entry import CARRIERS
+from network.pipes import SIDES
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,3 +102,11 @@ def period_index(case: Case) -> "pd.Index":
     if times := case.horizon.times():
         return pd.DatetimeIndex(times, name="time")
     return pd.RangeIndex(1, case.horizon.periods + 1, name="period")
+
+
+def stored_heat(case: Case, temperatures: BySide) -> pd.DataFrame:
+    """`stored_heat` in the pipes after each period, MWh above 0 °C, and their `charging_rate` in it, MW."""
+    known: Any = {side: temperatures[side].to_dict("list") for side in SIDES}
+    stored = [case.pipework.stored_heat(known, t) if case.pipework else 0.0 for t in range(-1, case.horizon.periods)]
+    columns = {"stored_heat": stored[1:], "charging_rate": np.diff(stored) / case.step_hours}
+    return pd.DataFrame(columns, period_index(case), dtype=float)

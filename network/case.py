@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 from pydantic import AfterValidator, InstanceOf
 
 from network import variants
+from network.demand_errors import headroom
 from network.entry import CARRIERS, Carrier, Entry, Located
 from network.errors import CaseError, MarketWarning, suggest
 from network.grid import Branch, Bus, NetworkEntry, graph_of
 from network.horizon import Horizon, part_of, start_in_utc, step_length
 from network.limits import MAX_UNIT_PERIODS, check_entry_count
-from network.loads import Load
+from network.loads import HeatLoad, Load
 from network.pipes import HeatNetwork, Node, Pipe
 from network.schema import Record, Timed, Values, tidy_name
 from network.settings import Settings
@@ -208,6 +209,23 @@ class Case(Settings):
         merged = variants.merged_nodes(self)
         return self.replace(**self._regrouped(lambda entry: variants.unpiped(entry, merged)))
 
+    def without_pipe_storage(self) -> Self:
+        """A copy whose pipes keep their delays and losses, but always hold the same heat."""
+        if not self.pipework:
+            return self
+        return self.replace_entry(self.pipework.shared, charge_max=0, discharge_max=0)
+
+    def operated(self, unit: Unit) -> Unit:
+        """The unit as it is scheduled: a tank keeps the headroom that its load's uncertainty needs."""
+        load = next((load for load in self.loads if isinstance(load, HeatLoad) and load.tank == unit.name), None)
+        if load is None:
+            return unit
+        try:
+            up, down = headroom(load, self.horizon)
+        except CaseError as error:
+            raise error.within(entry=load.entry) from None
+        return unit.replace(headroom_up=up, headroom_down=down)
+
     def pump_bus(self, node: Node) -> str:
         """Where the pump of a node draws its power."""
         buses = self.places("power")
@@ -312,19 +330,28 @@ class Case(Settings):
         self.__dict__["periods"] = self._common_length()
         if self.start is not None and self.horizon.periods * self.step_hours > 50 * 8784:
             raise CaseError("a case with a start may cover at most 50 years", field="periods")
+        self._check_tanks()
         for unit in self.units:
             try:
-                unit.check_horizon(self.horizon)
+                self.operated(unit).check_horizon(self.horizon)
             except CaseError as error:
                 raise error.within(entry=unit.entry) from None
-        owners = [unit.name for unit in self.units if isinstance(unit, Coupling)]
-        for tank in self.every(Tank):
-            if tank.owner is not None and tank.owner not in owners:
-                cause = f'there is no CHP or heat pump "{tank.owner}"; {suggest(tank.owner, owners)}'
-                raise CaseError(cause, entry=tank.entry, field="owner")
         # Both are checked as they are made.
         if self._places and not self.pipework and (shared := self.every(HeatNetwork)):
             raise CaseError("the case has no [[pipe]] for it to apply to", entry=shared[0].table)
+
+    def _check_tanks(self) -> None:
+        owners, tanks = [unit.name for unit in self.every(Coupling)], {tank.name: tank for tank in self.every(Tank)}
+        for tank in tanks.values():
+            if tank.owner is not None and tank.owner not in owners:
+                cause = f'there is no CHP or heat pump "{tank.owner}"; {suggest(tank.owner, owners)}'
+                raise CaseError(cause, entry=tank.entry, field="owner")
+        for load in self.every(HeatLoad):
+            here = [name for name, tank in tanks.items() if self.place_of(tank, "heat") == self.place_of(load, "heat")]
+            if load.tank is not None and load.tank not in here:
+                cause = f'its node has no tank "{load.tank}" that serves no other load; {suggest(load.tank, here)}'
+                raise CaseError(cause, entry=load.entry, field="tank")
+            tanks.pop(load.tank or "", None)
 
     def _fit_timed_series(self) -> None:
         lengths = [len(values) for *_, values in self.all_series() if type(values) is tuple]

@@ -22,6 +22,8 @@ class Entry(Record):
     table: ClassVar[str]
     single: ClassVar[bool] = False
     """Whether a case has at most one."""
+    sample_keys: ClassVar[tuple[str, ...]] = ()
+    """Keys that make sense only together with its samples, and so wait until a file of those is read."""
 
     name: Annotated[Text, about("Names it in results and messages.")]
 

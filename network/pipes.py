@@ -119,6 +119,12 @@ class HeatNetwork(NetworkEntry):
         NonNegative | None,
         about("Least heat in the pipes after the last period, above 0 °C.", "MWh", absent="as much as at the start"),
     ] = None
+    stored_heat_min: Annotated[NonNegative | None, about("The same after every period.", "MWh", absent="no limit")] = (
+        None
+    )
+    stored_heat_max: Annotated[NonNegative | None, about("Most heat in the pipes.", "MWh", absent="no limit")] = None
+    charge_max: Annotated[NonNegative | None, about("Fastest rise of that heat.", "MW", absent="no limit")] = None
+    discharge_max: Annotated[NonNegative | None, about("Fastest fall of it.", "MW", absent="no limit")] = None
     next_ambient: Annotated[
         Number | None,
         about(
@@ -138,6 +144,7 @@ class HeatNetwork(NetworkEntry):
     def _check(self) -> None:
         for side in SIDES:
             check_order(self, f"{side}_min", f"{side}_max")
+        check_order(self, "stored_heat_min", "stored_heat_max")
         if (self.initial_supply is None) != (self.initial_return is None):
             missing = "initial_supply" if self.initial_supply is None else "initial_return"
             raise CaseError("is missing; give both initial temperatures, or neither for a cyclic day", field=missing)

@@ -21,17 +21,21 @@ if TYPE_CHECKING:
     from scenarios.plots.sweeps import plot_boxes, plot_levels, plot_rmse
     from scenarios.studies.comparison import Comparison, compare
     from scenarios.studies.dispatch import RobustDispatch, dispatch
+    from scenarios.studies.offer import Offer, offer
     from scenarios.studies.reserve import Reserves, reserve
     from scenarios.studies.roll import roll
     from scenarios.studies.roll_result import Roll
+    from scenarios.studies.secure import SecureDispatch, secure
     from scenarios.studies.sweep import sweep
     from scenarios.studies.sweep_result import Sweep
 
 __all__ = [
     "Comparison",
+    "Offer",
     "Reserves",
     "RobustDispatch",
     "Roll",
+    "SecureDispatch",
     "Sweep",
     "builtin_cases",
     "check_case",
@@ -41,6 +45,7 @@ __all__ = [
     "load_case",
     "load_result",
     "new_case",
+    "offer",
     "plot_boxes",
     "plot_convergence",
     "plot_days",
@@ -60,15 +65,18 @@ __all__ = [
     "reserve",
     "roll",
     "save_result",
+    "secure",
     "sweep",
 ]
 
 # Imported on first use, which keeps Pyomo, SciPy and matplotlib away from the commands that do not need them.
 _MODULES = {
     "Comparison": "studies.comparison",
+    "Offer": "studies.offer",
     "Reserves": "studies.reserve",
     "RobustDispatch": "studies.dispatch",
     "Roll": "studies.roll_result",
+    "SecureDispatch": "studies.secure",
     "Sweep": "studies.sweep_result",
     "builtin_cases": "files.case_file",
     "check_case": "inspection",
@@ -78,6 +86,7 @@ _MODULES = {
     "load_case": "files.case_file",
     "load_result": "output.folder",
     "new_case": "files.new_case",
+    "offer": "studies.offer",
     "plot_boxes": "plots.sweeps",
     "plot_convergence": "plots.convergence",
     "plot_days": "plots.days",
@@ -97,6 +106,7 @@ _MODULES = {
     "reserve": "studies.reserve",
     "roll": "studies.roll",
     "save_result": "output.folder",
+    "secure": "studies.secure",
     "sweep": "studies.sweep",
 }
 

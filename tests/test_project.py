@@ -25,6 +25,8 @@ PROMISED = {
     "RobustDispatch dispatch "
     "Reserves reserve "
     "plot_policy plot_real_time plot_reliability plot_reserves plot_violations "
+    "Offer offer "
+    "SecureDispatch secure "
     "import_matpower new_case roll save_result sweep "
     "plot_boxes plot_convergence plot_days plot_dispatch plot_gains plot_levels plot_prices plot_profits "
     "plot_ranges plot_region plot_rmse",

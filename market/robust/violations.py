@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from market.program import Vector
-from market.replay import heat_added
+from market.replay import simulated
 from market.robust.design import Hedged
-from network.pipes import SIDES
-from network.simulation import run_pipes
 from network.uncertainty import FAMILIES
 
 TOLERANCE = 1e-3
@@ -59,18 +57,5 @@ def replay(hedged: Hedged, errors: Vector) -> Violations:
 
 def _schedules(hedged: Hedged, errors: Vector) -> Vector:
     """Every variable, with a column for each day."""
-    game, outcome = hedged.problem.game, hedged.cleared.outcome
     x: Vector = hedged.solved.x[:, None] + hedged.movement @ (errors - hedged.problem.errors.mean).T
-    if (pipework := game.case.pipework) is None or not hedged.problem.policy.response.temperatures.size:
-        return x
-    heat = game.networks["heat"]
-    added = heat_added(game.case, lambda unit: x[game.delivered[unit]["heat"]], lambda link: x[heat["flow"][link]])
-    for node in added:
-        balance = game.balances["heat", node]
-        added[node] = added[node] + x[balance.shortage] - x[balance.surplus]
-    before = {side: outcome.temperatures[side].to_dict("list") for side in SIDES}
-    run = run_pipes(pipework, added, before)  # type: ignore[arg-type]
-    for side in SIDES:
-        for node, columns in heat[side].items():
-            x[columns] = run.temperatures[side][node]
-    return x
+    return simulated(hedged.problem.game, x, hedged.solved.x) if hedged.problem.policy.response.temperatures.size else x

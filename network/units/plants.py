@@ -1,11 +1,23 @@
 """Units with one product, and trade with a neighbouring market."""
 
+from bisect import bisect
+from statistics import fmean
 from typing import Annotated
 
 from network.entry import Carrier
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import NonNegative, NonNegativeSeries, Positive, PositiveSeries, Series, Values, about, check_order
+from network.schema import (
+    NonNegative,
+    NonNegativeSeries,
+    Pairs,
+    Positive,
+    PositiveSeries,
+    Series,
+    Values,
+    about,
+    check_order,
+)
 from network.units.base import Availability, Coupling, Flexible, Unit
 from network.units.committed import Committed
 
@@ -133,17 +145,37 @@ class Trade(Flexible):
     table = "trade"
     carriers = ("power",)
 
-    price: Annotated[Series, about("Price of imports.", "money/MWh", series=True)]
+    price: Annotated[Series | None, about("Price of imports.", "money/MWh", absent="by `tariff`", series=True)] = None
+    tariff: Annotated[
+        Pairs | None,
+        about("Time-of-use prices, as pairs [local hour from which it holds, price].", "h, money/MWh", absent="none"),
+    ] = None
     export_price: Annotated[
         Series | None, about("Price of exports; at most `price`.", "money/MWh", absent="`price`", series=True)
     ] = None
     import_max: Annotated[NonNegativeSeries, about("Most import.", "MW", series=True)] = 0.0
     export_max: Annotated[NonNegativeSeries, about("Most export.", "MW", series=True)] = 0.0
 
+    def prices(self, horizon: Horizon) -> tuple[float, ...]:
+        """Of imports. A period in which the tariff changes has the mean by the minute."""
+        if self.tariff is None:
+            return horizon.spread(self.price or 0.0)
+        hours, prices = zip(*sorted(self.tariff), strict=True)
+        minutes = range(max(1, round(60 * horizon.step_hours)))
+        return tuple(
+            fmean(prices[bisect(hours, (second / 3600 + (minute + 0.5) / 60) % 24) - 1] for minute in minutes)
+            for second in horizon.clock()
+        )
+
     def supplies(self, carrier: Carrier) -> bool:
         return carrier == "power" and self.import_max != 0
 
     def _check(self) -> None:
+        if (self.price is None) == (self.tariff is None):
+            raise CaseError("give either price or tariff", field="price")
+        hours = [hour for hour, _ in self.tariff or ()]
+        if len(set(hours)) < len(hours) or not all(0 <= hour < 24 for hour in hours):
+            raise CaseError("needs distinct hours from 0 to below 24", field="tariff")
         if not {"import_max", "export_max"} & self.model_fields_set:
             raise CaseError("is missing; give it, export_max, or both", field="import_max")
         super()._check()
@@ -151,7 +183,9 @@ class Trade(Flexible):
     def check_horizon(self, horizon: Horizon) -> None:
         if self.export_price is None:
             return
-        for t, (paid, earned) in enumerate(zip(*map(horizon.spread, (self.price, self.export_price)), strict=True), 1):
+        for t, (paid, earned) in enumerate(
+            zip(self.prices(horizon), horizon.spread(self.export_price), strict=True), 1
+        ):
             if earned > paid:
                 cause = f"is {earned:g} in period {t}, above the price of {paid:g}, which pays for resale"
                 raise CaseError(cause, field="export_price")

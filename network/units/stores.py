@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from network.entry import Carrier
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import Efficiency, Fraction, NonNegative, Text, about, check_order
+from network.schema import Efficiency, Fraction, NonNegative, NonNegativeSeries, Text, about, check_order
 from network.units.base import ROUNDING, Flexible, Schedule, Unit
 
 
@@ -25,6 +25,23 @@ class Store(Unit):
     final_level: Annotated[
         NonNegative | None, about("Least energy held after the last period.", "MWh", absent="the initial level")
     ] = None
+
+    headroom_up: Annotated[
+        NonNegativeSeries, about("Further output that it must be able to give for a period.", "MW", series=True)
+    ] = 0.0
+    headroom_down: Annotated[NonNegativeSeries, about("The same for further intake.", "MW", series=True)] = 0.0
+
+    def output_limits(self, horizon: Horizon) -> tuple[list[float], list[float]]:
+        """The least and the most output in each period, MW."""
+        up, down = map(horizon.spread, (self.headroom_up, self.headroom_down))
+        return [room - self.charge_max for room in down], [self.most_output - room for room in up]
+
+    def level_limits(self, horizon: Horizon) -> tuple[list[float], list[float]]:
+        """The least and the most level after each period, MWh. Headroom may come from discharging less."""
+        held = horizon.step_hours / self.discharge_efficiency
+        least = [self.level_min + held * room for room in horizon.spread(self.headroom_up)]
+        most = [self.capacity - held * room for room in horizon.spread(self.headroom_down)]
+        return [*least[:-1], max(least[-1], self.last_level)], most
 
     @property
     def most_output(self) -> float:
@@ -58,6 +75,12 @@ class Store(Unit):
 
     def check_horizon(self, horizon: Horizon) -> None:
         fullest, hours = self.first_level, horizon.step_hours
+        for field, unit, limits in (("charge_max", "MW", self.output_limits), ("capacity", "MWh", self.level_limits)):
+            for t, (least, most) in enumerate(zip(*limits(horizon), strict=True), 1):
+                if least > most + ROUNDING:
+                    raise CaseError(
+                        f"is {least - most:.3g} {unit} too small for its headroom in period {t}", field=field
+                    )
         for t in horizon.steps:
             fullest = min(self.capacity, self.kept(hours) * fullest + hours * self.charge_efficiency * self.charge_max)
             needed, field = (

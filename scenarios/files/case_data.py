@@ -78,8 +78,9 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
                 if key not in kind.model_fields and key in Settings.model_fields:
                     raise CaseError("belongs at the top of the file, above the first table", field=key)
             later = {key: keys[key] for key in kind.sample_fields() if isinstance(keys.get(key), dict)}
-            entries.append(kind(**files.read_into(kind, {key: keys[key] for key in keys if key not in later})))
-            sample_files += [(entries[-1], key, source) for key, source in later.items()]
+            waiting = {key: keys[key] for key in keys if later and key in kind.sample_keys and key not in later}
+            entries.append(kind(**files.read_into(kind, {k: keys[k] for k in keys if k not in later | waiting})))
+            sample_files += [(entries[-1], key, source, waiting) for key, source in later.items()]
         except CaseError as error:
             raise error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}") from None
     top = files.read_into(Settings, top)
@@ -88,17 +89,17 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
     groups: Data = {group: [entry for entry in entries if isinstance(entry, kind)] for group, kind in GROUPS.items()}
     case = Case(**top, **groups)
     # A file of samples is cut into days of the case's periods, so it waits for those.
-    for entry, key, source in sample_files:
-        case = _with_samples(case, entry, key, source, folder)
+    for entry, key, source, waiting in sample_files:
+        case = case.replace_entry(entry, **waiting, **{key: _samples(case, entry, key, source, folder)})
     return case
 
 
-def _with_samples(case: Case, entry: Entry, key: str, source: Data, folder: Path) -> Case:
+def _samples(case: Case, entry: Entry, key: str, source: Data, folder: Path) -> Any:
     from scenarios.files.history import past_days
 
     names = [plant.name for plant in case.every(Renewable)] if isinstance(entry, WindError) else []
     try:
-        return case.replace_entry(entry, **{key: past_days(source, case, key, names, folder)})
+        return past_days(source, case, key, names, folder)
     except CaseError as error:
         cause = ": ".join(part for part in (error.file, error.field != key and error.field, error.cause) if part)
         raise CaseError(cause, entry=entry.entry, field=key) from None

@@ -16,8 +16,10 @@ from market.tables import (
     BySide,
     Storage,
     carriers_to_data,
+    columns_to_data,
     dispatch_to_data,
     period_index,
+    stored_heat,
     tables_to_data,
 )
 from market.trace import Round, Trace
@@ -89,6 +91,7 @@ def outcome_to_data(outcome: Outcome) -> Data:
         "congestion_rent": outcome.congestion_rent.to_dict(),
         "flows": carriers_to_data(outcome.flows),
         "temperatures": tables_to_data(outcome.temperatures, SIDES),
+        "pipes": columns_to_data(stored_heat(outcome.case, outcome.temperatures)) if outcome.case.pipework else {},
         "storage": tables_to_data(outcome.storage, STORAGE),
         "shortage": carriers_to_data(outcome.shortage),
         "surplus": carriers_to_data(outcome.surplus),

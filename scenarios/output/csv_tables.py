@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from market import Outcome
-from market.tables import QUANTITIES, STORAGE
+from market.tables import QUANTITIES, STORAGE, stored_heat
 from network.entry import CARRIERS
 from network.pipes import SIDES
 from scenarios.studies.comparison import Comparison
@@ -53,6 +53,11 @@ def _markets(result: Comparison) -> pd.DataFrame:
 
 def _networks(outcome: Outcome) -> dict[str, pd.DataFrame]:
     flows = {f"{carrier}_flow": outcome.flows[carrier] for carrier in CARRIERS}
+    if outcome.case.pipework:
+        flows |= {
+            str(name): values.to_frame("pipes")
+            for name, values in stored_heat(outcome.case, outcome.temperatures).items()
+        }
     return flows | {f"{side}_temperature": outcome.temperatures[side] for side in SIDES}
 
 

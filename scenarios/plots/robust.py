@@ -14,8 +14,7 @@ from scenarios.plots.views import caveat, design_label, expect
 from scenarios.studies.comparison import Comparison
 from scenarios.studies.dispatch import RobustDispatch
 from scenarios.studies.reserve import Reserves
-
-SecureDispatch = Reserves
+from scenarios.studies.secure import SecureDispatch
 from scenarios.wording.phrases import design_name, percent
 
 

@@ -2,6 +2,8 @@
 
 from scenarios.studies.dispatch import RobustDispatch
 from scenarios.studies.findings import Findings
+from scenarios.studies.offer import Offer
 from scenarios.studies.reserve import Reserves
+from scenarios.studies.secure import SecureDispatch
 
-FINDINGS: tuple[type[Findings], ...] = (RobustDispatch, Reserves)
+FINDINGS: tuple[type[Findings], ...] = (RobustDispatch, Reserves, Offer, SecureDispatch)

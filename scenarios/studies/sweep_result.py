@@ -62,8 +62,9 @@ class Sweep:
         groups = runs[["cost", "saving", "rmse"]].where(counted).groupby([runs["level"], runs["design"]], sort=False)
         mean, count = groups.mean(), groups["cost"].count()
         table = pd.DataFrame({"runs": groups.size(), "counted": count})
+        reach = pd.Series(student(np.asarray(count, dtype=float)), count.index)
         for figure in ("cost", "saving"):
-            margin = student(count.to_numpy(float)) * groups[figure].sem()
+            margin = reach * groups[figure].sem()
             table[figure] = mean[figure]
             table[f"{figure}_low"], table[f"{figure}_high"] = mean[figure] - margin, mean[figure] + margin
         table["rmse"] = mean["rmse"]
@@ -72,7 +73,7 @@ class Sweep:
             groups = own.where(counted).groupby([runs["level"], runs["design"]], sort=False)
             mean = groups.mean()
             # All samples meet the same wind days, so more samples do not shrink that part of the interval.
-            margin = np.hypot(mean["wind"], (student(count.to_numpy(float)) * groups["expected_cost"].sem()).fillna(0))
+            margin = np.hypot(mean["wind"], (reach * groups["expected_cost"].sem()).fillna(0))
             mean["expected_cost_low"], mean["expected_cost_high"] = (
                 mean["expected_cost"] + sign * margin for sign in (-1, 1)
             )

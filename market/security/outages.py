@@ -1,0 +1,61 @@
+"""What can fail, how likely that is, and the worst expectation that the probabilities' intervals allow."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from market.program import Matrix, Program, Vector
+from market.solver import Simplex
+from network import Case, CaseError, Line, PowerLink, Security
+from network.grid import islands
+from network.units import Flexible
+
+Outage = Flexible | Line | PowerLink
+
+
+def outages_of(case: Case) -> list[Outage]:
+    return [entry for entry in case.entries if isinstance(entry, Flexible | Line | PowerLink) and entry.outage_rate]
+
+
+def cut_off(case: Case, outage: Outage | None) -> set[str]:
+    """The buses that an outage parts from the larger share of their grid."""
+    branches = [*case.every(Line), *case.every(PowerLink)]
+    if not isinstance(outage, Line | PowerLink):
+        return set()
+    parts = islands(case.places("power"), [branch for branch in branches if branch is not outage])
+    first, second = (next(part for part in parts if end in part) for end in outage.ends)
+    return set() if first is second else set(min(second, first, key=len))
+
+
+class Probabilities:
+    """p[c, t] = nominal[c] + radius[c] v[c, t], with |v| <= 1 and within both budgets. No outage takes the rest."""
+
+    def __init__(self, outages: Sequence[Outage], rules: Security, periods: int) -> None:
+        self.rules, self.periods, self.count = rules, periods, len(outages)
+        self.nominal = np.array([-math.expm1(-outage.outage_rate * rules.lead_time) for outage in outages])
+        if (most := self.nominal.sum() * (1 + rules.spread)) > 1:
+            raise CaseError(
+                f"the outages' probabilities can sum to {most:.3g}; give rates per hour", field="outage_rate"
+            )
+        self._radius = np.repeat(rules.spread * self.nominal, periods)
+        by_period = sparse.kron(np.ones((1, self.count)), sparse.eye_array(periods))
+        self._sums = sparse.vstack([by_period, sparse.kron(sparse.eye_array(self.count), np.ones((1, periods)))])
+        self._budgets = np.repeat([rules.period_budget, rules.budget], [periods, self.count])
+        size, rows = len(self._radius), len(self._budgets)
+        sizes = Program(np.zeros(size), self._sums, np.zeros(rows), self._budgets, np.zeros(size), np.ones(size))
+        self._worst = Simplex(sizes) if size else None
+
+    def worst(self, costs: Vector) -> float:
+        """The worst expectation of `costs`, by outage and then period, each against no outage."""
+        if self._worst is None:
+            return 0.0
+        self._worst.set_cost(-(at_stake := self._radius * np.abs(costs)))
+        return float(np.repeat(self.nominal, self.periods) @ costs + at_stake @ self._worst.solve().x)
+
+    def dual(self) -> tuple[Vector, Matrix]:
+        """The same as a minimum over [costs, multipliers >= 0]: its objective, and rows that must be at least 0."""
+        at_stake, eye = sparse.diags_array(self._radius), sparse.eye_array(len(self._radius))
+        objective = np.concatenate([np.repeat(self.nominal, self.periods), self._budgets, np.ones(len(self._radius))])
+        return objective, sparse.block_array([[-at_stake, self._sums.T, eye], [at_stake, self._sums.T, eye]])

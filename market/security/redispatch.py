@@ -1,0 +1,53 @@
+"""A second stage kept hot: its cost in each period for any first stage, and Benders' cuts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from market.program import Matrix, Vector, placed, scatter
+from market.security.stages import Recourse
+from market.solver import Simplex
+
+BREACH = 1e-6
+"""MW by which a band's end may be missed."""
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """A convex function of the first stage in each period: its `values` at a point, and its `slopes` there."""
+
+    values: Vector
+    slopes: Matrix
+    y: Vector
+
+
+class Redispatch:
+    def __init__(self, stage: Recourse, penalty: float) -> None:
+        """`penalty` is money for each MW of breach, above anything that a breach could save."""
+        self.stage, periods = stage, stage.planned.shape[0]
+        self._breach = scatter(len(stage.program.cost), stage.breach, np.ones(len(stage.breach)))
+        self._costs = {"cost": stage.program.cost + penalty * self._breach, "breach": self._breach}
+        self._solvers: dict[str, Simplex] = {}
+        self._rows, self._columns = placed(stage.row_period, periods), placed(stage.column_period, periods)
+
+    def cost(self, z: Vector) -> Tangent:
+        """What the redispatch adds to the schedule's cost."""
+        found = self._solve("cost", z)
+        return Tangent(found.values - self.stage.planned @ z, found.slopes - self.stage.planned, found.y)
+
+    def breach(self, z: Vector) -> Tangent:
+        """The least by which the bands' ends are missed."""
+        return self._solve("breach", z)
+
+    def breaches(self, y: Vector) -> bool:
+        return bool((self._columns @ (self._breach * y)).max() > BREACH)
+
+    def _solve(self, aim: str, z: Vector) -> Tangent:
+        program, given = self.stage.program, self.stage.coupling @ z
+        if aim not in self._solvers:
+            self._solvers[aim] = Simplex(program.with_cost(self._costs[aim]))
+        self._solvers[aim].set_rows(program.row_lower - given, program.row_upper - given)
+        found = self._solvers[aim].solve()
+        slopes = -self._rows @ sparse.diags_array(found.duals) @ self.stage.coupling
+        return Tangent(self._columns @ (self._costs[aim] * found.x), slopes.tocsr(), found.x)

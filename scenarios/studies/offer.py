@@ -1,0 +1,207 @@
+"""The study of a producer's offer under uncertain power prices."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from market.designs import Designs
+from market.offering.assessment import WalkForward, best_radius, cross_validated, radii_for
+from market.offering.producer import Bid, HeatModel, best_bid, fixed_flow_bid, producer_case, variable_flow_bid
+from market.offering.risk import Stance, tail_mean
+from market.options import TIME_LIMIT, Commitment, Options, check_choice
+from market.program import Vector
+from market.replay import confirms
+from market.settlement import Labels
+from market.tables import period_index, stored_heat
+from market.variable_flow import given_flows
+from network import Case, CaseError
+from network.pipes import SIDES
+from network.schema import check_whole
+from scenarios.files.case_file import Source
+from scenarios.files.history import past_days
+from scenarios.inspection import clearable
+from scenarios.studies.common import concluded
+from scenarios.studies.findings import Findings, by_period, keyed
+from scenarios.studies.samples import synthetic_prices
+from scenarios.work.provenance import Provenance, digest
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Offer(Findings):
+    """The power to sell in each period, and the schedule behind it. Profit is in money, without heat revenue."""
+
+    study = "offer"
+
+    objective: float
+    """The worst case in the ball of the weighted mean and tail profit."""
+    bound: float
+    """No schedule does better. With variable flows it is the relaxation's, which is no schedule."""
+    gap: float
+    """Between the two, as a share of the production cost."""
+    cost: float
+    profit: float
+    """Mean profit on the days that the offer was made from."""
+    tail_profit: float
+    """The same for the worst whole days."""
+    radius: float
+    market: pd.DataFrame = by_period()
+    """`offer` in MW, and the past prices' `mean`, `low` and `high` tail means."""
+    power: pd.DataFrame = by_period()
+    heat: pd.DataFrame = by_period()
+    on: pd.DataFrame = by_period()
+    pipes: pd.DataFrame = by_period()
+    """`stored_heat` in MWh and `charging_rate` in MW."""
+    mass_flows: pd.DataFrame = by_period()
+    supply_temperatures: pd.DataFrame = by_period()
+    return_temperatures: pd.DataFrame = by_period()
+    validation: pd.DataFrame = keyed("radius")
+    """The cross-validated objective of each radius, if one was to be chosen."""
+    assessment: pd.DataFrame = keyed("samples", "radius")
+    """On unseen days: `promised` and real `objective`, how often the promise `holds`, `profit`, `tail_profit`, `gain`."""
+    frontier: pd.DataFrame = keyed("beta")
+    network_value: pd.DataFrame = keyed("heat_model")
+    """Each heat model's `objective`, its `value` against pipes that store nothing, and the heat `drained`, MWh."""
+
+
+def offer(
+    case: Case | Source,
+    prices: Any = None,
+    *,
+    beta: float = 0.5,
+    tail: float = 0.05,
+    radius: float | Literal["auto"] = 0.0,
+    whole_day: bool = False,
+    price_min: float | None = None,
+    price_max: float | None = None,
+    network: HeatModel = "none",
+    samples: int | None = None,
+    seed: int = 0,
+    assess: bool = False,
+    commitment: Commitment = "binary",
+    time_limit: float = TIME_LIMIT,
+) -> Offer:
+    """Schedule the heat side of a case to sell power at unknown prices, given past days of them in money per MWh.
+
+    `prices` is a table or file with a row for each day, a pandas series, or the keys of a series file; by default a
+    synthetic year from `seed`. Its last `samples` days count. `beta` weighs the mean profit of the worst `tail` share
+    against that of all, period by period or for the `whole_day`. `radius` is the Wasserstein ball's, in money per
+    MWh, or "auto" to cross-validate it. `network` is "none", "fixed-flow" or "variable-flow". `assess` adds trials
+    on unseen days, the risk-profit frontier and the value of the pipes.
+    """
+    loaded, options = clearable(case), Options(commitment=commitment, time_limit=time_limit)
+    check_choice("network", network, HeatModel)
+    check_whole("seed", seed, 0)
+    bounds = {"price_min": price_min, "price_max": price_max}
+    stance = Stance(beta=beta, tail=tail, radius=0 if radius == "auto" else radius, whole_day=whole_day, **bounds)
+    history = synthetic_prices(loaded.horizon, seed) if prices is None else past_days(prices, loaded, "prices")
+    past, own, validation = _last(history, samples), producer_case(loaded, network), pd.DataFrame()
+    bidder = partial(_bid, Designs(own, options))
+    if radius == "auto":
+        scores = cross_validated(bidder, past, stance, radii_for(past, stance))
+        stance, validation = stance.replace(radius=best_radius(scores)), scores.rename_axis("radius").to_frame()
+    bid = (variable_flow_bid if network == "variable-flow" else fixed_flow_bid)(own, past, stance, options)
+
+    tables = _schedule(bid, past, stance)
+    if assess:
+        trials = WalkForward(bidder, history, stance)
+        tables |= {"assessment": trials.by_radius(), "frontier": trials.frontier()}
+        tables["network_value"] = _network_value(
+            loaded, past, stance, options, bid if network == "variable-flow" else None
+        )
+    settings = {
+        **dict(stance),
+        "network": network,
+        "commitment": commitment,
+        "days": len(past),
+        "synthetic": prices is None,
+    }
+    cost, daily, faults = bid.game.total_cost(bid.x), bid.profits(past).sum(axis=1), _faults(bid)
+    result = Offer(
+        case=loaded,
+        provenance=Provenance(
+            digest("offer", loaded, settings, history.tolist(), assess), seed if prices is None else None
+        ),
+        settings=settings,
+        certified=not faults,
+        warnings=faults + _doubts(bid, past),
+        objective=bid.objective,
+        bound=max(bid.bound, bid.objective),
+        gap=max(0.0, bid.bound - bid.objective) / max(1.0, abs(cost)),
+        cost=cost,
+        profit=float(daily.mean()),
+        tail_profit=float(tail_mean(daily, stance.tail)),
+        radius=stance.radius,
+        validation=validation,
+        **tables,
+    )
+    return concluded(result)
+
+
+def _bid(designs: Designs, prices: Vector, stance: Stance) -> Bid:
+    return best_bid(designs.game("integrated"), prices, stance, designs.options)
+
+
+def _last(history: Vector, samples: int | None) -> Vector:
+    if samples is not None:
+        check_whole("samples", samples)
+        if samples > len(history):
+            raise CaseError(f"is {samples}, but the history has only {len(history)} days", field="samples")
+    return history[-(samples or len(history)) :]
+
+
+def _schedule(bid: Bid, past: Vector, stance: Stance) -> dict[str, pd.DataFrame]:
+    case, labels = bid.game.case, Labels(bid.game)
+    periods, dispatch = period_index(case), labels.dispatch(bid.x)
+    prices = {"mean": past.mean(axis=0), "low": tail_mean(past, stance.tail), "high": -tail_mean(-past, stance.tail)}
+    tables = {name: dispatch[name].rename_axis(columns=None) for name in ("power", "heat", "on")}
+    tables["market"] = pd.DataFrame({"offer": bid.sales / case.step_hours, **prices}, periods)
+    if case.pipework:
+        temperatures = labels.temperatures(bid.x)
+        tables |= {f"{side}_temperatures": temperatures[side] for side in SIDES}
+        tables |= {"pipes": stored_heat(case, temperatures), "mass_flows": pd.DataFrame(given_flows(case), periods)}
+    return tables
+
+
+def _faults(bid: Bid) -> list[str]:
+    return [
+        *["NOT CERTIFIED: the time limit ended the search for the best commitment"] * (not bid.optimal),
+        *["NOT CERTIFIED: the pipe simulator finds other temperatures"] * (not confirms(bid.game, bid.x)),
+    ]
+
+
+def _doubts(bid: Bid, past: Vector) -> list[str]:
+    imbalance = bid.game.case.step_hours * bid.game.imbalance(bid.x)
+    return [
+        *[f"{imbalance:,.6g} MWh of heat are short or in surplus, at the shortage price"] * (imbalance > 1e-6),
+        *["a one-day history shows no risk: its tail is its mean"] * (len(past) == 1),
+    ]
+
+
+def _network_value(case: Case, past: Vector, stance: Stance, options: Options, varied: Bid | None) -> pd.DataFrame:
+    if case.pipework is None:
+        return pd.DataFrame()
+    piped = producer_case(case, "fixed-flow")
+    models = {"no pipes": piped.without_pipes(), "no storage": piped.without_pipe_storage(), "fixed flows": piped}
+    if not case.pipework.cyclic:
+        models["fixed flows, drained"] = piped.replace_entry(case.pipework.shared, final_stored_heat=0)
+    bids: dict[str, Bid | None] = {}
+    for name, model in models.items():
+        try:
+            bids[name] = fixed_flow_bid(model, past, stance, options)
+        except CaseError:
+            bids[name] = None
+
+    def row(bid: Bid | None) -> list[float]:
+        if bid is None:
+            return [math.nan] * 3
+        charged = stored_heat(bid.game.case, Labels(bid.game).temperatures(bid.x))["charging_rate"].sum()
+        return [bid.objective, -case.step_hours * charged, case.step_hours * bid.game.imbalance(bid.x)]
+
+    rows = {name: row(bid) for name, bid in (bids | ({"variable flows": varied} if varied else {})).items()}
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["objective", "drained", "imbalance"])
+    table.insert(1, "value", table["objective"] - np.float64(rows["no storage"][0]))
+    return table.rename_axis("heat_model")
