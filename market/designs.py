@@ -82,9 +82,14 @@ class Designs:
         price_error: Any = None,
         *,
         stay_on: bool = False,
+        before: Callable[[Game], Game] | None = None,
     ) -> Cleared:
-        """With `stay_on`, no unit is switched off where that gains nothing, as befits a day that others follow."""
+        """With `stay_on`, no unit is switched off where that gains nothing, as befits a day that others follow.
+
+        `before` makes the moves that precede the markets.
+        """
         game = self.game(design, units, forecast, price_error)
+        game = before(game) if before else game
         with explaining(game, binary=self.options.binary):
             if design == "integrated":
                 search = self._benchmark

@@ -72,8 +72,11 @@ class Incumbent:
 class Simplex:
     """An LP kept hot: after a change, the next solve starts from the last basis."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, *, growing: bool = False) -> None:
         self._highs = _load(program)
+        if growing:
+            # Devex pricing. The default works out a weight for every row again after each new one.
+            _accept(self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1))
         self._rows = np.arange(len(program.row_lower), dtype=np.int32)
         self._columns = np.arange(len(program.cost), dtype=np.int32)
 

@@ -13,11 +13,14 @@ if TYPE_CHECKING:
     from scenarios.plots.days import plot_days
     from scenarios.plots.dispatch import plot_dispatch
     from scenarios.plots.gains import plot_gains
+    from scenarios.plots.offers import plot_assessment, plot_frontier, plot_offer
     from scenarios.plots.prices import plot_prices
     from scenarios.plots.profits import plot_profits
     from scenarios.plots.ranges import plot_ranges
     from scenarios.plots.region import plot_region
     from scenarios.plots.robust import plot_policy, plot_real_time, plot_reliability, plot_reserves, plot_violations
+    from scenarios.plots.security import plot_bands
+    from scenarios.plots.stored_heat import plot_stored_heat
     from scenarios.plots.sweeps import plot_boxes, plot_levels, plot_rmse
     from scenarios.studies.comparison import Comparison, compare
     from scenarios.studies.dispatch import RobustDispatch, dispatch
@@ -46,12 +49,16 @@ __all__ = [
     "load_result",
     "new_case",
     "offer",
+    "plot_assessment",
+    "plot_bands",
     "plot_boxes",
     "plot_convergence",
     "plot_days",
     "plot_dispatch",
+    "plot_frontier",
     "plot_gains",
     "plot_levels",
+    "plot_offer",
     "plot_policy",
     "plot_prices",
     "plot_profits",
@@ -61,6 +68,7 @@ __all__ = [
     "plot_reliability",
     "plot_reserves",
     "plot_rmse",
+    "plot_stored_heat",
     "plot_violations",
     "reserve",
     "roll",
@@ -87,12 +95,16 @@ _MODULES = {
     "load_result": "output.folder",
     "new_case": "files.new_case",
     "offer": "studies.offer",
+    "plot_assessment": "plots.offers",
+    "plot_bands": "plots.security",
     "plot_boxes": "plots.sweeps",
     "plot_convergence": "plots.convergence",
     "plot_days": "plots.days",
     "plot_dispatch": "plots.dispatch",
+    "plot_frontier": "plots.offers",
     "plot_gains": "plots.gains",
     "plot_levels": "plots.sweeps",
+    "plot_offer": "plots.offers",
     "plot_policy": "plots.robust",
     "plot_prices": "plots.prices",
     "plot_profits": "plots.profits",
@@ -102,6 +114,7 @@ _MODULES = {
     "plot_reliability": "plots.robust",
     "plot_reserves": "plots.robust",
     "plot_rmse": "plots.sweeps",
+    "plot_stored_heat": "plots.stored_heat",
     "plot_violations": "plots.robust",
     "reserve": "studies.reserve",
     "roll": "studies.roll",

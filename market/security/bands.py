@@ -1,12 +1,12 @@
-"""The cost of a band: regulation inside it, shedding below and spill above, at the worst errors in a Wasserstein ball."""
+"""A band's cost: regulation inside it, shedding below and spill above, at the worst errors in a Wasserstein ball."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from market.program import Matrix, Vector, joined
-from market.security.stages import FirstStage
+from market.program import Matrix, Program, Vector, joined
+from market.security.stages import FirstStage, Recourse
 from network import Balancing, Security
 
 
@@ -34,8 +34,8 @@ def weather_of(first: FirstStage) -> Weather:
     return Weather(samples, np.minimum(least, samples.min(axis=0)), np.maximum(most, samples.max(axis=0)))
 
 
-def band_cost(first: FirstStage, weather: Weather) -> tuple[Vector, Matrix, Vector, Vector]:
-    """A minimum over new columns: their costs, rows over [first stage, new] with their least values, and lower bounds.
+def band_cost(first: FirstStage, weather: Weather) -> Recourse:
+    """An LP that parts by plant and period, and whose cost is the band's.
 
     The loss is convex in the available power a, so the worst move of a sample is none, or to an end of the support
     (Mohajerin Esfahani and Kuhn). Columns: each ball's multiplier, the loss at both ends, and at each sample.
@@ -51,23 +51,31 @@ def band_cost(first: FirstStage, weather: Weather) -> tuple[Vector, Matrix, Vect
     def times(weights: Vector, columns: Matrix) -> Matrix:
         return sparse.diags_array(weights) @ columns
 
-    # Each line of the loss: its part in the first stage, and its slope in a.
+    # Each line of the loss: its part in the first stage, its slope in a, and its constant. Fuel is saved only by
+    # power above the forecast, or scheduling too little would pass for a sale at a fixed price.
     lines = [
-        (times(paid, schedule) + times(shed - paid, lower), -shed),
-        (times(paid, schedule), -paid),
-        (times(saved, schedule), -saved),
-        (times(saved, schedule) - times(saved + spill, upper), spill),
+        (times(paid, schedule) + times(shed - paid, lower), -shed, 0),
+        (times(paid, schedule), -paid, 0),
+        (0 * schedule, -saved, saved * game.program.upper[first.wind]),
+        (times(saved, schedule) - times(saved + spill, upper), spill, 0),
     ]
     points = np.vstack([weather.least, weather.most, weather.samples])
     losses, nothing = sparse.eye_array(points.size, format="csr"), sparse.csr_array((points.size, size))
-    rows = [[-sparse.vstack([part] * len(points)), nothing, losses] for part, _ in lines]
-    least = [(slope * points).ravel() for _, slope in lines]
+    rows = [[nothing, losses] for _ in lines]
     for end in (0, 1):
         distance = sparse.vstack([sparse.diags_array(np.abs(day - points[end])) for day in weather.samples])
-        rows.append(
-            [None, distance, losses[2 * size :] - sparse.vstack([losses[end * size : (end + 1) * size]] * days)]
-        )
-        least.append(np.zeros(days * size))
+        rows.append([distance, losses[2 * size :] - sparse.vstack([losses[end * size : (end + 1) * size]] * days)])
+    least = np.concatenate(
+        [*((slope * points + constant).ravel() for _, slope, constant in lines), np.zeros(2 * days * size)]
+    )
+    given = [*(-part for part, *_ in lines for _ in points), sparse.csr_array((2 * days * size, first.size))]
     sizes = [size, 2 * size, days * size]
     cost = hours * np.repeat([case.assumed(Security).radius, 0, 1 / days], sizes)
-    return cost, sparse.block_array(rows), np.concatenate(least), np.repeat([0, -np.inf, -np.inf], sizes)
+    bounds = np.repeat([0, -np.inf, -np.inf], sizes), np.full(len(cost), np.inf)
+    return Recourse(
+        Program(cost, sparse.block_array(rows, format="csr"), least, np.full(len(least), np.inf), *bounds),
+        sparse.vstack(given, format="csr"),
+        sparse.csr_array((size, first.size)),
+        np.arange(len(least)) % size,
+        np.arange(len(cost)) % size,
+    )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +23,7 @@ from network.case import INTEGRATED_OPERATOR
 from network.units import Flexible
 
 BOTH: tuple[End, ...] = ("lower", "upper")
+_BREACHES_PER_PERIOD = 3
 _TIDINESS = 1e-4
 """Money for a MW of reserve that is otherwise free, so that only what is needed is held."""
 
@@ -47,7 +49,7 @@ def first_stage(game: Game) -> FirstStage:
 
 
 class TwoStage:
-    """Columns: the first stage; the bands' cost; each outage's cost by period; the worst probabilities' dual."""
+    """Columns: the first stage; its cost by period; the bands' cost; each outage's cost by period; their worst expectation."""
 
     def __init__(self, first: FirstStage, *, outages: bool, dne: bool) -> None:
         case, self.first, self.dne = first.game.case, first, dne
@@ -65,7 +67,9 @@ class TwoStage:
         first, game = self.first, self.first.game
         with explaining(game, binary=options.binary):
             integers = game.commitment if options.binary else NONE
-            best = cutting_planes(self.master, self.verdict, Deadline(options.time_limit), integers, gap)
+            best = cutting_planes(
+                self.master, partial(self.verdict, gap=gap), Deadline(options.time_limit), integers, gap
+            )
         z = np.clip(best.solution.x, self.master.lower, self.master.upper) + 0.0
         costs = np.reshape(
             [state.cost(z[: first.size]).values for state in self.states], (-1, game.case.horizon.periods)
@@ -73,34 +77,53 @@ class TwoStage:
         parts = {
             "schedule": game.total_cost(z[: len(game.variables)]),
             "reserves": float(self._reserve_cost @ (z[first.up] + z[first.down])),
-            "renewable_errors": float(self.master.cost[first.size : self._costs] @ z[first.size : self._costs]),
-            "outages": self.probabilities.worst(costs.ravel()),
+            "renewable_errors": float(self.bands.cost(z[: first.size]).values.sum()) if self.bands else 0.0,
+            "outages": float(self.probabilities.worst(costs.ravel()) @ costs.ravel()),
         }
         return Secured(first, z[: first.size], parts, sum(parts.values()) - max(0.0, best.value - best.bound), costs)
 
-    def verdict(self, point: Vector) -> Verdict:
+    def verdict(self, point: Vector, gap: float) -> Verdict:
+        """Most outages ask the same as the intact grid, so its cuts come first, and then the few that matter most."""
         size, periods = self.first.size, self.first.game.case.horizon.periods
         z, rest = point[:size], len(point) - size
-        cuts: list[Matrix] = [sparse.csr_array((0, len(point)))]
-        sides, costs, feasible = [np.zeros(0)], [np.zeros(0)], True
-
-        def cut(slopes: Matrix, values: Vector, at: Vector, on_rest: Matrix = None) -> None:
-            cuts.append(sparse.hstack([slopes[at], sparse.csr_array((len(at), rest)) if on_rest is None else on_rest]))
-            sides.append((slopes @ z - values)[at])
-
-        for number, state in enumerate([*self.states, self.intact]):
-            if state is not self.intact:
-                cost, own = state.cost(z), self._costs + number * periods + np.arange(periods)
-                low = np.flatnonzero(cost.values > point[own] + 1e-7 * (1 + np.abs(cost.values)))
-                cut(cost.slopes, cost.values, low, -placed(own[low] - size, rest).T)  # type: ignore[arg-type]
-                costs.append(cost.values)
-                if not state.breaches(cost.y):
-                    continue
-            breach = state.breach(z)
-            cut(breach.slopes, breach.values, missed := np.flatnonzero(breach.values > BREACH))  # type: ignore[arg-type]
-            feasible &= not missed.size
-        value = self.master.cost[: self._costs] @ point[: self._costs] + self.probabilities.worst(np.concatenate(costs))
-        return Verdict(float(value) if feasible else math.inf, sparse.vstack(cuts, format="csr"), np.concatenate(sides))
+        breaches, costs = [self.intact.breach(z)], []
+        value, cuts, sides = float(self.master.cost[:size] @ z), [], []
+        if self.bands:
+            band = self.bands.cost(z)
+            value, at = value + band.values.sum(), np.flatnonzero(band.values > point[self._bands] + 1e-8)
+            cuts.append(sparse.hstack([band.slopes[at], -placed(self._bands[at] - size, rest).T]))
+            sides.append((band.slopes @ z - band.values)[at])
+        if breaches[0].values.max() <= BREACH:
+            costs = [state.cost(z) for state in self.states]
+            breaches = [
+                s.breach(z) for s, cost in zip(self.states, costs, strict=True) if s.breaches(cost.y)
+            ] or breaches
+        missed = np.array([breach.values for breach in breaches])
+        worst = np.argsort(-missed, axis=0)[:_BREACHES_PER_PERIOD] * periods + np.arange(periods)
+        at = worst[missed.ravel()[worst] > BREACH]
+        slopes = sparse.vstack([breach.slopes for breach in breaches], format="csr")[at]
+        cuts.append(sparse.hstack([slopes, sparse.csr_array((len(at), rest))]))
+        sides.append(slopes @ z - missed.ravel()[at])
+        feasible = not at.size
+        if costs:
+            real, own = np.concatenate([cost.values for cost in costs]), self._costs + np.arange(len(costs) * periods)
+            weights, believed = self.probabilities.worst(real), self.probabilities.worst(point[own])
+            value += weights @ real
+            if believed @ point[own] > point[-1] + 1e-9 * (1 + abs(point[-1])):
+                cuts.append(self._expectation(believed))
+                sides.append(np.zeros(1))
+            unseen = weights * np.maximum(real - point[own], 0)
+            order = np.argsort(unseen)
+            at = order[np.cumsum(unseen[order]) > max(gap / 8, 1e-10) * max(1.0, abs(value))]
+            # All cuts of a period hold its planned cost. As one variable, that keeps them short.
+            slopes = sparse.vstack([cost.slopes for cost in costs], format="csr")[at]
+            short = slopes + self._planned[at % periods]
+            short.data[np.abs(short.data) < 1e-9] = 0
+            short.eliminate_zeros()
+            others = placed(own[at] - size, rest) + placed(at % periods, rest)
+            cuts.append(sparse.hstack([short, -others.T]))
+            sides.append(slopes @ z - real[at])
+        return Verdict(value if feasible else math.inf, sparse.vstack(cuts, format="csr"), np.concatenate(sides))
 
     def _master(self) -> Program:
         first, program, weather = self.first, self.first.game.program, weather_of(self.first)
@@ -121,17 +144,24 @@ class TwoStage:
         # Without a band, a plant may not exceed its schedule.
         room = np.repeat([np.inf, np.inf if self.dne else 0], plants)
         program = program.with_rows(sparse.vstack([schedule - lower, upper - schedule]), np.zeros(2 * plants), room)
-        if plants:
-            cost, rows, least, lowest = band_cost(first, weather)
-            program = widened(program, cost, lowest).with_rows(rows, least, np.full(len(least), np.inf))
+        self._planned = (self.states or [self.intact])[-1].stage.planned
+        zeros, rows = np.zeros(periods), sparse.hstack([self._planned, -sparse.eye_array(periods)])
+        program = widened(program, zeros, np.full(periods, -np.inf)).with_rows(rows, zeros, zeros)
+        self.bands = Redispatch(band_cost(first, weather), 0) if plants else None
+        self._bands = len(program.cost) + np.arange(plants)
+        case = first.game.case
+        program = widened(program, np.ones(plants), -case.step_hours * case.shortage_price * top)
         self._costs = len(program.cost)
         if not self.outages:
             return program
-        cost, rows = self.probabilities.dual()
         # Until cuts say more, an outage can at best save all that the period could cost.
         game = first.game.program
         saving = np.bincount(first.column_period, np.abs(first.worth) * (game.upper - game.lower))
-        lowest = np.zeros(len(cost))
-        lowest[: len(self.outages) * periods] = -np.tile(saving, len(self.outages))
-        rows = sparse.hstack([sparse.csr_array((rows.shape[0], self._costs)), rows])
-        return widened(program, cost, lowest).with_rows(rows, np.zeros(rows.shape[0]), np.full(rows.shape[0], np.inf))
+        lowest = np.append(-np.tile(saving, len(self.outages)), -np.inf)
+        program = widened(program, np.append(np.zeros(len(lowest) - 1), 1), lowest)
+        likeliest = self._expectation(self.probabilities.worst(np.ones(len(lowest) - 1)))
+        return program.with_rows(likeliest, np.array([-np.inf]), np.zeros(1))
+
+    def _expectation(self, weights: Vector) -> Matrix:
+        """The row that keeps the worst expectation at or above this one."""
+        return sparse.csr_array(np.concatenate([np.zeros(self._costs), weights, [-1]])[None])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from market.program import Matrix, Program, Vector
+from market.program import Program, Vector
 from market.solver import Simplex
 from network import Case, CaseError, Line, PowerLink, Security
 from network.grid import islands
@@ -26,7 +26,7 @@ def cut_off(case: Case, outage: Outage | None) -> set[str]:
         return set()
     parts = islands(case.places("power"), [branch for branch in branches if branch is not outage])
     first, second = (next(part for part in parts if end in part) for end in outage.ends)
-    return set() if first is second else set(min(second, first, key=len))
+    return set() if first is second else set(first if len(first) < len(second) else second)
 
 
 class Probabilities:
@@ -47,15 +47,9 @@ class Probabilities:
         sizes = Program(np.zeros(size), self._sums, np.zeros(rows), self._budgets, np.zeros(size), np.ones(size))
         self._worst = Simplex(sizes) if size else None
 
-    def worst(self, costs: Vector) -> float:
-        """The worst expectation of `costs`, by outage and then period, each against no outage."""
+    def worst(self, costs: Vector) -> Vector:
+        """The probabilities that make the expectation of `costs` greatest. Both go by outage, and then by period."""
         if self._worst is None:
-            return 0.0
-        self._worst.set_cost(-(at_stake := self._radius * np.abs(costs)))
-        return float(np.repeat(self.nominal, self.periods) @ costs + at_stake @ self._worst.solve().x)
-
-    def dual(self) -> tuple[Vector, Matrix]:
-        """The same as a minimum over [costs, multipliers >= 0]: its objective, and rows that must be at least 0."""
-        at_stake, eye = sparse.diags_array(self._radius), sparse.eye_array(len(self._radius))
-        objective = np.concatenate([np.repeat(self.nominal, self.periods), self._budgets, np.ones(len(self._radius))])
-        return objective, sparse.block_array([[-at_stake, self._sums.T, eye], [at_stake, self._sums.T, eye]])
+            return np.zeros(0)
+        self._worst.set_cost(-self._radius * np.abs(costs))
+        return np.repeat(self.nominal, self.periods) + self._radius * np.sign(costs) * self._worst.solve().x

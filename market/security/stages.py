@@ -1,6 +1,6 @@
 """The two stages' variables. The second stage is a copy of the game's own rows, one period at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -17,7 +17,7 @@ End = Literal["lower", "upper"]
 
 
 class FirstStage:
-    """The game's variables, then reserves `up` and `down` for each holder, then each plant's `lower` and `upper` end."""
+    """The game's variables, then reserves `up` and `down` by holder, then each plant's `lower` and `upper` end."""
 
     def __init__(self, game: Game, plain: Point) -> None:
         """`plain` is the deterministic clearing, whose prices value what a period leaves to the next ones."""
@@ -61,10 +61,10 @@ class Recourse:
     planned: Matrix
     row_period: Indices
     column_period: Indices
-    breach: Indices
+    breach: Indices = field(default_factory=NONE.copy)
     """How far the plants' output is from the ends of their bands. It must be 0."""
-    wind: Indices
-    shortage: Indices
+    wind: Indices = field(default_factory=NONE.copy)
+    shortage: Indices = field(default_factory=NONE.copy)
 
 
 def recourse(

@@ -38,6 +38,8 @@ for command in (
     studies.roll,
     uncertain.dispatch,
     uncertain.reserve,
+    uncertain.offer,
+    uncertain.secure,
     cases.cases,
     cases.new,
     cases.check,

@@ -42,3 +42,6 @@ EpsilonOption = Annotated[
     list[str] | None,
     typer.Option(metavar="E", help="Accepted risk of each limit, or FAMILY=E for some. Default: 0.05."),
 ]
+
+BetaOption = Annotated[float, typer.Option(metavar="B", help="The weight of the worst outcomes, from 0 to 1.")]
+TailOption = Annotated[float, typer.Option(metavar="A", help="The share of outcomes that count as the worst.")]

@@ -20,13 +20,13 @@ def self_schedulers(case: "Case", options: list[str] | None, file: str) -> tuple
 
 def values(text: str) -> list[Any]:
     """Values between commas."""
-    return [_value(part) for part in text.split(",") if part.strip()]
+    return [value(part) for part in text.split(",") if part.strip()]
 
 
 def epsilons(options: list[str] | None) -> dict[str, Any] | None:
     """From "0.05" and "line=0.01"."""
     parts = (part.rpartition("=") for option in options or [] for part in re.split(r",(?!\d+$)", option))
-    return {family.strip() or "all": _value(text) for family, _, text in parts} or None
+    return {family.strip() or "all": value(text) for family, _, text in parts} or None
 
 
 def file_keys(files: dict[str, Path | None], column: str | None, settings: list[str] | None) -> dict[str, Any]:
@@ -41,7 +41,7 @@ def file_keys(files: dict[str, Path | None], column: str | None, settings: list[
         if key.startswith("where."):
             keys.setdefault("where", {})[key.removeprefix("where.")] = text
         else:
-            keys[key] = _value(text)
+            keys[key] = value(text)
     given = {option: {**keys, "file": str(file)} for option, file in files.items() if file is not None}
     if keys and not given:
         wanted = " or ".join(f"--{option}" for option in files)
@@ -49,7 +49,7 @@ def file_keys(files: dict[str, Path | None], column: str | None, settings: list[
     return given
 
 
-def _value(text: str) -> Any:
+def value(text: str) -> Any:
     """A number or a flag as in a case file, or else the text."""
     try:
         return tomllib.loads(f"value = {text}")["value"]

@@ -7,6 +7,7 @@ import typer
 
 import scenarios
 from scenarios.cli.options import (
+    BetaOption,
     CaseArgument,
     ColumnOption,
     CommitmentOption,
@@ -21,6 +22,7 @@ from scenarios.cli.options import (
     SchedulerOption,
     SeedOption,
     SelfScheduleOption,
+    TailOption,
     TimeLimitOption,
     WindErrorOption,
 )
@@ -127,6 +129,11 @@ def roll(
     forecast: Annotated[
         Literal["case", "yesterday"], typer.Option(help="The case's price_forecast, or yesterday's cleared prices.")
     ] = "case",
+    offer: Annotated[bool, typer.Option("--offer", help="Add a design with offers from past prices.")] = False,
+    beta: BetaOption = 0.5,
+    tail: TailOption = 0.05,
+    radius: Annotated[float, typer.Option(metavar="R", help="Of the offers' Wasserstein ball, in money/MWh.")] = 0.0,
+    samples: Annotated[int, typer.Option(metavar="N", help="Past days that an offer is made from.")] = 14,
     self_schedule: SelfScheduleOption = None,
     method: MethodOption = "iterative",
     commitment: CommitmentOption = "relaxed",
@@ -144,6 +151,11 @@ def roll(
         result = scenarios.roll(
             loaded,
             forecast=forecast,
+            offer=offer,
+            beta=beta,
+            tail=tail,
+            radius=radius,
+            samples=samples,
             self_schedule=self_schedulers(loaded, self_schedule, case),
             method=method,
             commitment=commitment,

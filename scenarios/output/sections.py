@@ -11,8 +11,10 @@ from network.entry import CARRIERS
 from scenarios.studies.comparison import Comparison
 from scenarios.studies.dispatch import RobustDispatch
 from scenarios.studies.findings import Findings
+from scenarios.studies.offer import Offer
 from scenarios.studies.reserve import Reserves
 from scenarios.studies.roll_result import Roll
+from scenarios.studies.secure import SecureDispatch
 from scenarios.studies.sweep_result import Sweep
 from scenarios.wording.phrases import design_name
 
@@ -43,6 +45,8 @@ def _comparison(result: Comparison) -> Iterator[Section]:
     if result.real_time:
         yield Section("Unseen wind days", [drawing("plot_real_time", result)])
     yield from _schedules(result, _dispatch_tables(result), _price_tables(result))
+    if result.case.pipework:
+        yield Section("Heat in the pipes", [drawing("plot_stored_heat", result)])
     if units := _most_moved(result):
         text = "Ramps are left out of a region. A unit that is only partly on can run outside it."
         if len(units) > MOST_REGIONS:
@@ -89,6 +93,21 @@ def _dispatch(result: RobustDispatch) -> Iterator[Section]:
 
 def _reserves(result: Reserves) -> Iterator[Section]:
     yield Section("Schedule", [drawing("plot_reserves", result)], details=_period_tables(result))
+
+
+def _offer(result: Offer) -> Iterator[Section]:
+    pictures = [drawing("plot_offer", result), *[drawing("plot_stored_heat", result)] * bool(len(result.pipes))]
+    yield Section("Offer", pictures, details=_period_tables(result))
+    if len(result.assessment):
+        yield Section("Unseen days", [drawing("plot_assessment", result)])
+        yield Section("Risk against profit", [drawing("plot_frontier", result)])
+
+
+def _secure(result: SecureDispatch) -> Iterator[Section]:
+    yield Section("Objective")
+    yield Section("Unseen days")
+    pictures = [drawing("plot_reserves", result), *[drawing("plot_bands", result)] * bool(len(result.band_upper))]
+    yield Section("Reserves and bands", pictures, details=_period_tables(result))
 
 
 def _period_tables(result: Findings) -> dict[str, pd.DataFrame]:
@@ -139,5 +158,7 @@ SECTIONS: dict[type, Callable[[Any], Iterator[Section]]] = {
     Roll: _roll,
     RobustDispatch: _dispatch,
     Reserves: _reserves,
+    Offer: _offer,
+    SecureDispatch: _secure,
 }
 """By the type of a result, its report's sections in order. A type that is not here gets only its tables."""

@@ -61,7 +61,7 @@ class Offer(Findings):
     validation: pd.DataFrame = keyed("radius")
     """The cross-validated objective of each radius, if one was to be chosen."""
     assessment: pd.DataFrame = keyed("samples", "radius")
-    """On unseen days: `promised` and real `objective`, how often the promise `holds`, `profit`, `tail_profit`, `gain`."""
+    """On unseen days: `promised`, `objective`, how often the promise `holds`, `profit`, `tail_profit`, `gain`."""
     frontier: pd.DataFrame = keyed("beta")
     network_value: pd.DataFrame = keyed("heat_model")
     """Each heat model's `objective`, its `value` against pipes that store nothing, and the heat `drained`, MWh."""
@@ -176,7 +176,7 @@ def _faults(bid: Bid) -> list[str]:
 def _doubts(bid: Bid, past: Vector) -> list[str]:
     imbalance = bid.game.case.step_hours * bid.game.imbalance(bid.x)
     return [
-        *[f"{imbalance:,.6g} MWh of heat are short or in surplus, at the shortage price"] * (imbalance > 1e-6),
+        *[f"{imbalance:,.6g} MWh of heat are short or in surplus, at the shortage price"] * (imbalance > 1e-3),
         *["a one-day history shows no risk: its tail is its mean"] * (len(past) == 1),
     ]
 

@@ -77,6 +77,9 @@ class Roll:
         table.insert(2, "certified_days", groups["certified"].sum())
         possible = table["saving"]["integrated"]
         table["recovered_share"] = table["saving"] / possible if possible > self.noise else np.nan
+        if "offering" in table.index:
+            foreseen = table["saving"]["self_scheduling"]
+            table["surviving_share"] = table["saving"] / foreseen if foreseen > self.noise else np.nan
         return table
 
     @property

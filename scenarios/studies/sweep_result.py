@@ -73,7 +73,7 @@ class Sweep:
             groups = own.where(counted).groupby([runs["level"], runs["design"]], sort=False)
             mean = groups.mean()
             # All samples meet the same wind days, so more samples do not shrink that part of the interval.
-            margin = np.hypot(mean["wind"], (reach * groups["expected_cost"].sem()).fillna(0))
+            margin = (mean["wind"] ** 2 + (reach * groups["expected_cost"].sem()).fillna(0) ** 2) ** 0.5
             mean["expected_cost_low"], mean["expected_cost_high"] = (
                 mean["expected_cost"] + sign * margin for sign in (-1, 1)
             )

@@ -42,10 +42,11 @@ def answer(comparison: Comparison) -> str:
     saved = comparison.saving("self_scheduling") if names else None
     base, possible = comparison["sequential"].cost, comparison.saving("integrated") or 0.0
     text, currency = savings(comparison.case.currency, base, possible, saved, names), comparison.case.currency
-    if "drcc" in comparison.real_time:
+    if {"drcc", "integrated"} <= set(comparison.real_time):
         extra = np.subtract(comparison.real_time["drcc"].cost, comparison.real_time["integrated"].cost)
+        premium = comparison["drcc"].cost - comparison["integrated"].cost
         text += (
-            f" Hedging against wind errors (drcc) adds {figure(comparison['drcc'].cost - comparison['integrated'].cost)} "
+            f" Hedging against wind errors (drcc) adds {figure(premium)} "
             f"{currency} to the integrated schedule, and on unseen days {'adds' if extra.mean() > -0.005 else 'saves'} "
             f"{figure(abs(extra.mean()))} (± {figure(margin_of(extra))})."
         )

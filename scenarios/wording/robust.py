@@ -35,9 +35,7 @@ def describe_dispatch(result: RobustDispatch) -> Description:
             else "Without a policy of its own, running plants share the errors in proportion to their size."
         )
     if settings["target"] is not None:
-        notes.append(
-            f"Other days chose this epsilon, as the cheapest to break a limit on at most {percent(settings['target'])} %."
-        )
+        notes.append(f"Other days chose this epsilon, as the cheapest to meet {percent(settings['target'])} %.")
     if hedged and settings["policy"] == "published":
         notes.append("The published policy misjudges delayed water. Use it to reproduce the paper, not to operate.")
     if len(result.curve):
@@ -83,7 +81,8 @@ def describe_reserves(result: Reserves) -> Description:
     energy = {"Power, MWh": result.power, "Heat, MWh": result.heat, "Reserve each way, MWh": result.reserves}
     units = pd.DataFrame({title: case.step_hours * table.sum() for title, table in energy.items()})
     tables = {"Schedule": units.reindex(result.power.columns).map(amount).rename_axis("Unit")}
-    answer = f"Energy and reserves cost {figure(result.cost)} {case.currency}, of which reserves {figure(result.reserve_cost)}."
+    answer = f"Energy and reserves cost {figure(result.cost)} {case.currency}, "
+    answer += f"of which reserves {figure(result.reserve_cost)}."
     notes = []
     if case.pipework:
         tables = {

@@ -42,7 +42,14 @@ def _answer(roll: Roll) -> str:
         return f"Not certified: {days}. Those totals are not results."
     saved = summary["saving"].where(summary["saving"].abs() > roll.noise, 0.0)
     base = summary["cost"]["sequential"]
-    return savings(roll.case.currency, base, saved["integrated"], saved.get("self_scheduling"), names)
+    text = savings(roll.case.currency, base, saved["integrated"], saved.get("self_scheduling"), names)
+    if "offering" not in saved:
+        return text
+    money, share = f"{amount(abs(saved['offering']))} {roll.case.currency}", summary["surviving_share"]["offering"]
+    if saved["offering"] < 0:
+        return f"{text} With offers from past prices nothing survives: they cost {money} more than sequential clearing."
+    survives = "" if pd.isna(share) else f", so {100 * share:.1f} % of the saving with perfect foresight survives"
+    return f"{text} Offers from past prices save {money}{survives}."
 
 
 def _totals(roll: Roll) -> pd.DataFrame:

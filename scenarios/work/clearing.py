@@ -3,7 +3,7 @@
 import threading
 import warnings
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +12,9 @@ from agents.units import algebra
 from market import Outcome
 from market.balancing import balance
 from market.designs import Designs
+from market.game import Game
+from market.offering.producer import committing
+from market.offering.risk import Stance
 from market.options import Design, Options
 from market.robust.design import Hedging
 from market.tables import carriers_to_data, dispatch_to_data, tables_to_data
@@ -26,6 +29,19 @@ Forecast = tuple[float, ...] | dict[str, tuple[float, ...]]
 """One series of power prices, or one for each bus."""
 
 
+@dataclass(frozen=True)
+class Offering:
+    """Self-schedulers fix their power first, with this stance and from these days' prices."""
+
+    stance: Stance
+    past: list[tuple[str, str, list[tuple[float, ...]]]]
+    """A carrier, a place, and its prices on each day."""
+
+    def commit(self, game: Game, options: Options) -> Game:
+        past = {(carrier, place): np.array(days) for carrier, place, days in self.past}
+        return committing(game, past, self.stance, options)
+
+
 @dataclass(frozen=True, eq=False)
 class Clearing:
     case: Case
@@ -36,12 +52,13 @@ class Clearing:
     price_error: tuple[float, ...] | None = None
     rolling: bool = False
     """Whether another day follows. The record then holds the schedules and the final state."""
+    offer: "Offering | None" = None
 
     @cached_property
     def key(self) -> str:
         """Equal for clearings that must give the same record."""
         inputs = self.case, self.options, self.design, self.units, self.forecast, self.price_error, self.rolling
-        return digest(versions(), *inputs)
+        return digest(versions(), *inputs, self.offer)
 
     def algebras(self) -> dict[type, Any]:
         """The algebra of each kind of unit. A new process does not know those that a user's script has added."""
@@ -85,9 +102,9 @@ def _record(clearing: Clearing) -> Data:
     if clearing.design == "drcc":
         cleared = Hedging(designs).clear().cleared
     else:
-        cleared = designs.clear(
-            clearing.design, clearing.units, clearing.forecast, clearing.price_error, stay_on=clearing.rolling
-        )
+        before = clearing.offer and partial(clearing.offer.commit, options=clearing.options)
+        given = clearing.design, clearing.units, clearing.forecast, clearing.price_error
+        cleared = designs.clear(*given, stay_on=clearing.rolling, before=before)
     outcome = cleared.outcome
     record: Data = {
         "cost": outcome.cost,
