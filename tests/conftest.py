@@ -22,6 +22,17 @@ def day():
 
 
 @pytest.fixture(scope="session")
+def six_bus():
+    return load_case("six-bus")
+
+
+@pytest.fixture(scope="session")
+def two_chp():
+    with pytest.warns(n.MarketWarning, match="can neither start nor stop"):
+        return load_case("two-chp")
+
+
+@pytest.fixture(scope="session")
 def shared():
     folder = Path(__file__).parents[2] / "shared"
     if not (folder / "cases").is_dir():

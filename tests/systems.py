@@ -151,3 +151,10 @@ def _heat_side(shape, draw, pick, profile):
     start = pick({}, {"initial_supply": 95, "initial_return": 45})
     shared = n.HeatNetwork(supply_min=70, supply_max=120, return_min=25, return_max=65, ambient=profile(5), **start)
     return [shared, *pipes], ["s1", "s2"], [n.HeatLoad(name=node, node=node, demand=profile(62, 0.2)) for node in "ab"]
+
+
+def changed(case, kind, only=None, **keys):
+    """With some keys changed in every entry of a kind, or in the one called `only`."""
+    for entry in case.every(kind):
+        case = case.replace_entry(entry, **keys) if only in (None, entry.name) else case
+    return case

@@ -52,6 +52,7 @@ def test_imports_run_only_downwards():
     for level, package in enumerate(LAYERS):
         assert {path.split("/")[0] for path in importers(package)} <= set(LAYERS[level:])
     assert {path.split("/")[0] for path in importers("pyomo")} == {"agents", "market"}
+    assert importers("clarabel") == {"market/conic.py"}
     assert importers("highspy") == {"market/solver.py"}
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
 from agents.flows.products import FlowModel
 from market.designs import Designs
@@ -12,10 +11,11 @@ from market.diagnosis import explaining
 from market.game import Game
 from market.offering.risk import Stance, selling
 from market.options import Options
-from market.program import NONE, Indices, Matrix, Vector, joined, placed
+from market.program import NONE, Indices, Matrix, Vector, joined, only, placed, scatter
 from market.solver import Deadline, Infeasible, solve_mixed
 from market.variable_flow import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges
 from network import Case, CaseError, HeatLoad
+from network.case import POWER_OPERATOR
 
 HeatModel = Literal["none", "fixed-flow", "variable-flow"]
 
@@ -113,21 +113,22 @@ def variable_flow_bid(case: Case, prices: Vector, stance: Stance, options: Optio
 def committing(game: Game, past: dict[tuple[str, str], Vector], stance: Stance, options: Options) -> Game:
     """The game once each self-scheduler has fixed its power from `past` days' prices, by carrier and place.
 
-    It plans its heat at the mean past heat price, but still answers the real one with what freedom it has left.
+    It values heat at the mean past price, and keeps enough room for all heat demand to be met. In the markets it
+    still answers the real heat price, with what freedom it has left.
     """
     case, program, believed = game.case, game.program, game.origin()
     for (carrier, place), prices in past.items():
         if carrier == "heat":
             believed.duals[game.balances["heat", place].rows] = prices.mean(axis=0)
+    slack = joined(joined([b.shortage, b.surplus]) for (carrier, _), b in game.balances.items() if carrier == "heat")
+    heat_side = [share for name, share in game.agents.items() if name != POWER_OPERATOR]
+    rows, columns = joined(share.rows for share in heat_side), joined(share.columns for share in heat_side)
+    switches = np.flatnonzero(np.isin(columns, game.commitment)) if options.binary else NONE
     for name in game.self_schedulers:
-        own, power = game.agents[name].columns, game.delivered[name]["power"]
-        sales = sparse.csr_array(sales_of(game, [name]))[:, own]
-        offer = selling(
-            game.problem(name, believed), sales, past["power", case.place_of(case.unit(name), "power")], stance
-        )
-        switches = game.switches(name) if options.binary else NONE
-        chosen = solve_mixed(offer, switches, Deadline(options.time_limit), insist=True).x
-        program = program.fixing(
-            power, np.clip(chosen[np.searchsorted(own, power)], program.lower[power], program.upper[power])
-        )
+        cost = only(game.reduced_costs(believed.duals), game.agents[name].columns) + only(program.cost, slack)
+        duty, sales = program.with_cost(cost).part(rows, columns, believed.x), sales_of(game, [name]).tocsr()
+        offer = selling(duty, sales[:, columns], past["power", case.place_of(case.unit(name), "power")], stance)
+        chosen = solve_mixed(offer, switches, Deadline(options.time_limit), insist=True).x[: len(columns)]
+        x = np.clip(scatter(len(cost), columns, chosen), program.lower, program.upper)
+        program = program.fixing(power := game.delivered[name]["power"], x[power])
     return replace(game, program=program)

@@ -49,7 +49,7 @@ def first_stage(game: Game) -> FirstStage:
 
 
 class TwoStage:
-    """Columns: the first stage; its cost by period; the bands' cost; each outage's cost by period; their worst expectation."""
+    """Columns: the first stage; its cost by period; the bands' cost; the outages' costs; their worst expectation."""
 
     def __init__(self, first: FirstStage, *, outages: bool, dne: bool) -> None:
         case, self.first, self.dne = first.game.case, first, dne
@@ -108,7 +108,7 @@ class TwoStage:
         if costs:
             real, own = np.concatenate([cost.values for cost in costs]), self._costs + np.arange(len(costs) * periods)
             weights, believed = self.probabilities.worst(real), self.probabilities.worst(point[own])
-            value += weights @ real
+            value += float(weights @ real)
             if believed @ point[own] > point[-1] + 1e-9 * (1 + abs(point[-1])):
                 cuts.append(self._expectation(believed))
                 sides.append(np.zeros(1))

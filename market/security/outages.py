@@ -52,4 +52,5 @@ class Probabilities:
         if self._worst is None:
             return np.zeros(0)
         self._worst.set_cost(-self._radius * np.abs(costs))
-        return np.repeat(self.nominal, self.periods) + self._radius * np.sign(costs) * self._worst.solve().x
+        moves: Vector = self._radius * np.sign(costs) * self._worst.solve().x
+        return np.asarray(np.repeat(self.nominal, self.periods) + moves)

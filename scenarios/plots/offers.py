@@ -25,7 +25,7 @@ def plot_offer(result: Offer) -> Figure:
 
 
 def plot_assessment(result: Offer) -> Figure:
-    """On unseen days, by radius and number of samples: mean and tail profit in money, and how often the promise holds."""
+    """On unseen days, by radius and samples: mean and tail profit in money, and how often the promise holds."""
     table = _assessed(result).assessment
     picture, (panels,) = style.canvas(1, 3, 3.6, sharex=True)
     money = result.case.currency

@@ -21,10 +21,10 @@ def plot_bands(result: SecureDispatch) -> Figure:
         raise CaseError("the case has no wind or solar plant")
     picture, panels, timeline = over_time(result.case, labels := [f"{short(plant.name)}, MW" for plant in plants])
     for axes, plant in zip(panels, plants, strict=True):
-        ends = (timeline.steps(table[plant.name]) for table in (result.band_lower, result.band_upper))
+        low, high = (timeline.steps(table[plant.name]) for table in (result.band_lower, result.band_upper))
         keys: Keys = [
             (
-                axes.fill_between(timeline.edges, *ends, step="post", facecolor="#4477aa", alpha=0.3, label="band"),
+                axes.fill_between(timeline.edges, low, high, step="post", facecolor="#4477aa", alpha=0.3, label="band"),
                 "band",
             )
         ]

@@ -20,7 +20,8 @@ def describe_offer(result: Offer) -> Description:
     answer = (
         f"Offer {figure(case.step_hours * result.market['offer'].sum())} MWh, for an objective of "
         f"{figure(result.objective)} {case.currency}. On the {settings['days']:,} past days, it would have earned "
-        f"{figure(result.profit)} on average, and {figure(result.tail_profit)} on the worst {100 * settings['tail']:g} %."
+        f"{figure(result.profit)} on average, and {figure(result.tail_profit)} "
+        f"on the worst {100 * settings['tail']:g} %."
     )
     notes = ["Profit leaves out what heat earns, so it may be negative."]
     notes += ["The prices are synthetic, shaped like DK1 in 2017; give your own with --prices."] * settings["synthetic"]

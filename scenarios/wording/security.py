@@ -28,7 +28,7 @@ def describe_secure(result: SecureDispatch) -> Description:
         dearest = result.outages.nlargest(5, "mean_cost")
         columns = {"Probability, %": dearest["probability"].map(percent), "Mean cost": dearest["mean_cost"].map(amount)}
         tables["Dearest outages, for one period"] = pd.DataFrame(columns).rename_axis("Outage")
-    answer = f"The secure dispatch costs {figure(result.cost)} {case.currency}, at most {percent(result.gap)} % above the best."
+    answer = f"The objective is {figure(result.cost)} {case.currency}, within {percent(result.gap)} % of the best."
     days = f"{settings['days']:,} synthetic days" if settings["days"] else "the forecast"
     notes = [
         f"The replay is on {days}, with every outage at its nominal probability, for one period at a time.",

@@ -102,7 +102,7 @@ def _record(clearing: Clearing) -> Data:
     if clearing.design == "drcc":
         cleared = Hedging(designs).clear().cleared
     else:
-        before = clearing.offer and partial(clearing.offer.commit, options=clearing.options)
+        before = partial(clearing.offer.commit, options=clearing.options) if clearing.offer else None
         given = clearing.design, clearing.units, clearing.forecast, clearing.price_error
         cleared = designs.clear(*given, stay_on=clearing.rolling, before=before)
     outcome = cleared.outcome

@@ -8,21 +8,11 @@ import pytest
 
 import network as n
 from market import integrated, simulate_pipes
-from scenarios import compare, load_case, roll
+from scenarios import compare, roll
+from tests.systems import changed
 
 approx = pytest.approx
 C = 4182e-6
-
-
-@pytest.fixture(scope="module")
-def six_bus():
-    return load_case("six-bus")
-
-
-def changed(case, kind, only=None, **keys):
-    for entry in case.every(kind):
-        case = case.replace_entry(entry, **keys) if only in (None, entry.name) else case
-    return case
 
 
 def moved(case, name, node, pipe):

@@ -26,6 +26,9 @@ def test_the_systems_hold_every_kind_of_unit_and_branch():
     assert tables >= {table for table, kind in TABLES.items() if kind.__module__.startswith("network.")} - {
         "node",
         "wind_error",
+        "chance",
+        "balancing",
+        "security",
     }
 
 
