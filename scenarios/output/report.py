@@ -20,7 +20,9 @@ def report(result: Result) -> tuple[str, list[str]]:
     description, faults = describe(result), list[str]()
     own = list(SECTIONS[type(result)](result)) if type(result) in SECTIONS else []
     titles = {section.title for section in own}
-    sections = [*(Section(title) for title in description.tables if title not in titles), *own]
+    others = [Section(title) for title in description.tables if title not in titles]
+    # The main table comes first, with the notes.
+    sections = [*own, *others] if next(iter(description.tables)) in titles else [*others, *own]
     body = [
         tag("h1", description.heading),
         tag("p", description.answer, "answer"),
