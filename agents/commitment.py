@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from network.units import Committed

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from network import Case

@@ -5,7 +5,7 @@ Symbols: p power and q heat in MW, u commitment, h the step in hours.
 
 from functools import singledispatch
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from agents.commitment import commitment

@@ -1,5 +1,7 @@
 """How decisions meet: the market designs, their equilibria, and the certificate."""
 
+import agents  # noqa: F401  First, since it keeps Pyomo from importing more than is needed.
+
 # These names hide the modules `integrated`, `sequential` and `self_scheduling`, which `api` has imported by then.
 from market.api import best_responses, cost_range, integrated, self_scheduling, sequential
 from market.audit import certify

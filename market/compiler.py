@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
@@ -16,7 +16,6 @@ from pyomo.core.expr import (
     ProductExpression,
     SumExpression,
 )
-from pyomo.mpec import Complementarity
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -129,7 +128,7 @@ def variables_of(block: pyo.Block) -> list[Any]:
 
 def constraints_of(block: pyo.Block) -> list[Any]:
     # Pyomo's own HiGHS interfaces skip these without a word, and then answer "optimal".
-    if any(True for _ in block.component_objects(Complementarity, active=True)):
+    if any(kind.__name__ == "Complementarity" for kind in block.collect_ctypes(active=True)):
         raise TypeError("the model holds a complementarity condition that was never linearised")
     return list(block.component_data_objects(pyo.Constraint, active=True))
 

@@ -3,11 +3,12 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 
+from agents import algebra
 from agents.markets import MarketModel, integrated_market, separate_markets
 from market.commitment import staying_on
 from market.diagnosis import explaining
@@ -70,7 +71,7 @@ class Designs:
         if names not in self._separate:
             if len(self._separate) == _KEPT_GAMES:
                 del self._separate[next(reversed(self._separate))]
-            self._separate[names] = compiled(separate_markets, self.case, names)
+            self._separate[names] = _recent(self.case, names, _algebras(self.case))
         game = self._separate[names].expecting(self.forecast if forecast is None else forecast)
         return game if price_error is None or not names else game.misinformed(self._error(price_error))
 
@@ -114,7 +115,7 @@ class Designs:
 
     @cached_property
     def _integrated(self) -> Game:
-        return compiled(integrated_market, self.case)
+        return _recent(self.case, None, _algebras(self.case))
 
     @cached_property
     def _benchmark(self) -> Search:
@@ -127,6 +128,18 @@ class Designs:
             raise CaseError(fault.cause, field="price_error") from None
         assert error is not None
         return self.case.horizon.spread(error)
+
+
+def _algebras(case: Case) -> tuple[Any, ...]:
+    return tuple(algebra.dispatch(type(unit)) for unit in case.units)
+
+
+@lru_cache(maxsize=_KEPT_GAMES)
+def _recent(case: Case, self_schedulers: tuple[str, ...] | None, algebras: tuple[Any, ...]) -> Game:
+    """A notebook clears one case again and again. It may also register a unit's algebra anew, hence that key."""
+    if self_schedulers is None:
+        return compiled(integrated_market, case)
+    return compiled(separate_markets, case, self_schedulers)
 
 
 def compiled(build: Callable[..., MarketModel], *arguments: Any) -> Game:

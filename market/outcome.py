@@ -57,7 +57,8 @@ class Outcome:
     @property
     def cost(self) -> float:
         """Total cost in money, at the real power and without any forecast revenue."""
-        return float(self.cost_parts.sum())
+        imbalance = sum(self._energy(tables[c]) for tables in (self.shortage, self.surplus) for c in CARRIERS)
+        return float(self.unit_costs.to_numpy().sum()) + self.case.shortage_price * imbalance
 
     @cached_property
     def cost_parts(self) -> "pd.Series[float]":
@@ -75,30 +76,28 @@ class Outcome:
     @cached_property
     def curtailed(self) -> pd.DataFrame:
         """Wind and sun that are available but not used, MW by plant and period."""
-        farms = self.case.every(Renewable)
-        used = self.dispatch.power[[farm.name for farm in farms]]
-        available = np.array([self.case.horizon.spread(farm.available) for farm in farms])
-        return used.rsub(available.reshape(len(farms), len(used)).T).clip(lower=0)
+        names = pd.Index([farm.name for farm in self.case.every(Renewable)], name="unit")
+        return pd.DataFrame(self._curtailed(), self.dispatch.power.index, names)
 
     @property
     def curtailment(self) -> float:
         """All curtailed wind and sun, MWh."""
-        return self._energy(self.curtailed)
+        return self.case.step_hours * float(self._curtailed().sum())
 
     @cached_property
     def accounts(self) -> pd.DataFrame:
         """For each unit: energy in MWh, then revenue, cost and profit in money, at the real prices."""
         hours = self.case.step_hours
-        energy = {str(carrier): hours * self.dispatch[carrier].sum() for carrier in CARRIERS}
+        energy = {str(carrier): hours * self.dispatch[carrier].to_numpy().sum(axis=0) for carrier in CARRIERS}
         revenue = {f"{c}_revenue": self._revenue(c) for c in CARRIERS}
         costs = {f"{part}_cost": self.unit_costs[part] for part in self.unit_costs}
-        profit = sum(revenue.values()) - self.unit_costs.sum(axis=1)
-        return pd.DataFrame({**energy, **revenue, **costs, "profit": profit}).rename_axis("unit")
+        return pd.DataFrame({**energy, **revenue, **costs, "profit": self.profit}, self.profit.index)
 
-    @property
+    @cached_property
     def profit(self) -> "pd.Series[float]":
         """Each unit's profit in money. A loss is negative."""
-        return self.accounts["profit"]
+        money = self._revenue("power") + self._revenue("heat") - self.unit_costs.to_numpy().sum(axis=1)
+        return pd.Series(money, self.unit_costs.index, name="profit")
 
     @property
     def payment(self) -> "pd.Series[float]":
@@ -112,7 +111,7 @@ class Outcome:
         rents = {}
         for c in CARRIERS:
             slack = np.vdot(self.prices[c].to_numpy(), self.shortage[c].to_numpy() - self.surplus[c].to_numpy())
-            rent = self.payment[c] - self.accounts[f"{c}_revenue"].sum() - self.case.step_hours * slack
+            rent = self.payment[c] - self._revenue(c).sum() - self.case.step_hours * slack
             rents[c] = float(rent) if len(self.case.places(c)) > 1 else 0.0
         return pd.Series(rents, name="congestion_rent")
 
@@ -154,11 +153,16 @@ class Outcome:
     def _demand(self, carrier: Carrier) -> Any:
         return np.array([self.case.demand(carrier, str(place)) for place in self.prices[carrier]]).T
 
-    def _revenue(self, carrier: Carrier) -> "pd.Series[float]":
+    def _curtailed(self) -> Any:
+        farms, used = self.case.every(Renewable), self.dispatch.power
+        available = np.reshape([self.case.horizon.spread(farm.available) for farm in farms], (len(farms), len(used))).T
+        return (available - used.to_numpy()[:, [list(used).index(farm.name) for farm in farms]]).clip(0)
+
+    def _revenue(self, carrier: Carrier) -> Any:
         dispatch, prices, case = self.dispatch[carrier], self.prices[carrier], self.case
         places = {unit.name: case.place_of(unit, carrier) for unit in case.units}
         paid = prices.to_numpy()[:, [list(prices).index(places[str(name)]) for name in dispatch]]
-        return pd.Series(case.step_hours * (paid * dispatch.to_numpy()).sum(axis=0), dispatch.columns, float)
+        return case.step_hours * (paid * dispatch.to_numpy()).sum(axis=0)
 
     def _energy(self, power: pd.DataFrame) -> float:
         return self.case.step_hours * float(power.to_numpy().sum())

@@ -5,7 +5,6 @@ from dataclasses import replace
 from market.commitment import round_up
 from market.equilibrium.gap import Search
 from market.equilibrium.iterative import iterate
-from market.equilibrium.kkt import solve_kkt
 from market.game import Game
 from market.options import Options
 from market.solver import Deadline
@@ -14,7 +13,12 @@ from market.solver import Deadline
 def find_equilibrium(game: Game, options: Options) -> Search:
     def find(game: Game) -> Search:
         deadline = Deadline(options.time_limit)
-        return iterate(game, deadline) if options.method == "iterative" else solve_kkt(game, deadline, options.start)
+        if options.method == "iterative":
+            return iterate(game, deadline)
+        # It needs Pyomo's transformations, which take a second to import.
+        from market.equilibrium.kkt import solve_kkt
+
+        return solve_kkt(game, deadline, options.start)
 
     relaxed = find(game)
     if not options.binary:

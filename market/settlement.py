@@ -102,15 +102,19 @@ class Labels:
         return Prices(*self.by_carrier(lambda balance: point.duals[balance.rows] + 0.0))
 
     def by_carrier(self, read: Callable[[Balance], Vector]) -> list[pd.DataFrame]:
-        balances = self.game.balances.items()
+        balances = self.game.balances
         return [
-            pd.DataFrame({at: read(balance) for (of, at), balance in balances if of == carrier}, self.periods)
-            for carrier in CARRIERS
+            pd.DataFrame(np.array([read(balances[carrier, at]) for at in places]).T, self.periods, index)
+            for carrier, (places, index) in self._places.items()
         ]
+
+    @cached_property
+    def _places(self) -> dict[Carrier, tuple[tuple[str, ...], "pd.Index"]]:
+        return {carrier: (places := self.game.case.places(carrier), pd.Index(places)) for carrier in CARRIERS}
 
     def unit_costs(self, x: Vector) -> pd.DataFrame:
         game = self.game
         money = dict(zip(game.cost_parts, game.part_matrix @ x + game.part_constants, strict=True))
         parts = dict.fromkeys(["production", "startup", *(part for _, part in money)])
-        table = {part: [money.get((name, part), 0.0) for name in game.delivered] for part in parts}
-        return pd.DataFrame(table, self.units, dtype=float)
+        table = [[money.get((name, part), 0.0) for part in parts] for name in game.delivered]
+        return pd.DataFrame(np.reshape(table, (-1, len(parts))), self.units, list(parts), dtype=float)

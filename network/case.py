@@ -127,7 +127,7 @@ class Case(Settings):
 
         def changed(plant: Renewable) -> Unit:
             if samples is not None or share is None:
-                return plant.replace(error_std=None, error_mean=0)
+                return plant.replace(error_std=None, error_mean=None)
             return plant.replace(error_std=[share * power for power in self.horizon.spread(plant.available)])
 
         kept = {key: value for key, value in own.given().items() if key.endswith("correlation")}

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,6 +30,8 @@ def balanced_flows(
     pipes: Sequence[Pipe], located: Sequence[Located], network: Sequence[NetworkEntry], horizon: Horizon
 ) -> Flows:
     """Raises `CaseError` where water would appear or vanish."""
+    import networkx as nx
+
     graph: nx.DiGraph[str] = nx.DiGraph([pipe.ends for pipe in pipes])
     if not nx.is_directed_acyclic_graph(graph):
         circle = [edge[0] for edge in nx.find_cycle(graph)]

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import networkx as nx
-
 from network.entry import Located
 from network.errors import CaseError
 from network.grid import NetworkEntry
@@ -156,6 +154,8 @@ class Pipework:
     @cached_property
     def _safe_inlets(self) -> dict[tuple[Side, str], tuple[float, float]]:
         """The inlet temperatures from which a pipe's water keeps every limit on its way through the network."""
+        import networkx as nx
+
         ambient, found = self.shared.next_ambient or 0.0, {}
         for side in SIDES:
             graph: nx.DiGraph[str] = nx.DiGraph([self.ends(side, pipe) for pipe in self.pipes])

@@ -64,7 +64,7 @@ class WindErrors:
 
 def wind_errors(plants: Sequence[Renewable], table: WindError, horizon: Horizon) -> WindErrors | None:
     """None if the case states no errors. Raises `CaseError` if they cannot be."""
-    stated = [plant for plant in plants if plant.error_std is not None or plant.error_mean != 0]
+    stated = [plant for plant in plants if plant.error_std is not None or plant.error_mean is not None]
     whole = next((key for key in ("samples", "covariance") if getattr(table, key) is not None), None)
     if not stated and not whole:
         if table.given():
@@ -81,7 +81,7 @@ def wind_errors(plants: Sequence[Renewable], table: WindError, horizon: Horizon)
     try:
         if table.samples is not None:
             return _estimated(tuple(plants), horizon, np.array(table.samples))
-        mean = np.concatenate([horizon.spread(plant.error_mean) for plant in plants])
+        mean = np.concatenate([horizon.spread(plant.error_mean or 0.0) for plant in plants])
         return WindErrors(tuple(plants), horizon, mean, _covariance(plants, table, horizon))
     except CaseError as error:
         raise error.within(entry=table.entry, field=whole or "correlation") from None

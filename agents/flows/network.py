@@ -1,7 +1,7 @@
 """Nodes, stations and pumps at variable flows, after Skalyga and Wu 2020."""
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from agents.flows.products import Factor, FlowModel, factor, product

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from agents.flows.products import Factor, FlowModel, factor, product

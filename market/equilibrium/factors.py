@@ -1,7 +1,6 @@
 """Sparse LU factors that follow a matrix through rank-one changes."""
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from market.program import Matrix, Vector
 from market.solver import SolverError
@@ -13,6 +12,8 @@ class Factors:
     """The inverse of a matrix, as (I - U'W) times the inverse that was last factorised."""
 
     def __init__(self, matrix: Matrix) -> None:
+        from scipy.sparse.linalg import splu
+
         try:
             self._lu = splu(matrix.tocsc())
         except RuntimeError as error:

@@ -13,7 +13,6 @@ from market.game import Game, Point
 from market.options import Options
 from market.outcome import Outcome
 from market.pricing import with_chosen_prices
-from market.ranges.proof import Proof
 from market.ranges.walk import Walk
 from market.settlement import settle
 from market.solver import Deadline, SolverError, solve_mixed
@@ -57,6 +56,9 @@ class CostRange:
 
 def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
     """Search from a certified outcome for half of the time at most, and give the rest to the MILP."""
+    # It needs Pyomo's transformations, which take a second to import.
+    from market.ranges.proof import Proof
+
     outcome, deadline = cleared.outcome, Deadline(seconds)
     if outcome.design == "integrated":
         return CostRange(outcome, outcome, True, True)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.linalg import lsqr
 
 from market.designs import Cleared, Designs
 from market.equilibrium.gap import Search
@@ -70,6 +69,8 @@ class Hedging:
 
     def _unhedged(self) -> Hedged:
         """The deterministic schedule. For a replay, running plants share the errors in proportion to their size."""
+        from scipy.sparse.linalg import lsqr
+
         game, point = self.nominal.game, self.nominal.point
         problem = chance_program(game, self.errors, Chance(), ANSWERS["published"], 1.0, self.options)
         size = np.full(len(point.x), 1e-6)

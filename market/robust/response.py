@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from market.game import Game
 from market.program import Indices, Matrix, joined, placed
@@ -99,6 +98,8 @@ def _parts(game: Game, answers: Answers) -> tuple[Indices, Indices, Indices]:
 
 
 def _solved(square: Matrix, sides: Matrix) -> Matrix:
+    from scipy.sparse.linalg import splu
+
     if not square.shape[1]:
         return sparse.csr_array((0, sides.shape[1]))
     try:

@@ -32,7 +32,9 @@ class Renewable(Unit):
         NonNegativeSeries | None,
         about("Standard deviation of the real power about `available`.", "MW", absent="no error", series=True),
     ] = None
-    error_mean: Annotated[Series, about("Mean of the real power less `available`.", "MW", series=True)] = 0.0
+    error_mean: Annotated[
+        Series | None, about("Mean of the real power less `available`.", "MW", absent="0", series=True)
+    ] = None
     capacity: Annotated[NonNegative | None, about("The real power never exceeds it.", "MW", absent="no limit")] = None
 
     def check_horizon(self, horizon: Horizon) -> None:

@@ -28,7 +28,9 @@ def integrated_cost(case):
     for carrier in ("power", "heat"):
         network.add("Load", carrier, bus=carrier, p_set=case[f"{carrier}_load"][0]["demand"])
     network.add("Generator", "wind", bus="power", p_nom=1, p_max_pu=case["wind"][0]["available"])
-    network.add("Generator", plants.index, bus="power", p_nom=plants["power_max"], marginal_cost=plants["marginal_cost"])
+    network.add(
+        "Generator", plants.index, bus="power", p_nom=plants["power_max"], marginal_cost=plants["marginal_cost"]
+    )
     heat_cost = chps["fuel_price"] * chps["fuel_per_heat"]
     network.add("Generator", chps.index, " heat", bus="heat", p_nom=chps["heat_max"], marginal_cost=heat_cost)
     slack = {"bus": ["power", "heat"] * 2, "sign": [1, 1, -1, -1], "p_nom": 1e4, "marginal_cost": 3000}

@@ -1,113 +1,163 @@
-"""Times and certifies the benchmark cases: python -m tests.benchmarks.run [--fleets N] [--studies-only]
+"""Measures heatwatt against its targets: python -m tests.benchmarks.run [PART ...]
 
-Exits with 1 if any outcome is not certified. The times are reported, never judged.
+It needs the extra "benchmark". It ends with an error if an outcome is not certified. A missed target is only reported.
 """
 
 import argparse
 import os
 import platform
 import statistics
-import subprocess
 import sys
-import time
+import tomllib
 import warnings
-from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
-from pathlib import Path
 
-import psutil
+import numpy as np
 
-from market import self_scheduling
-from network import MarketWarning
-from scenarios import compare, load_case
+import network as n
+from market import SolverError, self_scheduling
+from market.designs import Designs
+from market.options import Options
+from market.robust.design import Hedging
+from market.robust.violations import replay
+from market.solver import Deadline
+from scenarios import compare, dispatch, load_case, offer, secure, sweep
+from tests.benchmarks.measuring import ROOT, command, median, process, solver_clock, timed
 from tests.fleets import random_fleet
 
-ROOT = Path(__file__).parents[2]
+DAY = "scenarios/cases/day.toml"
 YEAR = "../shared/cases/dk1-2017.toml"
-STUDIES = [
-    ("compare day --range", "30 s", None),
-    ("compare city", "15 s", None),
-    (f"roll {YEAR} --start 2017-01-01 --days 365", "90 s, 500 MB", YEAR),
-]
-"""Each command, its target, and the file that it needs."""
 
 
-def measure(work, jobs):
-    """Run each job, print one row of the table, and return the results."""
-    results, seconds = [], []
-    for job in jobs:
-        began = time.perf_counter()
-        results.append(job())
-        seconds.append(time.perf_counter() - began)
-    certified = sum(getattr(result, "certified", None) or getattr(result, "returncode", 1) == 0 for result in results)
-    print(
-        f"| {work} | {certified} of {len(jobs)} | {statistics.median(seconds):.3f} | {max(seconds):.3f} |", flush=True
+def row(work, measured, target="", met=None):
+    print(f"| {work} | {measured} | {target} | {'' if met is None else 'yes' if met else 'NO'} |", flush=True)
+
+
+def peer():
+    from tests.benchmarks.peer import integrated_cost
+
+    day, data = load_case("day"), tomllib.loads((ROOT / DAY).read_text("utf-8"))
+    if abs(integrated_cost(data) - compare(day)["integrated"].cost) > 0.01:
+        sys.exit("PyPSA finds another cost")
+    # In turns, so that both meet the same load on the machine. The first turn only warms the caches.
+    turns = [(command("compare day").seconds, process("-m", "tests.benchmarks.peer", DAY).seconds) for _ in range(6)]
+    ours, theirs = np.median(turns[1:], axis=0)
+    row("`heatwatt compare day`, whole process", f"{ours:.2f} s; PyPSA {theirs:.2f} s", "1/3", ours <= theirs / 3)
+    theirs = median(partial(integrated_cost, data), 7)
+    for label, cold in (("a new case", True), ("the same case again", False)):
+        ours = median(partial(compare, day), 21, cold=cold)
+        row(f"The same in a warm process, {label}", f"{ours:.3f} s; PyPSA {theirs:.2f} s", "1/10", ours <= theirs / 10)
+    seconds = statistics.median(command("--help").seconds for _ in range(5))
+    row("`heatwatt --help`", f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
+
+
+def milp():
+    day = load_case("day")
+    ours = median(partial(self_scheduling, day), 31)
+
+    def cold():
+        try:
+            return "finds it" if self_scheduling(day, method="kkt-milp", start="cold").certified else "has none"
+        except SolverError:
+            return "has none"
+
+    seconds, verdict = timed(cold)
+    text = f"{ours:.3f} s; the cold MILP {verdict} after {seconds:.0f} s"
+    row("`day` equilibrium, certified", text, "1,000 times faster", seconds >= 1000 * ours)
+
+
+def sweeps():
+    run = partial(sweep, "day", levels=[5], samples=1000, progress=False)
+    with solver_clock() as spent:
+        alone = timed(partial(run, jobs=1))[0]
+    row(
+        "Sweep of 1,000 forecasts",
+        f"{alone:.0f} s, of which solvers {sum(spent):.0f} s",
+        "twice theirs",
+        alone <= 2 * sum(spent),
     )
-    return results if certified == len(jobs) else sys.exit(f"not certified: {work}")
+    both = timed(partial(run, jobs=2))[0]
+    row("The same on two workers", f"{both:.0f} s, {alone / both:.2f} times as fast", "1.6 times", alone >= 1.6 * both)
 
 
-def whole_process(arguments):
-    """Run a command. Returns its exit code, its seconds, and the most MB that it and its workers held together."""
-    began, peak = time.perf_counter(), 0
-    command = [sys.executable, "-m", "scenarios", *arguments]
-    with psutil.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(part.memory_info().rss for part in [process, *process.children(recursive=True)]))
-            time.sleep(0.1)
-    return process.returncode, time.perf_counter() - began, peak / 1e6
+def fleets():
+    times = [timed(partial(self_scheduling, random_fleet(seed, 4 + seed % 17)))[0] for seed in range(200)]
+    middle, slowest = statistics.median(times), max(times)
+    text = f"median {middle:.2f} s, slowest {slowest:.1f} s"
+    row("200 synthetic fleets of 4 to 20 units, 24 h", text, "1 s and 15 s", middle < 1 and slowest < 15)
+    for work, shape in (
+        ("20 units, 96 quarter-hours", (20, 96, 0.25)),
+        ("10 units, 168 h", (10, 168)),
+        ("200 units, 24 h", (200,)),
+    ):
+        code = "import sys, market, tests.fleets as f; sys.exit(not market.self_scheduling(f.random_fleet({}, *{})).certified)"
+        runs = [process("-c", code.format(seed, shape)) for seed in range(3)]
+        seconds, memory = max(run.seconds for run in runs), max(run.megabytes for run in runs)
+        row(f"{work}, worst of 3", f"{seconds:.1f} s, {memory:.0f} MB", "60 s, 2 GB", seconds < 60 and memory < 2000)
 
 
 def studies():
-    print("| Command | Target | Time, s | Memory, MB |\n| --- | --- | --- | --- |")
-    for command, target, needed in STUDIES:
-        if needed and not (ROOT / needed).exists():
-            print(f"| `heatwatt {command}` | {target} | skipped: no such file | |")
-            continue
-        code, seconds, memory = whole_process(command.split())
-        if code:
-            sys.exit(f"heatwatt {command} ended with exit code {code}")
-        print(f"| `heatwatt {command}` | {target} | {seconds:.1f} | {memory:.0f} |", flush=True)
+    for line, target in (("compare day --range", 30), ("compare city", 15)):
+        seconds = command(line).seconds
+        row(f"`heatwatt {line}`", f"{seconds:.1f} s", f"{target} s", seconds <= target)
+    if not (ROOT / YEAR).exists():
+        return row("A year by `roll`", "skipped: its data is not here")
+    short, year = (command(f"roll {YEAR} --start 2017-01-01 --days {days} --jobs 2") for days in (36, 365))
+    row(
+        "2017 by `roll`",
+        f"{year.seconds:.0f} s, {year.megabytes:.0f} MB",
+        "90 s, 500 MB",
+        year.seconds <= 90 and year.megabytes <= 500,
+    )
+    linear = year.seconds <= 365 / 36 * short.seconds and year.megabytes <= 1.2 * short.megabytes
+    row("36 days of it", f"{short.seconds:.1f} s, {short.megabytes:.0f} MB", "time linear, memory flat", linear)
 
 
-def clearings(fleets):
-    warnings.simplefilter("ignore", MarketWarning)
-    day, two_hour = load_case("day"), load_case("two-hour")
-    compare(two_hour)
+def uncertainty():
+    six_bus = load_case("six-bus")
+    seconds = median(partial(dispatch, six_bus), 5)
+    row("`dispatch` of `six-bus`, with its replay", f"{seconds:.2f} s", "2 s", seconds <= 2)
+    hedged, errors = (
+        Hedging(Designs(six_bus, Options())).clear(),
+        six_bus.wind_errors.draw(5000, np.random.default_rng(0)),
+    )
+    seconds = median(partial(replay, hedged, errors), 5)
+    row("Replay of 5,000 days", f"{seconds:.2f} s", "1 s", seconds < 1)
+    hedging = Hedging(Designs(six_bus.assuming(n.Chance, memory=4), Options()))
+    problem, safety = hedging.problem, hedging.problem.safety(hedging.chance)
+    cuts, cones = (
+        timed(partial(solve, safety, Deadline(120)))[0] for solve in (problem.by_cuts, problem.by_interior_point)
+    )
+    row("Its cones at `--memory 4`", f"Clarabel {cones:.1f} s; cutting planes {cuts:.1f} s")
+    seconds, varied = timed(partial(offer, "two-chp", network="variable-flow"))
+    gain = varied.objective - offer("two-chp", network="fixed-flow").objective
+    text = f"{seconds:.1f} s; {gain:,.0f} EUR above fixed flows, gap {100 * varied.gap:.2f} %"
+    row("`offer` of `two-chp`, variable flows", text, "60 s, no worse", seconds <= 60 and gain >= 0)
+    seconds, found = timed(partial(secure, "feeder", outages=True, dne=True))
+    row(
+        "`secure` of `feeder`, outages and bands",
+        f"{seconds:.0f} s, gap {100 * found.gap:.2f} %",
+        "60 s, 0.5 %",
+        seconds <= 60,
+    )
 
-    def equilibria(cases, **options):
-        return [partial(self_scheduling, case, **options) for case in cases]
 
-    print("| Work | Certified | Median, s | Slowest, s |\n| --- | --- | --- | --- |")
-    measure("`day` equilibrium", equilibria([day] * 30))
-    measure("`day`, three designs", [partial(compare, day)] * 10)
-    measure("`day`, three designs, binary", [partial(compare, day, commitment="binary")] * 10)
-    command = [sys.executable, "-m", "scenarios", "compare", "day"]
-    measure("`heatwatt compare day`, whole process", [partial(subprocess.run, command, capture_output=True)] * 5)
-    measure("`two-hour`, KKT MILP, cold", equilibria([two_hour] * 5, method="kkt-milp"))
-    measure("`day`, KKT MILP, iterative start", equilibria([day] * 3, method="kkt-milp"))
-    found = measure("Synthetic fleets, 4 to 20 units, 24 h", equilibria(map(random_fleet, range(fleets))))
-    for work, shape in (
-        ("10 units, 168 h", (10, 168)),
-        ("20 units, 96 quarter-hours", (20, 96, 0.25)),
-        ("200 units, 24 h", (200,)),
-    ):
-        measure(f"Synthetic, {work}", equilibria(random_fleet(seed, *shape) for seed in range(3)))
-    pivoted = sum("pivoting" in list(outcome.trace.summary["step"]) for outcome in found)
-    print(f"\nPivoting finished {pivoted} of the {fleets} fleets; exchange alone settled the rest.\n")
+PARTS = {part.__name__: part for part in (peer, milp, sweeps, fleets, studies, uncertainty)}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fleets", type=int, default=200)
-    parser.add_argument("--studies-only", action="store_true", help="time only the range and the year")
-    options = parser.parse_args()
-    packages = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyomo"))
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
+    if unknown := set(chosen := parser.parse_args().parts or PARTS) - set(PARTS):
+        parser.error(f"unknown: {', '.join(unknown)}")
+    warnings.simplefilter("ignore", n.MarketWarning)
+    packages = ", ".join(f"{name} {version(name)}" for name in ("highspy", "clarabel", "pyomo", "pypsa"))
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}\n")
-    if not options.studies_only:
-        clearings(options.fleets)
-    studies()
+    print("| Work | Measured | Target | Met |\n| --- | --- | --- | --- |")
+    compare("two-hour")
+    for part in chosen:
+        PARTS[part]()
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from scenarios.files.case_data import case_to_data
 from scenarios.files.new_case import _toml
 from tests.fleets import random_fleet
 
-BUILT_IN = ["city", "day", "six-bus", "two-hour", "week"]
+BUILT_IN = ["city", "day", "feeder", "four-node", "six-bus", "six-bus-hour", "two-chp", "two-hour", "week"]
 
 
 def test_compare_prints_a_table_and_the_answer(heatwatt):
