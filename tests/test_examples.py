@@ -71,6 +71,7 @@ def test_only_public_names_are_imported(path):
     ("name", "printed", "written"),
     [
         ("comparison", "recovers 98.3%", {"dispatch.pdf", "report.html", "result.json"}),
+        ("network_storage", "10.82", {"stored_heat.png"}),
         ("sweeps", "6108.22", {"forecast.png", "information.png", "participants.png", "fuel.png"}),
     ],
 )
