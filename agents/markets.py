@@ -10,8 +10,8 @@ from agents.flows.network import VariableFlows
 from agents.flows.products import FlowModel
 from agents.problems import heat_operator, integrated_operator, power_operator, self_scheduler
 from network import Case
-from network.case import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
 from network.entry import CARRIERS
+from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
 from network.units import Unit
 
 

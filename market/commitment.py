@@ -6,7 +6,7 @@ from market.game import Game, Point
 from market.options import Options
 from market.program import Program, Vector, scatter
 from market.solver import Deadline, Infeasible, SolverError, solve, solve_mixed
-from network.case import HEAT_OPERATOR
+from network.operators import HEAT_OPERATOR
 
 UNFINISHED_TIES = "the time limit ended the search for the heat operator's cheapest tie"
 _OFF = 1e-7

@@ -7,7 +7,7 @@ from market.game import Game
 from market.options import Options
 from market.pricing import with_chosen_prices
 from market.solver import Deadline
-from network.case import INTEGRATED_OPERATOR
+from network.operators import INTEGRATED_OPERATOR
 
 
 def clear_jointly(game: Game, options: Options) -> Search:

@@ -6,7 +6,7 @@ from market.equilibrium.gap import Search
 from market.game import Game
 from market.options import Options
 from market.pricing import with_chosen_prices
-from network.case import HEAT_OPERATOR, POWER_OPERATOR
+from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
 
 def clear_in_turn(game: Game, options: Options) -> Search:

@@ -1,7 +1,6 @@
 """A case: units, loads, networks and the settings of the markets."""
 
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 from pydantic import AfterValidator, InstanceOf
 
 from network import variants
+from network.consistency import check_names, check_tanks, common_length
 from network.demand_errors import headroom
 from network.entry import CARRIERS, Carrier, Entry, Located
 from network.errors import CaseError, MarketWarning, suggest
@@ -36,10 +36,6 @@ Kind = TypeVar("Kind", bound=Entry)
 State = Mapping[str, Mapping[str, Any]]
 """Fields by the name of a unit, or by the table and name of a part of a network."""
 GROUPS: dict[str, type[Entry]] = {"units": Unit, "loads": Load, "network": NetworkEntry, "assumptions": Assumption}
-
-HEAT_OPERATOR = "heat_operator"
-POWER_OPERATOR = "power_operator"
-INTEGRATED_OPERATOR = "integrated_operator"
 
 
 class Case(Settings):
@@ -323,14 +319,14 @@ class Case(Settings):
         if entries == 0:
             raise CaseError("the case has no units and no loads")
         check_entry_count(entries, len(self.network))
-        self._check_names()
+        check_names(self)
         if any(isinstance(values, Timed) for *_, values in self.all_series()):
             self._fit_timed_series()
         # Derived, so it stays out of `given` and follows the series through `replace`.
-        self.__dict__["periods"] = self._common_length()
+        self.__dict__["periods"] = common_length(self)
         if self.start is not None and self.horizon.periods * self.step_hours > 50 * 8784:
             raise CaseError("a case with a start may cover at most 50 years", field="periods")
-        self._check_tanks()
+        check_tanks(self)
         for unit in self.units:
             try:
                 self.operated(unit).check_horizon(self.horizon)
@@ -339,19 +335,6 @@ class Case(Settings):
         # Both are checked as they are made.
         if self._places and not self.pipework and (shared := self.every(HeatNetwork)):
             raise CaseError("the case has no [[pipe]] for it to apply to", entry=shared[0].table)
-
-    def _check_tanks(self) -> None:
-        owners, tanks = [unit.name for unit in self.every(Coupling)], {tank.name: tank for tank in self.every(Tank)}
-        for tank in tanks.values():
-            if tank.owner is not None and tank.owner not in owners:
-                cause = f'there is no CHP or heat pump "{tank.owner}"; {suggest(tank.owner, owners)}'
-                raise CaseError(cause, entry=tank.entry, field="owner")
-        for load in self.every(HeatLoad):
-            here = [name for name, tank in tanks.items() if self.place_of(tank, "heat") == self.place_of(load, "heat")]
-            if load.tank is not None and load.tank not in here:
-                cause = f'its node has no tank "{load.tank}" that serves no other load; {suggest(load.tank, here)}'
-                raise CaseError(cause, entry=load.entry, field="tank")
-            tanks.pop(load.tank or "", None)
 
     def _fit_timed_series(self) -> None:
         lengths = [len(values) for *_, values in self.all_series() if type(values) is tuple]
@@ -369,30 +352,3 @@ class Case(Settings):
             return tuple(means)
 
         self.__dict__.update({field: tuple(values) for field, values in self._with_series(fitted).items()})
-
-    def _check_names(self) -> None:
-        seen: dict[tuple[str, str], Entry] = {}
-        for entry in (*self.units, *self.loads, *self.network):
-            kind = "unit" if isinstance(entry, Unit) else entry.carrier if isinstance(entry, Branch) else entry.table
-            key = kind, entry.name
-            if key in seen:
-                cause = f"duplicate name; an earlier {seen[key].table} has it too"
-                raise CaseError(cause, entry=entry.entry, field="name")
-            seen[key] = entry
-        if twice := [table for table, count in Counter(item.table for item in self.assumptions).items() if count > 1]:
-            raise CaseError("may stand only once", entry=f"[{twice[0]}]")
-        for unit in self.units:
-            if unit.name in (HEAT_OPERATOR, POWER_OPERATOR, INTEGRATED_OPERATOR):
-                raise CaseError("results use this name for an operator", entry=unit.entry, field="name")
-
-    def _common_length(self) -> int:
-        length, source = self.periods, f"periods is {self.periods}"
-        for entry, field, values in self.all_series():
-            if not isinstance(values, tuple):
-                continue
-            if length is None:
-                length, source = len(values), f"{field} of {entry} has {len(values)}"
-            elif len(values) != length:
-                cause = f"series of unequal length: this one has {len(values)} values, but {source}"
-                raise CaseError(cause, entry=entry, field=field)
-        return length or 1

@@ -3,7 +3,7 @@
 from market.clearing import best_response
 from market.equilibrium.gap import Search, Step, gap, is_closed
 from market.game import Game, Point
-from network.case import HEAT_OPERATOR, POWER_OPERATOR
+from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
 _DIGITS = 6
 

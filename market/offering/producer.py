@@ -15,7 +15,7 @@ from market.program import NONE, Indices, Matrix, Vector, joined, only, placed, 
 from market.solver import Deadline, Infeasible, solve_mixed
 from market.variable_flow import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges
 from network import Case, CaseError, HeatLoad
-from network.case import POWER_OPERATOR
+from network.operators import POWER_OPERATOR
 
 HeatModel = Literal["none", "fixed-flow", "variable-flow"]
 

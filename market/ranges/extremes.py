@@ -16,7 +16,7 @@ from market.pricing import with_chosen_prices
 from market.ranges.walk import Walk
 from market.settlement import settle
 from market.solver import Deadline, SolverError, solve_mixed
-from network.case import HEAT_OPERATOR, POWER_OPERATOR
+from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
 CHEAPEST, DEAREST = 1.0, -1.0
 _BINARY_TRIES = 30

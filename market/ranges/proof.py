@@ -9,7 +9,7 @@ from market.equilibrium.kkt import bound_binds, first_bound
 from market.game import Game, Point
 from market.inequalities import Inequalities
 from market.solver import Deadline
-from network.case import HEAT_OPERATOR
+from network.operators import HEAT_OPERATOR
 
 _MARGIN = 10.0
 _PAIRS_A_SECOND = 400

@@ -17,7 +17,7 @@ from market.game import Game, Point
 from market.inequalities import Inequalities
 from market.program import Vector, scatter
 from market.solver import Deadline, SolverError, solve
-from network.case import POWER_OPERATOR
+from network.operators import POWER_OPERATOR
 
 _CLIMBS = 200
 _IDLE_CLIMBS = 2

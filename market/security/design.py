@@ -19,7 +19,7 @@ from market.security.redispatch import BREACH, Redispatch
 from market.security.stages import End, FirstStage, recourse
 from market.solver import Deadline
 from network import Security
-from network.case import INTEGRATED_OPERATOR
+from network.operators import INTEGRATED_OPERATOR
 from network.units import Flexible
 
 BOTH: tuple[End, ...] = ("lower", "upper")

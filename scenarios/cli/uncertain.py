@@ -69,7 +69,7 @@ def dispatch(
             memory=memory,
             nonnegative=nonnegative or None,
             wind_error=wind_error,
-            samples=files.get("fit"),
+            fit=files.get("fit"),
             errors=files.get("errors", errors),
             days=days,
             seed=seed,
@@ -103,7 +103,7 @@ def reserve(
             risk=risk,
             epsilon=epsilon,
             wind_error=wind_error,
-            samples=file_keys({"fit": fit}, None, read).get("fit"),
+            fit=file_keys({"fit": fit}, None, read).get("fit"),
             commitment=commitment,
             time_limit=time_limit,
         )

@@ -51,11 +51,11 @@ def uncertain(case: Case | Source, wind_error: float | None, samples: Any = None
     """The case with the errors and the keys of `[chance]` that a study's options give."""
     loaded = clearable(case)
     if wind_error is not None and samples is not None:
-        raise CaseError("cannot go with samples, which give the errors' size", field="wind_error")
+        raise CaseError("cannot go with samples to fit, which give the errors' size", field="wind_error")
     if samples is not None and (names := [plant.name for plant in loaded.every(Renewable)]):
         from scenarios.files.history import past_days
 
-        samples = past_days(samples, loaded, "samples", names)
+        samples = past_days(samples, loaded, "fit", names)
     if wind_error is not None or samples is not None:
         loaded = loaded.with_wind_error(wind_error, samples=samples)
     if isinstance(epsilon := chance.get("epsilon"), Mapping):

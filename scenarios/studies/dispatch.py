@@ -68,7 +68,7 @@ def dispatch(
     memory: int | None = None,
     nonnegative: bool | None = None,
     wind_error: float | None = None,
-    samples: Any = None,
+    fit: Any = None,
     errors: Any = "gaussian",
     days: int | None = None,
     seed: int = 0,
@@ -80,13 +80,13 @@ def dispatch(
     """Clear heat and power together, so that each limit holds with probability 1 - `epsilon` under wind errors.
 
     `risk`, `epsilon`, `policy`, `memory` and `nonnegative` replace the keys of the case's `[chance]`. `epsilon` may
-    map families of limits to their own. `wind_error` states the errors as a share of the forecast, and `samples`
-    as past days in MW. The policy is replayed on `days` (5,000) of "gaussian" or "skewed" `errors`, or on a file or
+    map families of limits to their own. `wind_error` states the errors as a share of the forecast, or `fit`
+    gives past days in MW. The policy is replayed on `days` (5,000) of "gaussian" or "skewed" `errors`, or on a file or
     table of them. `curve` repeats that at other epsilons. With a `target` for the share of days with any violation,
     half of the days choose the cheapest epsilon that meets it, and the other half test that.
     """
     loaded = uncertain(
-        case, wind_error, samples, risk=risk, epsilon=epsilon, policy=policy, memory=memory, nonnegative=nonnegative
+        case, wind_error, fit, risk=risk, epsilon=epsilon, policy=policy, memory=memory, nonnegative=nonnegative
     )
     chance, options = loaded.assumed(Chance), Options(commitment=commitment, time_limit=time_limit)
     named = errors if isinstance(errors, str) and errors in get_args(Shape) else "given"

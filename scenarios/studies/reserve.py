@@ -56,7 +56,7 @@ def reserve(
     risk: Risk | None = None,
     epsilon: float | None = None,
     wind_error: float | None = None,
-    samples: Any = None,
+    fit: Any = None,
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
 ) -> Reserves:
@@ -64,7 +64,7 @@ def reserve(
 
     Each period's pipes are in steady state. The options are those of `dispatch`.
     """
-    loaded = uncertain(case, wind_error, samples, risk=risk, epsilon=epsilon)
+    loaded = uncertain(case, wind_error, fit, risk=risk, epsilon=epsilon)
     chance = loaded.assumed(Chance)
     found = clear_with_reserves(loaded, Options(commitment=commitment, time_limit=time_limit))
     plan, outcome, periods = found.plan, found.outcome, period_index(loaded)

@@ -91,7 +91,7 @@ def fleets():
         ("10 units, 168 h", (10, 168)),
         ("200 units, 24 h", (200,)),
     ):
-        code = "import sys, market, tests.fleets as f; sys.exit(not market.self_scheduling(f.random_fleet({}, *{})).certified)"
+        code = "import market, tests.fleets as f; assert market.self_scheduling(f.random_fleet({}, *{})).certified"
         runs = [process("-c", code.format(seed, shape)) for seed in range(3)]
         seconds, memory = max(run.seconds for run in runs), max(run.megabytes for run in runs)
         row(f"{work}, worst of 3", f"{seconds:.1f} s, {memory:.0f} MB", "60 s, 2 GB", seconds < 60 and memory < 2000)

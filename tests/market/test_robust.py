@@ -125,7 +125,7 @@ def test_the_smallest_epsilon_that_is_named_works():
 
 def test_samples_give_bias_and_covariance():
     samples = [[-12], [-2], [-7]]
-    result = dispatch(two_plants(), samples=samples)
+    result = dispatch(two_plants(), fit=samples)
     assert result.deterministic_cost == approx(1000 + 7 * 30)
     assert result.cost == approx(1070 + 10 * (K * 5 + 7), abs=1e-3)
 
@@ -137,11 +137,11 @@ def test_the_public_wind_scenarios_half_to_fit_and_half_to_test(six_bus, shared)
     farms = [values for values in data.values() if getattr(values, "shape", ()) in ((24, 10_000), (10_000, 24))]
     days = 100 * np.stack([farm if len(farm) > 24 else farm.T for farm in farms], axis=1)
     errors = days - days[:5000].mean(axis=0)
-    result = dispatch(six_bus, samples=errors[:5000], errors=errors[5000:], epsilon=0.1)
+    result = dispatch(six_bus, fit=errors[:5000], errors=errors[5000:], epsilon=0.1)
     assert result.certified
     assert 0 < max(result.violations.values()) < 0.1
     with pytest.warns(n.MarketWarning, match="is broken on"):
-        dispatch(six_bus, samples=errors[:5000], errors=errors[5000:], epsilon=0.01, risk="gaussian")
+        dispatch(six_bus, fit=errors[:5000], errors=errors[5000:], epsilon=0.01, risk="gaussian")
 
 
 @pytest.mark.parametrize(

@@ -15,11 +15,13 @@ import pytest
 from matplotlib.dates import num2date
 from matplotlib.text import Text
 
+import network as n
 import scenarios
 from market import Dispatch, Prices, best_responses, integrated, self_scheduling
 from network import Case, CaseError, Generator, MarketWarning, PowerLoad
 from scenarios import (
     compare,
+    load_case,
     plot_boxes,
     plot_convergence,
     plot_days,
@@ -38,6 +40,9 @@ from scenarios.plots.embedding import data_url
 from scenarios.plots.lettering import short
 from scenarios.work.clearing import failure
 from tests.fleets import degenerate_fleet, random_fleet
+from tests.market.test_offering import small
+from tests.market.test_robust import two_plants
+from tests.market.test_security import triangle
 
 quietly = pytest.mark.filterwarnings("ignore::network.MarketWarning")
 OF_COMPARISONS = [plot_dispatch, plot_prices, plot_region, plot_profits, plot_convergence, plot_ranges]
@@ -313,6 +318,18 @@ def test_every_picture_marks_what_is_not_certified(compared, errors, choices, ro
         ([plot_gains], choices, spoilt(choices, 1, "self_scheduling")),
         (OF_ROLLS, rolled, spoilt(rolled, 1, "integrated", failed)),
     ]
+    hedged = scenarios.compare(two_plants().assuming(n.Balancing, days=3))
+    broken = replace(hedged["drcc"], certificate=doubted.certificate)
+    trials.append(([scenarios.plot_real_time], hedged, replace(hedged, designs=hedged.designs | {"drcc": broken})))
+    piped = integrated(load_case("four-node"))
+    trials.append(([scenarios.plot_stored_heat], piped, replace(piped, certificate=doubted.certificate)))
+    for found, names in (
+        (scenarios.dispatch(two_plants(), days=9, curve=[0.1]), "reserves policy violations reliability"),
+        (scenarios.offer(small(1), [[30], [10]] * 7, assess=True), "offer assessment frontier"),
+        (scenarios.secure(triangle(1)), "bands"),
+    ):
+        plots = [getattr(scenarios, f"plot_{name}") for name in names.split()]
+        trials.append((plots, found, replace(found, certified=False)))
     tried = {plot.__name__ for plots, *_ in trials for plot in plots}
     assert tried == {name for name in scenarios.__all__ if name.startswith("plot_")}
     for plots, good, bad in trials:
