@@ -1,6 +1,7 @@
 """Past days from a user's file or table, each on the periods of a case."""
 
 import os
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from itertools import count, pairwise, takewhile
@@ -17,8 +18,9 @@ from network.horizon import Horizon, step_length
 from network.schema import rows_of
 from network.window import Window
 from scenarios.files.curves import CurveFile
+from scenarios.files.numerals import is_number
 from scenarios.files.series_file import Folder, SeriesFile
-from scenarios.files.table import grids, same
+from scenarios.files.table import Row, grids, same
 from scenarios.files.text import located
 
 Array = NDArray[np.float64]
@@ -35,7 +37,7 @@ def past_days(source: Any, case: Case, field: str, names: Sequence[str] = (), fo
         source = {"file": source}
     if isinstance(source, Mapping):
         keys = {**source, "file": os.fspath(source.get("file", ""))}
-        columns = [keys.pop("column")] if "column" in keys else _named_columns(keys["file"], folder, names)
+        columns = [keys.pop("column")] if "column" in keys else _columns(keys["file"], folder, names, width)
         if not columns:
             return _rows(keys, folder, width)
         if len(columns) < len(names):
@@ -95,14 +97,33 @@ def by_the_clock(prices: Any, yesterday: Horizon, today: Horizon) -> tuple[float
     return tuple(np.interp(today.clock(), times, means, period=86_400).tolist())
 
 
-def _named_columns(file: str, folder: Path, names: Sequence[str]) -> list[str]:
-    if not names:
-        return []
+def _columns(file: str, folder: Path, names: Sequence[str], width: int) -> list[str]:
+    """The columns through time that a file has for `names`, or its only one. A file with a row for each day has none."""
     try:
-        cells = {cell for _, rows in grids(located(file, folder)) for row in rows[:30] for cell in row.cells}
+        readings = [rows for _, rows in grids(located(file, folder))]
     except CaseError as error:
         raise error.within(file=file) from None
-    return [name for name in names if any(same(name, cell) for cell in cells)]
+    if not names:
+        return next((found for rows in readings if width > 1 and (found := _only_column(rows))), [])
+    cells = [cell for rows in readings for row in rows[:30] for cell in row.cells]
+    if named := [name for name in names if any(same(name, cell) for cell in cells)]:
+        return named
+    pattern = {name: re.compile(rf"{re.escape(name)}[\W_]+\w?\d+\S*", re.IGNORECASE) for name in names}
+    headed = list(dict.fromkeys(name for cell in cells for name in names if pattern[name].fullmatch(cell)))
+    if headed != [name for name in names if name in headed]:
+        raise CaseError(f"has its plants as {', '.join(headed)}; put them in the case's order", file=file)
+    return []
+
+
+def _only_column(rows: list[Row]) -> list[str]:
+    """The header of the one column of numbers that stands beside others, such as times."""
+    places = {tuple(at for at, cell in enumerate(row.cells) if is_number(cell)) for row in rows[-20:][1:]}
+    if len(places) != 1 or len(numbers := places.pop()) != 1 or len(rows[-1].cells) < 2:
+        return []
+    above = takewhile(
+        lambda cell: not is_number(cell), (row.cells[numbers[0]] for row in rows if len(row.cells) > numbers[0])
+    )
+    return list(above)[-1:]
 
 
 def _rows(keys: dict[str, Any], folder: Path, width: int) -> Array:

@@ -7,7 +7,17 @@ import pandas as pd
 import pytest
 
 import network as n
-from scenarios import load_case, load_result, new_case, offer, plot_bands, plot_reserves, plot_violations, secure
+from scenarios import (
+    dispatch,
+    load_case,
+    load_result,
+    new_case,
+    offer,
+    plot_bands,
+    plot_reserves,
+    plot_violations,
+    secure,
+)
 from scenarios.files.case_data import case_to_data
 from scenarios.files.new_case import write_case
 from scenarios.output.result_json import to_json
@@ -110,3 +120,17 @@ def test_pictures_show_the_result_and_refuse_another():
     assert max(tops) == approx(result.reserve_up.sum(axis=1).max())
     with pytest.raises(TypeError, match="RobustDispatch"):
         plot_violations(result)
+
+
+def test_plants_in_another_order_are_refused(tmp_path):
+    pd.DataFrame(ERRORS[:, :, 0], columns=["B h1", "A h1"]).to_csv(tmp_path / "errors.csv", index=False)
+    case = n.Case(units=[n.Wind(name=name, available=9) for name in "AB"])
+    with pytest.raises(n.CaseError, match="has its plants as B, A; put them in the case's order"):
+        dispatch(case, fit=tmp_path / "errors.csv")
+
+
+@pytest.mark.parametrize("form", [{}, {"sep": ";", "decimal": ","}])
+def test_an_export_with_one_column_of_prices_needs_no_name(tmp_path, form):
+    times = pd.date_range("2026-01-13", periods=48, freq="h")
+    pd.DataFrame({"time": times, "EUR/MWh": times.hour + 0.5}).to_csv(tmp_path / "prices.csv", index=False, **form)
+    assert list(offer(small(24), tmp_path / "prices.csv").market["mean"]) == approx(list(np.arange(24) + 0.5))
