@@ -98,7 +98,7 @@ def by_the_clock(prices: Any, yesterday: Horizon, today: Horizon) -> tuple[float
 
 
 def _columns(file: str, folder: Path, names: Sequence[str], width: int) -> list[str]:
-    """The columns through time that a file has for `names`, or its only one. A file with a row for each day has none."""
+    """A file's columns through time for `names`, or its only one. A file with a row for each day has none."""
     try:
         readings = [rows for _, rows in grids(located(file, folder))]
     except CaseError as error:

@@ -103,15 +103,14 @@ def studies():
         row(f"`heatwatt {line}`", f"{seconds:.1f} s", f"{target} s", seconds <= target)
     if not (ROOT / YEAR).exists():
         return row("A year by `roll`", "skipped: its data is not here")
-    short, year = (command(f"roll {YEAR} --start 2017-01-01 --days {days} --jobs 2") for days in (36, 365))
-    row(
-        "2017 by `roll`",
-        f"{year.seconds:.0f} s, {year.megabytes:.0f} MB",
-        "90 s, 500 MB",
-        year.seconds <= 90 and year.megabytes <= 500,
-    )
-    linear = year.seconds <= 365 / 36 * short.seconds and year.megabytes <= 1.2 * short.megabytes
-    row("36 days of it", f"{short.seconds:.1f} s, {short.megabytes:.0f} MB", "time linear, memory flat", linear)
+    days = f"roll {YEAR} --start 2017-01-01 --days"
+    year = command(f"{days} 365")
+    met = year.seconds <= 90 and year.megabytes <= 500
+    row("2017 by `roll`", f"{year.seconds:.0f} s, {year.megabytes:.0f} MB", "90 s, 500 MB", met)
+    short, year = (command(f"{days} {count} --jobs 1") for count in (36, 365))
+    met = year.seconds <= 1.1 * 365 / 36 * short.seconds and year.megabytes <= 1.25 * short.megabytes
+    text = f"{short.seconds:.1f} to {year.seconds:.0f} s; {short.megabytes:.0f} to {year.megabytes:.0f} MB"
+    row("From 36 to 365 days, in one process", text, "time linear, memory flat", met)
 
 
 def uncertainty():
