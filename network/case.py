@@ -220,7 +220,10 @@ class Case(Settings):
             up, down = headroom(load, self.horizon)
         except CaseError as error:
             raise error.within(entry=load.entry) from None
-        return unit.replace(headroom_up=up, headroom_down=down)
+        own = {key: self.horizon.spread(getattr(unit, key)) for key in ("headroom_up", "headroom_down")}
+        return unit.replace(
+            **{key: list(map(max, own[key], needed)) for key, needed in zip(own, (up, down), strict=True)}
+        )
 
     def pump_bus(self, node: Node) -> str:
         """Where the pump of a node draws its power."""

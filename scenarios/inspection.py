@@ -61,7 +61,7 @@ def inspect_case(case: Case | Source) -> tuple[Case, pd.DataFrame]:
             *window,
             *_origin(readings.get((entry, field))),
         )
-        for entry, field, values in loaded.all_series()
+        for entry, field, values in loaded.replace(units=list(map(loaded.operated, loaded.units))).all_series()
     ]
     table = pd.DataFrame(rows, columns=["entry", "series", *_COLUMNS], dtype=object)
     typed = table.astype({"entry": str, "series": str, "min": float, "mean": float, "max": float, "periods": int})

@@ -45,4 +45,5 @@ for command in (
     cases.check,
     cases.import_matpower,
 ):
-    app.command()(command)
+    # A first sentence that is cut to the width of the list would say too little.
+    app.command(short_help=command.__doc__)(command)

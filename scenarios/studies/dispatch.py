@@ -1,6 +1,7 @@
 """The study that dispatches under wind errors, and replays the policy on unseen days."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
@@ -139,6 +140,9 @@ def _unseen(case: Case, errors: Any, days: int | None, seed: int) -> Vector:
         if (days or DAYS) * len(known.mean) > 50 * _MOST_DAYS:
             raise CaseError(f"is past the limit of {50 * _MOST_DAYS // len(known.mean):,} for this case", field="days")
         return known.draw(days or DAYS, np.random.default_rng(seed), errors)  # type: ignore[arg-type]
+    file = errors.get("file") if isinstance(errors, Mapping) else errors
+    if isinstance(file, str) and not os.path.exists(os.path.expanduser(file)):
+        raise CaseError(f'"{file}" is neither "gaussian", "skewed" nor a file', field="errors")
     return past_days(errors, case, "errors", [plant.name for plant in known.plants])[:days]
 
 

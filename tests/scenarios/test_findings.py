@@ -1,6 +1,7 @@
 """The commands under uncertainty: their JSON, their files and pictures, and the files that they read."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,7 @@ def test_a_result_is_printed_saved_drawn_and_loaded_whole(heatwatt, tmp_path, ca
         ("dispatch six-bus --epsilon lines=0.1", 2, 'did you mean "line"?'),
         ("dispatch six-bus --epsilon 0.01", 1, "about the smallest that works is"),
         ("dispatch six-bus --risk gaussian --epsilon 0.7", 2, "at most 0.5"),
+        ("dispatch six-bus --errors skew", 2, 'is neither "gaussian", "skewed" nor a file'),
         ("compare day --epsilon 0.1", 2, "needs wind errors"),
         ("compare day --wind-error 10", 2, "a share of the forecast from 0 to 1"),
         ("offer day --network fixed-flow", 2, "needs a case with pipes"),
@@ -134,3 +136,18 @@ def test_an_export_with_one_column_of_prices_needs_no_name(tmp_path, form):
     times = pd.date_range("2026-01-13", periods=48, freq="h")
     pd.DataFrame({"time": times, "EUR/MWh": times.hour + 0.5}).to_csv(tmp_path / "prices.csv", index=False, **form)
     assert list(offer(small(24), tmp_path / "prices.csv").market["mean"]) == approx(list(np.arange(24) + 0.5))
+
+
+def held(old, new):
+    """Whether everything in `old` is still in `new`."""
+    if isinstance(old, dict):
+        return all(key in new and held(value, new[key]) for key, value in old.items())
+    if isinstance(old, list):
+        return len(old) == len(new) and all(map(held, old, new))
+    return new == (approx(old) if isinstance(old, float) else old)
+
+
+@pytest.mark.parametrize("study", ["dispatch", "drcc", "offer", "reserve", "roll", "secure", "sweep"])
+def test_saved_results_of_format_1_open_whole(study):
+    path = Path(__file__).parent / "format_1" / "studies" / f"{study}.json"
+    assert held(json.loads(path.read_text("utf-8")), json.loads(to_json(load_result(path))))
