@@ -11,7 +11,6 @@ from network.schema import check_whole
 from scenarios.files.case_data import Data
 from scenarios.files.case_file import Source
 from scenarios.files.history import by_the_clock
-from scenarios.inspection import clearable
 from scenarios.studies.common import chosen_units, concluded, results_folder
 from scenarios.studies.days import day_spans, load_days
 from scenarios.studies.roll_result import Roll
@@ -55,7 +54,7 @@ def roll(
     whole = load_days(case, days, start)
     units = chosen_units(whole, self_schedule, case)
     spans = day_spans(whole.horizon)
-    clearable(whole.window(*max(spans, key=lambda span: span[1])))
+    whole.window(*max(spans, key=lambda span: span[1])).check_clearable()
     designs = designs_with(units)
     chains = {str(design): _Chain(whole, spans, options, design, units, forecast) for design in designs}
     settings: Data = {"method": method, "commitment": commitment, "time_limit": time_limit, "forecast": forecast}

@@ -17,6 +17,7 @@ from scenarios import (
     plot_bands,
     plot_reserves,
     plot_violations,
+    roll,
     secure,
 )
 from scenarios.files.case_data import case_to_data
@@ -151,3 +152,8 @@ def held(old, new):
 def test_saved_results_of_format_1_open_whole(study):
     path = Path(__file__).parent / "format_1" / "studies" / f"{study}.json"
     assert held(json.loads(path.read_text("utf-8")), json.loads(to_json(load_result(path))))
+
+
+def test_a_roll_does_not_ask_for_the_wind_errors_that_it_never_uses():
+    case = two_plants(periods=2).replace(step_hours=24).with_wind_error(samples=[[1, 2], [3, 1], [0, 0]])
+    assert roll(case, jobs=1, progress=False).summary["cost"]["integrated"] == approx(2 * 24 * 1000)
