@@ -3,7 +3,9 @@
 Symbols: p power and q heat in MW, u commitment, h the step in hours.
 """
 
+from collections.abc import Iterable
 from functools import singledispatch
+from typing import Any
 
 import pyomo.core as pyo
 
@@ -144,3 +146,8 @@ def _while_on(block: UnitBlock, name: str, u: pyo.Var, least: float, most: float
 def _output_costs(unit: Cogenerator, block: UnitBlock, p: pyo.Var, q: pyo.Var) -> None:
     block.pay(unit.power_cost, p.__getitem__)
     block.pay(unit.heat_cost, q.__getitem__)
+
+
+def algebras(units: Iterable[Unit]) -> dict[type, Any]:
+    """The algebra that is registered now for each of these kinds of unit."""
+    return {type(unit): algebra.dispatch(type(unit)) for unit in units}

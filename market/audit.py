@@ -49,5 +49,5 @@ def _complete(program: Program) -> Vector:
     """The best values of the open variables, breaking the rows no more than the fixed ones force."""
     rows, columns = program.matrix.shape
     slack = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])
-    least_breach = solve(program.with_cost(np.zeros(columns)).with_columns(slack, np.ones(2 * rows)))
+    least_breach = solve(program.with_cost(np.zeros(columns)).with_columns(np.ones(2 * rows), entries=slack))
     return solve(program.admitting(least_breach.x[:columns])).x

@@ -67,8 +67,7 @@ def balance(game: Game, outcome: Outcome) -> RealTime:
     program, days = _redispatch(game, outcome, rules), unseen_days(game)
     upper = program.upper.copy()
     # Room for any wind, so that the bounds which stand for "no limit" do not bind.
-    for balance in game.balances.values():
-        upper[balance.surplus] = upper[balance.shortage] = np.inf
+    upper[game.slack_columns()] = np.inf
     cost = program.cost.copy()
     cost[wind] -= rules.spill_price * hours
     simplex, found = Simplex(replace(program, cost=cost, upper=upper)), []
@@ -101,8 +100,8 @@ def _redispatch(game: Game, outcome: Outcome, rules: Balancing) -> Program:
     starts, on = (joined(own[name] for own in may_stay if name in own) for name in ("start", "on"))
     upper = program.upper.copy()
     upper[starts], upper[on] = np.maximum(solve(program).x[starts], 0) + 1e-12, game.program.upper[on]
-    (rows, columns), count = program.matrix.shape, len(planned)
+    columns, count = len(program.cost), len(planned)
     price = np.full(2 * count, rules.redispatch_price * game.case.step_hours)
     change = sparse.hstack([placed(joined(moved), columns).T, -sparse.eye_array(count), sparse.eye_array(count)])
-    widened = replace(program, upper=upper).with_columns(sparse.csr_array((rows, 2 * count)), price)
+    widened = replace(program, upper=upper).with_columns(price)
     return widened.with_rows(change, np.array(planned), np.array(planned))

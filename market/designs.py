@@ -8,8 +8,8 @@ from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 
-from agents import algebra
 from agents.markets import MarketModel, integrated_market, separate_markets
+from agents.units import algebras
 from market.commitment import staying_on
 from market.diagnosis import explaining
 from market.equilibrium.gap import Search
@@ -131,11 +131,11 @@ class Designs:
 
 
 def _algebras(case: Case) -> tuple[Any, ...]:
-    return tuple(algebra.dispatch(type(unit)) for unit in case.units)
+    return tuple(algebras(case.units).values())
 
 
 @lru_cache(maxsize=_KEPT_GAMES)
-def _recent(case: Case, self_schedulers: tuple[str, ...] | None, algebras: tuple[Any, ...]) -> Game:
+def _recent(case: Case, self_schedulers: tuple[str, ...] | None, rules: tuple[Any, ...]) -> Game:
     """A notebook clears one case again and again. It may also register a unit's algebra anew, hence that key."""
     if self_schedulers is None:
         return compiled(integrated_market, case)

@@ -37,7 +37,7 @@ def broken_limits(game: Game, binary: bool) -> list[str]:
     )
     limits = np.flatnonzero(stated.row_lower < stated.row_upper)
     slack = sparse.eye_array(rows + len(soft), format="csc")[:, limits]
-    elastic = stated.with_columns(sparse.hstack([slack, -slack]), np.ones(2 * len(limits)))
+    elastic = stated.with_columns(np.ones(2 * len(limits)), entries=sparse.hstack([slack, -slack]))
     x = solve_mixed(elastic, game.commitment if binary else soft[:0], Deadline(_SEARCH_TIME), insist=True).x
     labels = [*game.constraints, *(game.variables[column] for column in soft)]
     breaches = zip((labels[row] for row in limits), x[columns:].reshape(2, -1).sum(axis=0), strict=True)

@@ -20,7 +20,7 @@ def with_least_flows(game: Game, x: Vector) -> Vector:
     rows = np.unique(game.program.matrix[:, columns].tocoo().row)
     flows = game.program.admitting(x).part(rows, columns, x)
     count, identity = len(columns), sparse.eye_array(len(columns))
-    sized = flows.with_columns(sparse.csr_array((len(rows), count)), np.ones(count))
+    sized = flows.with_columns(np.ones(count))
     sizes = sparse.block_array([[identity, identity], [-identity, identity]])
     with suppress(SolverError):
         least = solve(sized.with_rows(sizes, np.zeros(2 * count), np.full(2 * count, np.inf))).x

@@ -90,12 +90,21 @@ class Game:
     def network_columns(self, carrier: Carrier) -> Indices:
         return joined(columns for quantity in self.networks[carrier].values() for columns in quantity.values())
 
+    def slack_columns(self, carrier: Carrier | None = None) -> Indices:
+        """Shortage and surplus, of one carrier or of both."""
+        balances = (balance for (of, _), balance in self.balances.items() if carrier in (None, of))
+        return joined(at for balance in balances for at in (balance.shortage, balance.surplus))
+
+    def unit_columns(self, *names: str) -> Indices:
+        """Every unit's real variables of these names."""
+        return joined(own[name] for own in self.delivered.values() for name in names if name in own)
+
     def total_cost(self, x: Vector) -> float:
         return float(self.system_cost @ x + self.part_constants.sum())
 
     def imbalance(self, x: Vector) -> float:
         """Shortage and surplus, MW summed over periods."""
-        return float(sum(x[balance.shortage].sum() + x[balance.surplus].sum() for balance in self.balances.values()))
+        return float(x[self.slack_columns()].sum())
 
     def money_scale(self, x: Vector) -> float:
         """What tolerances on money are a share of."""

@@ -39,13 +39,14 @@ class Program:
         )
 
     def with_columns(
-        self, matrix: Matrix, cost: Vector, lower: Vector | None = None, upper: Vector | None = None
+        self, cost: Vector, lower: Vector | None = None, upper: Vector | None = None, *, entries: Matrix = None
     ) -> "Program":
-        """The program with further variables, by default from 0 upwards."""
+        """The program with further variables, by default from 0 upwards and without `entries` in its rows."""
+        entries = sparse.csr_array((len(self.row_lower), len(cost))) if entries is None else entries
         return replace(
             self,
             cost=np.concatenate([self.cost, cost]),
-            matrix=sparse.hstack([self.matrix, matrix], format="csr"),
+            matrix=sparse.hstack([self.matrix, entries], format="csr"),
             lower=np.concatenate([self.lower, np.zeros(len(cost)) if lower is None else lower]),
             upper=np.concatenate([self.upper, np.full(len(cost), np.inf) if upper is None else upper]),
         )

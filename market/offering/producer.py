@@ -120,7 +120,7 @@ def committing(game: Game, past: dict[tuple[str, str], Vector], stance: Stance, 
     for (carrier, place), prices in past.items():
         if carrier == "heat":
             believed.duals[game.balances["heat", place].rows] = prices.mean(axis=0)
-    slack = joined(joined([b.shortage, b.surplus]) for (carrier, _), b in game.balances.items() if carrier == "heat")
+    slack = game.slack_columns("heat")
     heat_side = [share for name, share in game.agents.items() if name != POWER_OPERATOR]
     rows, columns = joined(share.rows for share in heat_side), joined(share.columns for share in heat_side)
     switches = np.flatnonzero(np.isin(columns, game.commitment)) if options.binary else NONE

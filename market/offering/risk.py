@@ -66,7 +66,7 @@ def closed_form(program: Program, sales: Matrix, prices: Vector, stance: Stance)
     priced, periods = program.with_cost(program.cost - sales.T @ earned), len(earned)
     if (sales @ program.lower >= 0).all():
         return priced
-    bought = priced.with_columns(sparse.csr_array((len(program.row_lower), periods)), paid - earned)
+    bought = priced.with_columns(paid - earned)
     return bought.with_rows(
         sparse.hstack([sales, sparse.eye_array(periods)]), np.zeros(periods), np.full(periods, np.inf)
     )
@@ -101,7 +101,6 @@ def full_form(program: Program, sales: Matrix, prices: Vector, stance: Stance) -
     sizes = [periods, count, count, days * count, *[periods] * 4]
     bounded = [np.inf if bound is not None else 0 for bound in (stance.price_min, stance.price_max)] * 2
     wide = program.with_columns(
-        sparse.csr_array((len(program.row_lower), sum(sizes))),
         np.repeat([0, 0, stance.radius, 1 / days, 0, 0, 0, 0], sizes),
         np.repeat([-np.inf, -np.inf, 0, -np.inf, 0, 0, 0, 0], sizes),
         np.repeat([np.inf] * 4 + bounded, sizes),

@@ -132,9 +132,8 @@ class ChanceProgram:
 
     def _program(self) -> Program:
         nominal, (matrix, sides, _) = self.game.program, self.policy.equations
-        rows, columns = nominal.matrix.shape
-        program = nominal.with_columns(sparse.csr_array((rows, 2 * len(self.policy))), np.tile(self.factor_cost, 2))
-        program = replace(program, upper=np.concatenate([nominal.upper, *self.factor_range]))
+        columns = len(nominal.cost)
+        program = nominal.with_columns(np.tile(self.factor_cost, 2), upper=np.concatenate(self.factor_range))
         return program.with_rows(
             sparse.hstack([sparse.csr_array((len(sides), columns)), matrix, -matrix]), sides, sides
         )

@@ -9,7 +9,7 @@ from market.designs import Cleared, Designs
 from market.equilibrium.gap import Search
 from market.game import Game, Point
 from market.options import Options
-from market.program import Matrix, Vector, joined
+from market.program import Matrix, Vector
 from market.robust.chance import ChanceProgram, Solved
 from market.robust.feasibility import too_strict
 from market.robust.limits import limits_of
@@ -32,7 +32,6 @@ class Hedged:
     cleared: Cleared
     problem: ChanceProgram
     solved: Solved
-    safety: Vector
 
     @cached_property
     def movement(self) -> Matrix:
@@ -43,18 +42,17 @@ class Hedged:
 class Hedging:
     """A case's chance-constrained program, built once and solved for any risk."""
 
-    def __init__(self, designs: Designs, answers: Answers | None = None) -> None:
+    def __init__(self, designs: Designs) -> None:
         case, self.options = designs.case, designs.options
         self.chance, self.errors = case.assumed(Chance), errors_of(case)
         expected = at_expected_wind(case)
         self.nominal = (designs if expected is case else Designs(expected, self.options)).clear("integrated")
-        self._answers = answers or ANSWERS[self.chance.policy]
 
     @cached_property
     def problem(self) -> ChanceProgram:
         game = without_more_imbalance(self.nominal.game, self.nominal.point.x)
         scale = game.money_scale(self.nominal.point.x)
-        return chance_program(game, self.errors, self.chance, self._answers, scale, self.options)
+        return chance_program(game, self.errors, self.chance, ANSWERS[self.chance.policy], scale, self.options)
 
     def clear(self, chance: Chance | None = None, *, explain: bool = True) -> Hedged:
         """`chance` may differ from the case's in risk and epsilon. Raises `Infeasible` if it asks too much."""
@@ -65,7 +63,7 @@ class Hedging:
         solved, safety = hedge(problem, chance, self.options, explain=explain)
         point = Point(solved.x, solved.duals)
         outcome = settle(problem.tightened(solved, safety), Search(point), "drcc", self.options)
-        return Hedged(Cleared(self.nominal.game, point, outcome), problem, solved, safety)
+        return Hedged(Cleared(self.nominal.game, point, outcome), problem, solved)
 
     def _unhedged(self) -> Hedged:
         """The deterministic schedule. For a replay, running plants share the errors in proportion to their size."""
@@ -85,7 +83,7 @@ class Hedging:
         )
         solved = Solved(point.x, factors, point.duals, np.zeros(problem.policy.signals))
         outcome = replace(self.nominal.outcome, design="drcc")
-        return Hedged(replace(self.nominal, outcome=outcome), problem, solved, np.zeros(len(problem.limits.lower)))
+        return Hedged(replace(self.nominal, outcome=outcome), problem, solved)
 
 
 def hedge(problem: ChanceProgram, chance: Chance, options: Options, *, explain: bool) -> tuple[Solved, Vector]:
@@ -112,8 +110,7 @@ def chance_program(
     policy = AffinePolicy(game, follows, chance.memory, published=chance.policy == "published")
     above = np.full(len(policy), np.inf)
     if chance.nonnegative:
-        power = joined(own["power"] for own in game.delivered.values() if "power" in own)
-        above[np.isin(policy.column, power) & (policy.lag == 0)] = 0
+        above[np.isin(policy.column, game.unit_columns("power")) & (policy.lag == 0)] = 0
     sizes = above, np.full(len(policy), np.inf)
     return ChanceProgram(game, errors, policy, limits_of(game, follows), np.full(len(policy), _TIDINESS * money), sizes)
 
@@ -137,7 +134,7 @@ def at_expected_wind(case: Case) -> Case:
 def without_more_imbalance(game: Game, x: Vector) -> Game:
     """Shedding load in advance must not pass for a reserve, so shortage and surplus stay within those of `x`."""
     upper = game.program.upper.copy()
-    columns = joined(at for balance in game.balances.values() for at in (balance.shortage, balance.surplus))
+    columns = game.slack_columns()
     upper[columns] = np.maximum(x[columns], 0)
     return replace(game, program=replace(game.program, upper=upper))
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from market.compiler import Label
 from market.game import Game
-from market.program import Indices, Matrix, Program, Vector, joined, placed
+from market.program import Indices, Matrix, Program, Vector, placed
 from market.robust.response import Response
 from network import Generator, HeatLink
 from network.units import Renewable, Store, Unit
@@ -40,7 +40,7 @@ def limits_of(game: Game, response: Response) -> Limits:
     program = game.program
     columns = np.flatnonzero(np.diff(response.to_controls.indptr) + np.diff(response.to_errors.indptr))
     # Rows that only keep accounts hold for the nominal schedule, as does the pipes' heat at the end of the day.
-    accounts = joined(own[name] for own in game.delivered.values() for name in ("curve", "export") if name in own)
+    accounts = game.unit_columns("curve", "export")
     rows = np.flatnonzero(
         (program.row_lower < program.row_upper)
         & (np.diff(program.matrix[:, columns].indptr) > 0)

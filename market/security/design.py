@@ -135,22 +135,19 @@ class TwoStage:
         most = np.minimum(np.repeat(limits, periods, axis=0).T, span).ravel()
         top = np.maximum(weather.most, program.upper[first.wind])
 
-        def widened(program: Program, cost: Vector, lower: Vector, upper: Vector | None = None) -> Program:
-            return program.with_columns(sparse.csr_array((len(program.row_lower), len(cost))), cost, lower, upper)
-
         cost = np.concatenate([np.tile(self._reserve_cost + _TIDINESS, 2), np.zeros(2 * plants)])
-        program = widened(program, cost, np.zeros(len(cost)), np.concatenate([most, top, top]))
+        program = program.with_columns(cost, np.zeros(len(cost)), np.concatenate([most, top, top]))
         schedule, lower, upper = (first.pick(at) for at in (first.wind, *first.ends.values()))
         # Without a band, a plant may not exceed its schedule.
         room = np.repeat([np.inf, np.inf if self.dne else 0], plants)
         program = program.with_rows(sparse.vstack([schedule - lower, upper - schedule]), np.zeros(2 * plants), room)
         self._planned = (self.states or [self.intact])[-1].stage.planned
         zeros, rows = np.zeros(periods), sparse.hstack([self._planned, -sparse.eye_array(periods)])
-        program = widened(program, zeros, np.full(periods, -np.inf)).with_rows(rows, zeros, zeros)
+        program = program.with_columns(zeros, np.full(periods, -np.inf)).with_rows(rows, zeros, zeros)
         self.bands = Redispatch(band_cost(first, weather), 0) if plants else None
         self._bands = len(program.cost) + np.arange(plants)
         case = first.game.case
-        program = widened(program, np.ones(plants), -case.step_hours * case.shortage_price * top)
+        program = program.with_columns(np.ones(plants), -case.step_hours * case.shortage_price * top)
         self._costs = len(program.cost)
         if not self.outages:
             return program
@@ -158,7 +155,7 @@ class TwoStage:
         game = first.game.program
         saving = np.bincount(first.column_period, np.abs(first.worth) * (game.upper - game.lower))
         lowest = np.append(-np.tile(saving, len(self.outages)), -np.inf)
-        program = widened(program, np.append(np.zeros(len(lowest) - 1), 1), lowest)
+        program = program.with_columns(np.append(np.zeros(len(lowest) - 1), 1), lowest)
         likeliest = self._expectation(self.probabilities.worst(np.ones(len(lowest) - 1)))
         return program.with_rows(likeliest, np.array([-np.inf]), np.zeros(1))
 

@@ -77,8 +77,8 @@ def recourse(
     """
     game, program, case = first.game, first.game.program, first.game.case
     rules, hours = case.assumed(Balancing), case.step_hours
-    slack = joined(at for balance in game.balances.values() for at in (balance.shortage, balance.surplus))
-    fixed = joined(own[name] for own in game.delivered.values() for name in ("on", "start", "stop") if name in own)
+    slack = game.slack_columns()
+    fixed = game.unit_columns("on", "start", "stop")
     failed = game.decides[outage.name] if isinstance(outage, Unit) else NONE
     own = np.setdiff1d(np.arange(len(game.variables)), joined([slack, fixed, failed]))
     shared = slack if shed else NONE

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from agents.units import algebra
+from agents.units import algebra, algebras
 from market import Outcome
 from market.balancing import balance
 from market.designs import Designs
@@ -62,13 +62,13 @@ class Clearing:
 
     def algebras(self) -> dict[type, Any]:
         """The algebra of each kind of unit. A new process does not know those that a user's script has added."""
-        return {type(unit): algebra.dispatch(type(unit)) for unit in self.case.units}
+        return algebras(self.case.units)
 
 
-def perform(clearing: Clearing, algebras: dict[type, Any]) -> Data:
+def perform(clearing: Clearing, rules: dict[type, Any]) -> Data:
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
-        for kind, rule in algebras.items():
+        for kind, rule in rules.items():
             if algebra.dispatch(kind) is not rule:
                 algebra.register(kind, rule)
         try:
