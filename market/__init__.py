@@ -1,16 +1,14 @@
 """How decisions meet: the market designs, their equilibria, and the certificate."""
 
 import agents  # noqa: F401  First, since it keeps Pyomo from importing more than is needed.
-
-# These names hide the modules `integrated`, `sequential` and `self_scheduling`, which `api` has imported by then.
 from market.api import best_responses, cost_range, integrated, self_scheduling, sequential
 from market.audit import certify
-from market.certificate import Certificate
-from market.outcome import Outcome
+from market.game.certificate import Certificate
 from market.ranges.extremes import CostRange
-from market.replay import simulate_pipes
-from market.solver import SolverError
-from market.tables import Dispatch, Prices
+from market.realtime.pipes import simulate_pipes
+from market.results.outcome import Outcome
+from market.results.tables import Dispatch, Prices
+from network.errors import SolverError
 
 __all__ = [
     "Certificate",

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from market.designs import Designs
+from market.designs.clearing import Designs
 from market.equilibrium.best_response import take_turns
-from market.options import RANGE_TIME, TIME_LIMIT, Commitment, Design, Method, Options, Start, check_choice
-from market.outcome import Outcome
+from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Design, Method, Options, Start, check_choice
 from market.ranges.extremes import CostRange, extremes
-from market.settlement import announced, settle
-from market.solver import SolverError
+from market.results.outcome import Outcome
+from market.results.settlement import announced, settle
 from network import Case
+from network.errors import SolverError
 from network.schema import check_whole
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from market.certificate import Certificate, check
-from market.designs import Designs
-from market.game import Point
-from market.options import TIME_LIMIT, Commitment, Design, Options, check_choice
-from market.program import Program, Vector
-from market.solver import solve
-from market.tables import QUANTITIES, Dispatch, Prices, column_of
+from market.designs.clearing import Designs
+from market.game.certificate import Certificate, check
+from market.game.game import Point
+from market.game.options import TIME_LIMIT, Commitment, Design, Options, check_choice
+from market.programs.program import Program, Vector
+from market.programs.solver import solve
+from market.results.tables import QUANTITIES, Dispatch, Prices, column_of
 from network import Case
 
 

@@ -192,7 +192,9 @@ class Case(Settings):
 
     def with_flows(self, flows: Mapping[str, Any]) -> Self:
         """A copy with other flows of water: a series in kg/s for each pipe."""
-        return self.replace(**self._regrouped(lambda entry: variants.at_flows(entry, flows, self)))
+        pipework = self.pipework
+        first = {pipe.name: pipework.flow(pipe, 0) for pipe in pipework.pipes} if pipework else {}
+        return self.replace(**self._regrouped(lambda entry: variants.at_flows(entry, flows, first)))
 
     def with_cyclic_pipes(self) -> Self:
         """A copy whose pipes begin the day as they end it."""
@@ -202,7 +204,7 @@ class Case(Settings):
         """A copy in which the nodes that pipes join are one plain balance, without delay or loss."""
         if not self.pipework:
             return self
-        merged = variants.merged_nodes(self)
+        merged = variants.merged_nodes(self.places("heat"), self.pipework.pipes)
         return self.replace(**self._regrouped(lambda entry: variants.unpiped(entry, merged)))
 
     def without_pipe_storage(self) -> Self:
@@ -322,14 +324,14 @@ class Case(Settings):
         if entries == 0:
             raise CaseError("the case has no units and no loads")
         check_entry_count(entries, len(self.network))
-        check_names(self)
+        check_names((*self.units, *self.loads, *self.network), self.assumptions)
         if any(isinstance(values, Timed) for *_, values in self.all_series()):
             self._fit_timed_series()
         # Derived, so it stays out of `given` and follows the series through `replace`.
-        self.__dict__["periods"] = common_length(self)
+        self.__dict__["periods"] = common_length(self.periods, self.all_series())
         if self.start is not None and self.horizon.periods * self.step_hours > 50 * 8784:
             raise CaseError("a case with a start may cover at most 50 years", field="periods")
-        check_tanks(self)
+        check_tanks(self.units, self.loads, self.places("heat"))
         for unit in self.units:
             try:
                 self.operated(unit).check_horizon(self.horizon)

@@ -1,52 +1,53 @@
 """The checks of a case that look at more than one of its entries."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
 
 from network.entry import Entry
 from network.errors import CaseError, suggest
 from network.grid import Branch
-from network.loads import HeatLoad
+from network.loads import HeatLoad, Load
 from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
+from network.schema import Values
 from network.units import Coupling, Tank, Unit
 
-if TYPE_CHECKING:
-    from network.case import Case
 
-
-def check_tanks(case: "Case") -> None:
-    owners, tanks = [unit.name for unit in case.every(Coupling)], {tank.name: tank for tank in case.every(Tank)}
+def check_tanks(units: Sequence[Unit], loads: Sequence[Load], nodes: Sequence[str]) -> None:
+    owners = [unit.name for unit in units if isinstance(unit, Coupling)]
+    tanks = {unit.name: unit for unit in units if isinstance(unit, Tank)}
     for tank in tanks.values():
         if tank.owner is not None and tank.owner not in owners:
             cause = f'there is no CHP or heat pump "{tank.owner}"; {suggest(tank.owner, owners)}'
             raise CaseError(cause, entry=tank.entry, field="owner")
-    for load in case.every(HeatLoad):
-        here = [name for name, tank in tanks.items() if case.place_of(tank, "heat") == case.place_of(load, "heat")]
-        if load.tank is not None and load.tank not in here:
+    for load in loads:
+        if not isinstance(load, HeatLoad) or load.tank is None:
+            continue
+        here = [name for name, tank in tanks.items() if (tank.node or nodes[0]) == (load.node or nodes[0])]
+        if load.tank not in here:
             cause = f'its node has no tank "{load.tank}" that serves no other load; {suggest(load.tank, here)}'
             raise CaseError(cause, entry=load.entry, field="tank")
-        tanks.pop(load.tank or "", None)
+        del tanks[load.tank]
 
 
-def check_names(case: "Case") -> None:
+def check_names(entries: Sequence[Entry], assumptions: Sequence[Entry]) -> None:
     seen: dict[tuple[str, str], Entry] = {}
-    for entry in (*case.units, *case.loads, *case.network):
+    for entry in entries:
         kind = "unit" if isinstance(entry, Unit) else entry.carrier if isinstance(entry, Branch) else entry.table
         key = kind, entry.name
         if key in seen:
             cause = f"duplicate name; an earlier {seen[key].table} has it too"
             raise CaseError(cause, entry=entry.entry, field="name")
         seen[key] = entry
-    if twice := [table for table, count in Counter(item.table for item in case.assumptions).items() if count > 1]:
+    if twice := [table for table, count in Counter(item.table for item in assumptions).items() if count > 1]:
         raise CaseError("may stand only once", entry=f"[{twice[0]}]")
-    for unit in case.units:
-        if unit.name in (HEAT_OPERATOR, POWER_OPERATOR, INTEGRATED_OPERATOR):
+    for unit in entries:
+        if isinstance(unit, Unit) and unit.name in (HEAT_OPERATOR, POWER_OPERATOR, INTEGRATED_OPERATOR):
             raise CaseError("results use this name for an operator", entry=unit.entry, field="name")
 
 
-def common_length(case: "Case") -> int:
-    length, source = case.periods, f"periods is {case.periods}"
-    for entry, field, values in case.all_series():
+def common_length(periods: int | None, series: Iterable[tuple[str, str, Values]]) -> int:
+    length, source = periods, f"periods is {periods}"
+    for entry, field, values in series:
         if not isinstance(values, tuple):
             continue
         if length is None:

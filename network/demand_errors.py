@@ -3,13 +3,10 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from network.errors import CaseError
 from network.horizon import Horizon
-
-if TYPE_CHECKING:
-    from network.loads import HeatLoad
+from network.loads import HeatLoad
 
 PUBLISHED = (
     (0.5, 0.6, 76.081, 0.354, 0.533),
@@ -37,7 +34,7 @@ def fitted(values: Sequence[float]) -> tuple[float, float, float]:
 
 
 @lru_cache(maxsize=64)
-def headroom(load: "HeatLoad", horizon: Horizon) -> tuple[list[float], list[float]]:
+def headroom(load: HeatLoad, horizon: Horizon) -> tuple[list[float], list[float]]:
     """How far the real demand may lie above and below the forecast at the load's confidence, MW by period."""
     forecast, shares = horizon.spread(load.demand), (load.confidence, 1 - load.confidence)
     if load.demand_samples is not None:

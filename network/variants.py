@@ -1,20 +1,16 @@
 """A case with its heat network changed: other flows, other ends of the day, or no pipes at all."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from network.entry import Entry, Located
 from network.grid import HeatLink, islands
 from network.pipes import HeatNetwork, Node, Pipe
 
-if TYPE_CHECKING:
-    from network.case import Case
 
-
-def at_flows(entry: Entry, flows: Mapping[str, Any], case: "Case") -> Entry:
+def at_flows(entry: Entry, flows: Mapping[str, Any], first_flows: Mapping[str, float]) -> Entry:
     if isinstance(entry, Pipe):
-        assert case.pipework is not None
-        earlier = entry.earlier_flow or case.pipework.flow(entry, 0)
+        earlier = entry.earlier_flow or first_flows[entry.name]
         return entry.replace(mass_flow=flows[entry.name], earlier_flow=earlier)
     return entry.replace(mass_flow=None) if isinstance(entry, Located) and entry.mass_flow else entry
 
@@ -23,9 +19,9 @@ def cyclic(entry: Entry) -> Entry:
     return entry.replace(initial_supply=None, initial_return=None) if isinstance(entry, HeatNetwork | Node) else entry
 
 
-def merged_nodes(case: "Case") -> dict[str, str]:
+def merged_nodes(nodes: Sequence[str], pipes: Sequence[Pipe]) -> dict[str, str]:
     """For each node, the first of those that pipes join it to."""
-    return {node: part[0] for part in islands(case.places("heat"), case.every(Pipe)) for node in part}
+    return {node: part[0] for part in islands(nodes, pipes) for node in part}
 
 
 def unpiped(entry: Entry, merged: Mapping[str, str]) -> Entry | None:

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from scenarios.files.case_file import builtin_cases, load_case
-    from scenarios.files.matpower import import_matpower
-    from scenarios.files.new_case import new_case
-    from scenarios.inspection import check_case
+    from scenarios.files.cases.case_file import builtin_cases, load_case
+    from scenarios.files.cases.inspection import check_case
+    from scenarios.files.cases.new_case import new_case
+    from scenarios.files.matpower.conversion import import_matpower
     from scenarios.output.folder import load_result, save_result
     from scenarios.plots.convergence import plot_convergence
     from scenarios.plots.days import plot_days
@@ -86,14 +86,14 @@ _MODULES = {
     "Roll": "studies.roll_result",
     "SecureDispatch": "studies.secure",
     "Sweep": "studies.sweep_result",
-    "builtin_cases": "files.case_file",
-    "check_case": "inspection",
+    "builtin_cases": "files.cases.case_file",
+    "check_case": "files.cases.inspection",
     "compare": "studies.comparison",
     "dispatch": "studies.dispatch",
-    "import_matpower": "files.matpower",
-    "load_case": "files.case_file",
+    "import_matpower": "files.matpower.conversion",
+    "load_case": "files.cases.case_file",
     "load_result": "output.folder",
-    "new_case": "files.new_case",
+    "new_case": "files.cases.new_case",
     "offer": "studies.offer",
     "plot_assessment": "plots.offers",
     "plot_bands": "plots.security",

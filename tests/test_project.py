@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import load_case
-from scenarios.files.reference import key_reference
+from scenarios.files.cases.reference import key_reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -54,8 +54,8 @@ def test_imports_run_only_downwards():
     for level, package in enumerate(LAYERS):
         assert {path.split("/")[0] for path in importers(package)} <= set(LAYERS[level:])
     assert {path.split("/")[0] for path in importers("pyomo")} == {"agents", "market"}
-    assert importers("clarabel") == {"market/conic.py"}
-    assert importers("highspy") == {"market/solver.py"}
+    assert importers("clarabel") == {"market/programs/conic.py"}
+    assert importers("highspy") == {"market/programs/solver.py"}
 
 
 @pytest.mark.parametrize("package", PROMISED)

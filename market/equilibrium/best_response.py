@@ -1,8 +1,8 @@
 """Plain best responses in turn. Linear agents jump between extremes, so this usually cycles."""
 
-from market.clearing import best_response
 from market.equilibrium.gap import Search, Step, gap, is_closed
-from market.game import Game, Point
+from market.game.game import Game, Point
+from market.game.responses import best_response
 from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
 _DIGITS = 6

@@ -7,11 +7,11 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.mpec import Complementarity, complements
 
-from market.compiler import Columns, constraints_of
-from market.game import Game, Point
-from market.inequalities import Inequalities
-from market.program import Matrix, Vector, scatter
-from market.solver import Deadline, Incumbent, solve, solve_mixed
+from market.game.game import Game, Point
+from market.game.inequalities import Inequalities
+from market.programs.compiler import Columns, constraints_of
+from market.programs.program import Matrix, Vector, scatter
+from market.programs.solver import Deadline, Incumbent, solve, solve_mixed
 
 
 def kkt_conditions(game: Game, system: Inequalities, dual_bounds: Vector) -> pyo.ConcreteModel:

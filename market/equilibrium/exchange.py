@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from market.equilibrium.gap import Step, gap
-from market.game import Game, Point
-from market.program import Vector
-from market.solver import Simplex, Solution, solve
+from market.game.game import Game, Point
+from market.programs.program import Vector
+from market.programs.solver import Simplex, Solution, solve
 
 
 class Exchange:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.program import Matrix, Vector
-from market.solver import SolverError
+from market.programs.program import Matrix, Vector
+from network.errors import SolverError
 
 MOST_UPDATES = 40
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from market.game import Game, Point
-from market.program import Vector
+from market.game.game import Game, Point
+from market.programs.program import Vector
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ import math
 from market.equilibrium.exchange import Exchange
 from market.equilibrium.gap import Search, Step, gap, is_closed
 from market.equilibrium.pivoting import pivot
-from market.game import Game, Point
-from market.pricing import with_chosen_prices
-from market.program import Vector
-from market.solver import Deadline, SolverError
+from market.game.game import Game, Point
+from market.game.pricing import with_chosen_prices
+from market.programs.program import Vector
+from market.programs.solver import Deadline
+from network.errors import SolverError
 
 _EXCHANGE_ROUNDS = 8
 _PIVOTING_ATTEMPTS = 4

@@ -8,12 +8,13 @@ import numpy as np
 from market.equilibrium.big_m import BigM
 from market.equilibrium.gap import Search, Step, gap, is_closed
 from market.equilibrium.iterative import iterate
-from market.game import Game, Point
-from market.inequalities import Inequalities
-from market.options import Start
-from market.pricing import with_chosen_prices
-from market.program import Vector
-from market.solver import Deadline, Infeasible, SolverError, solve
+from market.game.game import Game, Point
+from market.game.inequalities import Inequalities
+from market.game.options import Start
+from market.game.pricing import with_chosen_prices
+from market.programs.program import Vector
+from market.programs.solver import Deadline, Infeasible, solve
+from network.errors import SolverError
 
 COLD_UP_TO = 200
 """The most inequalities of a game that "auto" solves cold."""

@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from market.equilibrium.factors import Factors
-from market.game import Game
-from market.inequalities import Inequalities
-from market.program import Indices, Matrix, Vector, scatter, typical
-from market.solver import Deadline, Simplex, SolverError
+from market.game.game import Game
+from market.game.inequalities import Inequalities
+from market.programs.program import Indices, Matrix, Vector, scatter, typical
+from market.programs.solver import Deadline, Simplex
+from network.errors import SolverError
 
 _PERTURBATION = 1e-8
 _LINK_MARGIN = 30

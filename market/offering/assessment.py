@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from market.balancing import margin_of
 from market.offering.producer import Bid
 from market.offering.risk import Stance, tail_mean
-from market.program import Vector
+from market.programs.program import Vector
+from market.results.statistics import margin_of
 from network import CaseError
 
 Bidder = Callable[[Vector, Stance], Bid]

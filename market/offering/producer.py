@@ -6,14 +6,14 @@ from typing import Literal
 import numpy as np
 
 from agents.flows.products import FlowModel
-from market.designs import Designs
-from market.diagnosis import explaining
-from market.game import Game
+from market.designs.clearing import Designs
+from market.game.diagnosis import explaining
+from market.game.game import Game
+from market.game.options import Options
 from market.offering.risk import Stance, selling
-from market.options import Options
-from market.program import NONE, Indices, Matrix, Vector, joined, only, placed, scatter
-from market.solver import Deadline, Infeasible, solve_mixed
-from market.variable_flow import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges
+from market.programs.program import NONE, Indices, Matrix, Vector, joined, only, placed, scatter
+from market.programs.solver import Deadline, Infeasible, solve_mixed
+from market.water.search import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges
 from network import Case, CaseError, HeatLoad
 from network.operators import POWER_OPERATOR
 

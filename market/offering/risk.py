@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from scipy import sparse
 
-from market.program import Matrix, Program, Vector
+from market.programs.program import Matrix, Program, Vector
 from network import CaseError
 from network.schema import Efficiency, Flag, Fraction, NonNegative, Number, Record, about, check_order
 

@@ -5,17 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from market.clearing import best_response
-from market.commitment import UNFINISHED_TIES, commit_after_heat, heat_ties
-from market.designs import Cleared
+from market.designs.clearing import Cleared
 from market.equilibrium.gap import Search
-from market.game import Game, Point
-from market.options import Options
-from market.outcome import Outcome
-from market.pricing import with_chosen_prices
+from market.game.commitment import UNFINISHED_TIES, commit_after_heat, heat_ties
+from market.game.game import Game, Point
+from market.game.options import Options
+from market.game.pricing import with_chosen_prices
+from market.game.responses import best_response
+from market.programs.solver import Deadline, solve_mixed
 from market.ranges.walk import Walk
-from market.settlement import settle
-from market.solver import Deadline, SolverError, solve_mixed
+from market.results.outcome import Outcome
+from market.results.settlement import settle
+from network.errors import SolverError
 from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
 CHEAPEST, DEAREST = 1.0, -1.0

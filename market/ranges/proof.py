@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from market.clearing import ties
 from market.equilibrium.big_m import BigM
 from market.equilibrium.kkt import bound_binds, first_bound
-from market.game import Game, Point
-from market.inequalities import Inequalities
-from market.solver import Deadline
+from market.game.game import Game, Point
+from market.game.inequalities import Inequalities
+from market.game.responses import ties
+from market.programs.solver import Deadline
 from network.operators import HEAT_OPERATOR
 
 _MARGIN = 10.0

@@ -9,14 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from market.clearing import ties
 from market.equilibrium.exchange import Exchange
 from market.equilibrium.gap import Step, gap, is_closed
 from market.equilibrium.iterative import exchange_from
-from market.game import Game, Point
-from market.inequalities import Inequalities
-from market.program import Vector, scatter
-from market.solver import Deadline, SolverError, solve
+from market.game.game import Game, Point
+from market.game.inequalities import Inequalities
+from market.game.responses import ties
+from market.programs.program import Vector, scatter
+from market.programs.solver import Deadline, solve
+from network.errors import SolverError
 from network.operators import POWER_OPERATOR
 
 _CLIMBS = 200

@@ -8,15 +8,16 @@ from statistics import NormalDist
 import numpy as np
 from scipy import sparse
 
-from market.conic import solve_conic
-from market.cutting import cutting_planes
-from market.game import Game
-from market.program import NONE, Indices, Program, Vector, placed
+from market.game.game import Game
+from market.programs.conic import solve_conic
+from market.programs.cutting import cutting_planes
+from market.programs.program import NONE, Indices, Program, Vector, placed
+from market.programs.solver import Deadline, Infeasible, solve
 from market.robust.cones import AIM, Cones
 from market.robust.limits import Limits
 from market.robust.policy import AffinePolicy
-from market.solver import Deadline, Infeasible, SolverError, solve
 from network import Chance
+from network.errors import SolverError
 from network.wind_errors import WindErrors
 
 MOST_FACTORS_FOR_CUTS = 250

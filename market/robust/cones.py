@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from market.cutting import Verdict
-from market.program import Matrix, Vector
+from market.programs.cutting import Verdict
+from market.programs.program import Matrix, Vector
 from market.robust.limits import Limits
 from market.robust.policy import AffinePolicy
 from network.wind_errors import WindErrors

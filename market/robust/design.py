@@ -5,19 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from market.designs import Cleared, Designs
+from market.designs.clearing import Cleared, Designs
 from market.equilibrium.gap import Search
-from market.game import Game, Point
-from market.options import Options
-from market.program import Matrix, Vector
+from market.game.game import Game, Point
+from market.game.options import Options
+from market.programs.program import Matrix, Vector
+from market.programs.solver import Deadline, Infeasible
+from market.realtime.wind import at_expected_wind, errors_of
+from market.results.settlement import settle
 from market.robust.chance import ChanceProgram, Solved
 from market.robust.feasibility import too_strict
 from market.robust.limits import limits_of
 from market.robust.policy import AffinePolicy
 from market.robust.response import ANSWERS, Answers, response
-from market.settlement import settle
-from market.solver import Deadline, Infeasible, SolverError
-from network import Case, CaseError, Chance, Pipe
+from network import Case, Chance, Pipe
+from network.errors import SolverError
 from network.units import Committed, Trade
 from network.wind_errors import WindErrors
 
@@ -113,22 +115,6 @@ def chance_program(
         above[np.isin(policy.column, game.unit_columns("power")) & (policy.lag == 0)] = 0
     sizes = above, np.full(len(policy), np.inf)
     return ChanceProgram(game, errors, policy, limits_of(game, follows), np.full(len(policy), _TIDINESS * money), sizes)
-
-
-def errors_of(case: Case) -> WindErrors:
-    if case.wind_errors is None:
-        raise CaseError("the case states no wind errors; give a plant an error_std, or add some with --wind-error 0.1")
-    return case.wind_errors
-
-
-def at_expected_wind(case: Case) -> Case:
-    """The case with any bias taken into its forecasts."""
-    errors = errors_of(case)
-    if not errors.mean.any():
-        return case
-    expected = errors.available(errors.mean).reshape(len(errors.plants), -1)
-    changed = {plant.name: plant.replace(available=row) for plant, row in zip(errors.plants, expected, strict=True)}
-    return case.replace(units=[changed.get(unit.name, unit) for unit in case.units])
 
 
 def without_more_imbalance(game: Game, x: Vector) -> Game:

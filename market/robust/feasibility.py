@@ -6,8 +6,8 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from market.programs.solver import Deadline, Infeasible
 from market.robust.chance import ChanceProgram, safety_factor
-from market.solver import Deadline, Infeasible
 from network import Chance
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from market.compiler import Label
-from market.game import Game
-from market.program import Indices, Matrix, Program, Vector, placed
+from market.game.game import Game
+from market.programs.compiler import Label
+from market.programs.program import Indices, Matrix, Program, Vector, placed
 from market.robust.response import Response
 from network import Generator, HeatLink
 from network.units import Renewable, Store, Unit

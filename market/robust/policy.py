@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from market.game import Game
-from market.program import Indices, Matrix, Vector
+from market.game.game import Game
+from market.programs.program import Indices, Matrix, Vector
 from market.robust.response import Response
 
 

@@ -6,19 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from agents.flows.products import FlowModel
-from market.designs import Designs
+from market.designs.clearing import Designs
 from market.equilibrium.gap import Search
-from market.game import Game, Point
-from market.options import Options
-from market.outcome import Outcome
-from market.program import Vector
-from market.replay import simulate_pipes
+from market.game.game import Game, Point
+from market.game.options import Options
+from market.programs.program import Vector
+from market.programs.solver import Deadline, Infeasible
+from market.realtime.pipes import simulate_pipes
+from market.realtime.wind import at_expected_wind, errors_of
+from market.results.outcome import Outcome
+from market.results.settlement import settle
+from market.results.tables import BySide
 from market.robust.chance import safety_factor
-from market.robust.design import at_expected_wind, chance_program, errors_of, hedge, without_more_imbalance
-from market.settlement import settle
-from market.solver import Deadline, Infeasible
-from market.tables import BySide
-from market.variable_flow import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges, stated_ranges
+from market.robust.design import chance_program, hedge, without_more_imbalance
+from market.water.search import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges, stated_ranges
 from network import Case, CaseError, Chance
 from network.pipes import SIDES
 from network.units import Committed, Trade, Unit

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from market.game import Game
-from market.program import Indices, Matrix, joined, placed
+from market.game.game import Game
+from market.programs.program import Indices, Matrix, joined, placed
 from network import CaseError, Generator, Line, Trade
 from network.grid import islands
 from network.pipes import SIDES

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from market.program import Vector
-from market.replay import simulated
+from market.programs.program import Vector
+from market.realtime.pipes import simulated
 from market.robust.design import Hedged
 from network.uncertainty import FAMILIES
 

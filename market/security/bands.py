@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from market.program import Matrix, Program, Vector, joined
+from market.programs.program import Matrix, Program, Vector, joined
 from market.security.stages import FirstStage, Recourse
 from network import Balancing, Security
 

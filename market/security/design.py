@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from market.clearing import best_response
-from market.cutting import Verdict, cutting_planes
-from market.diagnosis import explaining
-from market.game import Game
-from market.options import Options
-from market.program import NONE, Matrix, Program, Vector, placed
+from market.game.diagnosis import explaining
+from market.game.game import Game
+from market.game.options import Options
+from market.game.responses import best_response
+from market.programs.cutting import Verdict, cutting_planes
+from market.programs.program import NONE, Matrix, Program, Vector, placed
+from market.programs.solver import Deadline
 from market.security.bands import band_cost, weather_of
 from market.security.outages import Probabilities, outages_of
 from market.security.redispatch import BREACH, Redispatch
 from market.security.stages import End, FirstStage, recourse
-from market.solver import Deadline
 from network import Security
 from network.operators import INTEGRATED_OPERATOR
 from network.units import Flexible

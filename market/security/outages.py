@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from market.program import Program, Vector
-from market.solver import Simplex
+from market.programs.program import Program, Vector
+from market.programs.solver import Simplex
 from network import Case, CaseError, Line, PowerLink, Security
 from network.grid import islands
 from network.units import Flexible

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from market.program import Matrix, Vector, placed, scatter
+from market.programs.program import Matrix, Vector, placed, scatter
+from market.programs.solver import Simplex
 from market.security.stages import Recourse
-from market.solver import Simplex
 
 BREACH = 1e-6
 """MW by which a band's end may be missed."""

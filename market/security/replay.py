@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from market.balancing import student, unseen_days
-from market.program import Vector
+from market.programs.program import Vector
+from market.realtime.balancing import unseen_days
+from market.results.statistics import student
 from market.security.design import Secured
 from market.security.outages import Probabilities, outages_of
 from market.security.redispatch import Redispatch

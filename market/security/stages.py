@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from market.game import Game, Point
-from market.program import NONE, Indices, Matrix, Program, Vector, joined, only, placed
+from market.game.game import Game, Point
+from market.programs.program import NONE, Indices, Matrix, Program, Vector, joined, only, placed
 from market.security.outages import Outage, cut_off
 from network import Balancing, Unit
 from network.units import Renewable

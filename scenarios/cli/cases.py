@@ -37,7 +37,7 @@ def import_matpower(
 ) -> None:
     """Write a MATPOWER grid as a case file, and say what is left out."""
     with reporting():
-        from scenarios.files.new_case import case_path
+        from scenarios.files.cases.new_case import case_path
 
         case, path = scenarios.import_matpower(file, out), case_path(out)
         counts = Counter(entry.table for entry in case.entries)
@@ -47,7 +47,7 @@ def import_matpower(
 def check(case: CaseArgument, as_json: JsonOption = False) -> None:
     """Check a case and show what was read, without solving it."""
     with reporting():
-        from scenarios.inspection import inspect_case
+        from scenarios.files.cases.inspection import inspect_case
         from scenarios.output.figures import figure, span
 
         loaded, series = inspect_case(case)
@@ -75,7 +75,7 @@ def check(case: CaseArgument, as_json: JsonOption = False) -> None:
 
 
 def _origin(row: Mapping[Hashable, Any]) -> str:
-    from scenarios.files.steps import HOUR, show_step
+    from scenarios.files.series.steps import HOUR, show_step
 
     sheet = f', sheet "{row["sheet"]}"' if row["sheet"] else ""
     source = f'  file    {row["file"]}{sheet}, column "{row["column"]}"'

@@ -145,7 +145,7 @@ def roll(
 ) -> None:
     """Clear consecutive days, each design going on from its own state."""
     with solving(case, out):
-        from scenarios.studies.days import load_days
+        from scenarios.files.cases.days import load_days
 
         loaded = load_days(case, days, start)
         result = scenarios.roll(

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from market import Certificate, CostRange, Dispatch, Outcome, Prices
-from market.balancing import RealTime
-from market.robust.design import at_expected_wind
-from market.tables import (
+from market.realtime.balancing import RealTime
+from market.realtime.wind import at_expected_wind
+from market.results.tables import (
     QUANTITIES,
     STORAGE,
     ByCarrier,
@@ -22,11 +22,11 @@ from market.tables import (
     stored_heat,
     tables_to_data,
 )
-from market.trace import Round, Trace
+from market.results.trace import Round, Trace
 from network import Case
 from network.entry import CARRIERS
 from network.pipes import SIDES
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.studies.comparison import Comparison
 from scenarios.work.clearing import forecast_to_data
 from scenarios.work.provenance import Provenance

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from market import Outcome
-from market.tables import QUANTITIES, STORAGE, stored_heat
+from market.results.tables import QUANTITIES, STORAGE, stored_heat
 from network.entry import CARRIERS
 from network.pipes import SIDES
 from scenarios.studies.comparison import Comparison

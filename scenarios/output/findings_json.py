@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from market import Outcome
-from market.tables import columns_to_data, period_index
+from market.results.tables import columns_to_data, period_index
 from network import Case
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.output.comparison_json import outcome_from_data, outcome_to_data
 from scenarios.studies.findings import Findings
 from scenarios.work.provenance import Provenance

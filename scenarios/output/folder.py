@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from network import CaseError, MarketWarning
-from scenarios.files.case_file import Source
+from scenarios.files.cases.case_file import Source
 from scenarios.files.text import read_text
 from scenarios.output.csv_tables import TABLES, to_csv
 from scenarios.output.result_json import STUDIES, Result, from_data, to_json

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from network import CaseError
-from scenarios.files.case_data import Data, case_from_data, case_to_data, check_format
+from scenarios.files.cases.case_data import Data, case_from_data, case_to_data, check_format
 from scenarios.output.comparison_json import comparison_from_data, comparison_to_data
 from scenarios.output.findings_json import cell_to_data, findings_from_data, findings_to_data, rows
 from scenarios.studies.comparison import Comparison

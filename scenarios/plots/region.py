@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from market.region import operating_region
+from market.results.region import operating_region
 from network import Case, CaseError
 from network.entry import CARRIERS
 from scenarios.plots import style

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from market import Outcome
-from market.tables import stored_heat
+from market.results.tables import stored_heat
 from network import CaseError
 from scenarios.plots import style
 from scenarios.plots.panels import Keys, done, labelled, over_time

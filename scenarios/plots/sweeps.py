@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from market.options import check_choice
+from market.game.options import check_choice
 from scenarios.plots import style
 from scenarios.plots.lettering import literal, short
 from scenarios.plots.views import expect

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from numpy.typing import ArrayLike
 
-from market.program import Vector
+from market.programs.program import Vector
 from network.horizon import Horizon, step_length
 from scenarios.plots.style import counting
 

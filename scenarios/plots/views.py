@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from market import Dispatch, Outcome, Prices
-from market.tables import QUANTITIES, ByCarrier
+from market.results.tables import QUANTITIES, ByCarrier
 from network import Case
 from network.entry import CARRIERS, Carrier
 from scenarios.studies.comparison import Comparison

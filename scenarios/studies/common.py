@@ -7,8 +7,8 @@ from typing import Any, Protocol, TypeVar
 
 from network import Case, CaseError, Chance, MarketWarning
 from network.units import Renewable
-from scenarios.files.case_file import Source
-from scenarios.inspection import clearable, file_label
+from scenarios.files.cases.case_file import Source
+from scenarios.files.cases.inspection import clearable, file_label
 
 
 class Result(Protocol):
@@ -53,7 +53,7 @@ def uncertain(case: Case | Source, wind_error: float | None, samples: Any = None
     if wind_error is not None and samples is not None:
         raise CaseError("cannot go with samples to fit, which give the errors' size", field="wind_error")
     if samples is not None and (names := [plant.name for plant in loaded.every(Renewable)]):
-        from scenarios.files.history import past_days
+        from scenarios.files.series.history import past_days
 
         samples = past_days(samples, loaded, "fit", names)
     if wind_error is not None or samples is not None:

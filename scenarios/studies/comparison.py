@@ -8,16 +8,18 @@ import numpy as np
 import pandas as pd
 
 from market import CostRange, Outcome
-from market.balancing import RealTime, balance, margin_of
-from market.designs import Cleared, Designs
-from market.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options, designs_with
+from market.designs.clearing import Cleared, Designs
+from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options, designs_with
+from market.programs.solver import Deadline
 from market.ranges.extremes import dearer_tie, extremes
+from market.realtime.balancing import RealTime, balance
+from market.results.statistics import margin_of
+from market.results.tables import QUANTITIES
 from market.robust.design import Hedging
-from market.solver import Deadline, SolverError
-from market.tables import QUANTITIES
 from network import Case, MarketWarning
 from network.entry import CARRIERS
-from scenarios.files.case_file import Source
+from network.errors import SolverError
+from scenarios.files.cases.case_file import Source
 from scenarios.studies.common import chosen_units, concluded, uncertain
 from scenarios.work.provenance import Provenance, digest
 

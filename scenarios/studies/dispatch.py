@@ -10,18 +10,19 @@ import numpy as np
 import pandas as pd
 
 from market import Outcome
-from market.designs import Designs
-from market.options import TIME_LIMIT, Commitment, Options
-from market.program import Vector
-from market.robust.design import Hedged, Hedging, errors_of
-from market.robust.readings import factors, implied_reserves, uncertainty_prices
+from market.designs.clearing import Designs
+from market.game.options import TIME_LIMIT, Commitment, Options
+from market.programs.program import Vector
+from market.programs.solver import Infeasible
+from market.realtime.wind import errors_of
+from market.robust.design import Hedged, Hedging
+from market.robust.policy_tables import factors, implied_reserves, uncertainty_prices
 from market.robust.violations import Violations, replay
-from market.solver import Infeasible
 from network import Case, CaseError, Chance
 from network.schema import check_whole
 from network.uncertainty import Policy, Risk, Shape
-from scenarios.files.case_file import Source
-from scenarios.files.history import past_days
+from scenarios.files.cases.case_file import Source
+from scenarios.files.series.history import past_days
 from scenarios.studies.common import concluded, uncertain
 from scenarios.studies.findings import Findings, by_period, keyed
 from scenarios.work.provenance import Provenance, digest

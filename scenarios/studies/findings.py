@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from network import Case
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.work.provenance import Provenance
 
 

@@ -8,22 +8,22 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from market.designs import Designs
+from market.designs.clearing import Designs
+from market.game.options import TIME_LIMIT, Commitment, Options, check_choice
 from market.offering.assessment import WalkForward, best_radius, cross_validated, radii_for
 from market.offering.producer import Bid, HeatModel, best_bid, fixed_flow_bid, producer_case, variable_flow_bid
 from market.offering.risk import Stance, tail_mean
-from market.options import TIME_LIMIT, Commitment, Options, check_choice
-from market.program import Vector
-from market.replay import confirms
-from market.settlement import Labels
-from market.tables import period_index, stored_heat
-from market.variable_flow import given_flows
+from market.programs.program import Vector
+from market.realtime.pipes import confirms
+from market.results.settlement import Labels
+from market.results.tables import period_index, stored_heat
+from market.water.search import given_flows
 from network import Case, CaseError
 from network.pipes import SIDES
 from network.schema import check_whole
-from scenarios.files.case_file import Source
-from scenarios.files.history import past_days
-from scenarios.inspection import clearable
+from scenarios.files.cases.case_file import Source
+from scenarios.files.cases.inspection import clearable
+from scenarios.files.series.history import past_days
 from scenarios.studies.common import concluded
 from scenarios.studies.findings import Findings, by_period, keyed
 from scenarios.studies.samples import synthetic_prices

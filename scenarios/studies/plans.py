@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from market.options import Options
-from market.program import Vector
+from market.game.options import Options
+from market.programs.program import Vector
 from network import Case, CaseError
 from network.entry import TABLES, Entry
 from network.errors import suggest

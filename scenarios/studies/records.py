@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from network.entry import CARRIERS
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 
 
 def figures(record: Data) -> dict[str, Any]:

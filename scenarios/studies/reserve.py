@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from market.options import TIME_LIMIT, Commitment, Options
+from market.game.options import TIME_LIMIT, Commitment, Options
+from market.results.tables import period_index
 from market.robust.reserve import clear_with_reserves
-from market.tables import period_index
 from network import Case, Chance
 from network.pipes import SIDES
 from network.uncertainty import Risk
-from scenarios.files.case_file import Source
+from scenarios.files.cases.case_file import Source
 from scenarios.studies.common import concluded, uncertain
 from scenarios.studies.findings import Findings, by_period
 from scenarios.work.provenance import Provenance, digest

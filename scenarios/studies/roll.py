@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Literal
 
+from market.game.options import TIME_LIMIT, Commitment, Design, Method, Options, check_choice, designs_with
 from market.offering.risk import Stance
-from market.options import TIME_LIMIT, Commitment, Design, Method, Options, check_choice, designs_with
 from network import Case, CaseError
 from network.schema import check_whole
-from scenarios.files.case_data import Data
-from scenarios.files.case_file import Source
-from scenarios.files.history import by_the_clock
+from scenarios.files.cases.case_data import Data
+from scenarios.files.cases.case_file import Source
+from scenarios.files.cases.days import day_spans, load_days
+from scenarios.files.series.history import by_the_clock
 from scenarios.studies.common import chosen_units, concluded, results_folder
-from scenarios.studies.days import day_spans, load_days
 from scenarios.studies.roll_result import Roll
 from scenarios.work.clearing import Clearing, Offering, failure
 from scenarios.work.provenance import Provenance, digest

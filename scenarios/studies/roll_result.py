@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from market.program import Vector
-from market.tables import QUANTITIES, period_index
+from market.programs.program import Vector
+from market.results.tables import QUANTITIES, period_index
 from network import Case
 from network.entry import CARRIERS
 from network.units import Store
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.studies.records import digest_warnings, figures, saving
 from scenarios.work.provenance import Provenance
 

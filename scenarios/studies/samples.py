@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from market.program import Vector
+from market.programs.program import Vector
 from network import Case, CaseError
 from network.horizon import Horizon
-from scenarios.files.curves import CurveFile
-from scenarios.files.history import beginnings, checked_rows, through_time
+from scenarios.files.series.curves import CurveFile
+from scenarios.files.series.history import beginnings, checked_rows, through_time
 
 # Figures of Nord Pool's DK1 prices in 2017, EUR/MWh.
 _SPREAD, _PERSISTENCE = 9.83, 0.924

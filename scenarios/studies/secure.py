@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from market.designs import Designs
-from market.options import TIME_LIMIT, Commitment, Options
-from market.program import Indices
+from market.designs.clearing import Designs
+from market.game.options import TIME_LIMIT, Commitment, Options
+from market.programs.program import Indices
+from market.results.settlement import Labels
+from market.results.tables import period_index
 from market.security.design import Secured, TwoStage, first_stage
 from market.security.outages import outages_of
 from market.security.replay import Replay
-from market.settlement import Labels
-from market.tables import period_index
 from network import Case, CaseError, Security, Unit
-from scenarios.files.case_file import Source
+from scenarios.files.cases.case_file import Source
 from scenarios.studies.common import concluded, uncertain
 from scenarios.studies.findings import Findings, by_period, keyed
 from scenarios.work.provenance import Provenance, digest

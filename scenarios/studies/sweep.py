@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from market import SolverError
-from market.options import TIME_LIMIT, Commitment, Method, Options
-from market.program import Vector
+from market.game.options import TIME_LIMIT, Commitment, Method, Options
+from market.programs.program import Vector
 from network import Case, CaseError
 from network.limits import MAX_MAGNITUDE
 from network.schema import check_whole, number
-from scenarios.files.case_data import Data
-from scenarios.files.case_file import Source
+from scenarios.files.cases.case_data import Data
+from scenarios.files.cases.case_file import Source
 from scenarios.studies import plans
 from scenarios.studies.common import chosen_units, concluded, results_folder, uncertain
 from scenarios.studies.plans import Change, Run

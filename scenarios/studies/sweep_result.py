@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from market.balancing import student
+from market.results.statistics import student
 from network import Case, Unit
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.studies.records import digest_warnings, figures, saving
 from scenarios.work.provenance import Provenance
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from market import CostRange, Outcome
-from market.balancing import margin_of
+from market.results.statistics import margin_of
 from network import Solar
 from network.entry import CARRIERS
 from scenarios.output.figures import figure, span

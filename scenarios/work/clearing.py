@@ -10,17 +10,17 @@ import numpy as np
 
 from agents.units import algebra, algebras
 from market import Outcome
-from market.balancing import balance
-from market.designs import Designs
-from market.game import Game
+from market.designs.clearing import Designs
+from market.game.game import Game
+from market.game.options import Design, Options
 from market.offering.producer import committing
 from market.offering.risk import Stance
-from market.options import Design, Options
+from market.realtime.balancing import balance
+from market.results.tables import carriers_to_data, dispatch_to_data, tables_to_data
 from market.robust.design import Hedging
-from market.tables import carriers_to_data, dispatch_to_data, tables_to_data
 from network import Case, MarketWarning
 from network.entry import CARRIERS
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.work.provenance import digest, versions
 
 # A Dask worker may run several threads, and Pyomo is not made for that.

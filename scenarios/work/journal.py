@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 from network import CaseError, MarketWarning
-from scenarios.files.case_data import Data, check_format
+from scenarios.files.cases.case_data import Data, check_format
 
 JOURNAL = "clearings.jsonl"
 _FORMAT = 1

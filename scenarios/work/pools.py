@@ -8,7 +8,7 @@ from typing import Any
 
 from market import SolverError
 from network import CaseError
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.work.clearing import Clearing, compiled, perform
 from scenarios.work.provenance import versions
 

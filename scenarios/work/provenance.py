@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from network import Case
-from scenarios.files.case_data import case_to_data
+from scenarios.files.cases.case_data import case_to_data
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import Self
 
 from network import CaseError
 from network.schema import check_whole
-from scenarios.files.case_data import Data
+from scenarios.files.cases.case_data import Data
 from scenarios.work.clearing import Clearing, failure
 from scenarios.work.journal import Journal
 from scenarios.work.pools import Cluster, Helped, Pool, Processes, cores

@@ -13,7 +13,7 @@ from unittest.mock import patch
 import highspy
 import psutil
 
-from market import designs
+from market.designs import clearing as designs
 from market.equilibrium.factors import Factors
 
 ROOT = Path(__file__).parents[2]

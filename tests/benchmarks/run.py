@@ -17,11 +17,11 @@ import numpy as np
 
 import network as n
 from market import SolverError, self_scheduling
-from market.designs import Designs
-from market.options import Options
+from market.designs.clearing import Designs
+from market.game.options import Options
+from market.programs.solver import Deadline
 from market.robust.design import Hedging
 from market.robust.violations import replay
-from market.solver import Deadline
 from scenarios import compare, dispatch, load_case, offer, secure, sweep
 from tests.benchmarks.measuring import ROOT, command, median, process, solver_clock, timed
 from tests.fleets import random_fleet

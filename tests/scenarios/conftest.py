@@ -2,7 +2,7 @@ import pytest
 from typer.testing import CliRunner
 
 from scenarios.cli.commands import app
-from scenarios.files.case_file import locate
+from scenarios.files.cases.case_file import locate
 
 
 @pytest.fixture

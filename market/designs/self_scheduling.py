@@ -1,0 +1,33 @@
+"""The self-scheduling design: some units answer the real prices, and both markets clear around them."""
+
+from dataclasses import replace
+
+from market.equilibrium.gap import Search
+from market.equilibrium.iterative import iterate
+from market.game.commitment import round_up
+from market.game.game import Game
+from market.game.options import Options
+from market.programs.solver import Deadline
+
+
+def find_equilibrium(game: Game, options: Options) -> Search:
+    def find(game: Game) -> Search:
+        deadline = Deadline(options.time_limit)
+        if options.method == "iterative":
+            return iterate(game, deadline)
+        # It needs Pyomo's transformations, which take a second to import.
+        from market.equilibrium.kkt import solve_kkt
+
+        return solve_kkt(game, deadline, options.start)
+
+    relaxed = find(game)
+    if not options.binary:
+        return relaxed
+    committed, notes = round_up(game, relaxed.point.x, Deadline(options.time_limit))
+    search = find(committed)
+    if game.imbalance(search.point.x) > game.imbalance(relaxed.point.x) + 1e-6:
+        notes.append(
+            "rounding the commitment up adds shortage or surplus, so this cost may say little about the design"
+        )
+    notes += [f"before rounding, {note}" for note in relaxed.notes]
+    return replace(search, notes=[*notes, *search.notes])

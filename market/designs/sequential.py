@@ -1,0 +1,19 @@
+"""The sequential design: heat clears first, on a forecast of the power price, and power clears after it."""
+
+from market.equilibrium.gap import Search
+from market.game.commitment import commit_in_turn
+from market.game.game import Game
+from market.game.options import Options
+from market.game.pricing import with_chosen_prices
+from market.game.responses import best_response, cheapest_tie
+from network.operators import HEAT_OPERATOR, POWER_OPERATOR
+
+
+def clear_in_turn(game: Game, options: Options) -> Search:
+    notes: list[str] = []
+    if options.binary:
+        game, notes = commit_in_turn(game, options.time_limit)
+    point = best_response(game, HEAT_OPERATOR, game.origin())
+    point = cheapest_tie(game, HEAT_OPERATOR, point)
+    point = best_response(game, POWER_OPERATOR, point)
+    return Search(with_chosen_prices(game, point), notes=notes)

@@ -1,0 +1,1 @@
+"""The compiled game: the agents' problems in one program, its prices, and the certificate."""

@@ -1,0 +1,30 @@
+"""The choice of flows where links leave more than one way."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy import sparse
+
+from market.game.game import Game
+from market.programs.program import Vector
+from market.programs.solver import solve
+from network.errors import SolverError
+from network.grid import Line, Transfer
+
+
+def with_least_flows(game: Game, x: Vector) -> Vector:
+    """The same schedule with nothing going round in circles. Flows cost nothing, so the prices still hold."""
+    branches = game.case.every(Transfer)
+    if len(branches) < 2 or all(isinstance(branch, Line) for branch in branches):
+        return x
+    columns = np.concatenate([at for net in game.networks.values() for at in net.get("flow", {}).values()])
+    rows = np.unique(game.program.matrix[:, columns].tocoo().row)
+    flows = game.program.admitting(x).part(rows, columns, x)
+    count, identity = len(columns), sparse.eye_array(len(columns))
+    sized = flows.with_columns(np.ones(count))
+    sizes = sparse.block_array([[identity, identity], [-identity, identity]])
+    with suppress(SolverError):
+        least = solve(sized.with_rows(sizes, np.zeros(2 * count), np.full(2 * count, np.inf))).x
+        x = x.copy()
+        x[columns] = least[:count]
+    return x

@@ -1,0 +1,154 @@
+"""All agents' problems stacked into one set of arrays, in which every variable and row has an owner."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from market.programs.compiler import Label
+from market.programs.program import Indices, Matrix, Program, Vector, joined, only
+from network import Case
+from network.entry import Carrier
+
+Place = tuple[Carrier, str]
+
+
+@dataclass(frozen=True)
+class Share:
+    """The variables and rows that belong to one agent."""
+
+    columns: Indices
+    rows: Indices
+
+
+@dataclass(frozen=True)
+class Balance:
+    rows: Indices
+    shortage: Indices
+    surplus: Indices
+
+
+@dataclass(frozen=True)
+class Point:
+    """Schedules `x`, and a multiplier for each row. Those of the balances are the prices."""
+
+    x: Vector
+    duals: Vector
+
+
+@dataclass(frozen=True)
+class Game:
+    """An equilibrium is an x that is feasible in `program`, with duals y that are complementary to it and
+    whose reduced costs c - D'y are too.
+
+    `program` holds every row with all its entries (A) and each variable's cost to its owner (c), with commitment
+    relaxed. D, the `dual_matrix`, has the entries that a variable's owner answers to: those in its own rows,
+    and what the balances' prices pay a price taker.
+    """
+
+    case: Case
+    program: Program
+    dual_matrix: Matrix
+    agents: dict[str, Share]
+    balances: dict[Place, Balance]
+    commitment: Indices
+    decides: dict[str, Indices]
+    """Every column of each unit, whoever owns it."""
+    delivered: dict[str, dict[str, Indices]]
+    """The columns of each unit's real schedule, by variable."""
+    networks: dict[Carrier, dict[str, dict[str, Indices]]]
+    """The columns of each network, by quantity and then by branch or node."""
+    cost_parts: list[tuple[str, str]]
+    """The unit and the part of its real cost that each row of `part_matrix` and `part_constants` gives."""
+    part_matrix: Matrix
+    part_constants: Vector
+    system_cost: Vector
+    constraints: list[Label]
+    variables: list[Label]
+    forecast_matrix: Matrix
+    """What a power price forecast of 1 at each bus, and in each period there, adds to each variable's cost."""
+    price_error: tuple[float, ...] | None = None
+
+    @cached_property
+    def links(self) -> Matrix:
+        """B = A - D: how one agent's choices move another's limits, unpriced."""
+        links = self.program.matrix - self.dual_matrix
+        links.eliminate_zeros()
+        return links
+
+    @cached_property
+    def balance_rows(self) -> Indices:
+        return np.concatenate([balance.rows for balance in self.balances.values()])
+
+    @property
+    def self_schedulers(self) -> tuple[str, ...]:
+        return tuple(name for name in self.delivered if name in self.agents)
+
+    def network_columns(self, carrier: Carrier) -> Indices:
+        return joined(columns for quantity in self.networks[carrier].values() for columns in quantity.values())
+
+    def slack_columns(self, carrier: Carrier | None = None) -> Indices:
+        """Shortage and surplus, of one carrier or of both."""
+        balances = (balance for (of, _), balance in self.balances.items() if carrier in (None, of))
+        return joined(at for balance in balances for at in (balance.shortage, balance.surplus))
+
+    def unit_columns(self, *names: str) -> Indices:
+        """Every unit's real variables of these names."""
+        return joined(own[name] for own in self.delivered.values() for name in names if name in own)
+
+    def total_cost(self, x: Vector) -> float:
+        return float(self.system_cost @ x + self.part_constants.sum())
+
+    def imbalance(self, x: Vector) -> float:
+        """Shortage and surplus, MW summed over periods."""
+        return float(x[self.slack_columns()].sum())
+
+    def money_scale(self, x: Vector) -> float:
+        """What tolerances on money are a share of."""
+        return max(abs(self.total_cost(x)), 1.0)
+
+    def reduced_costs(self, duals: Vector) -> Vector:
+        return np.asarray(self.program.cost - self.dual_matrix.T @ duals)
+
+    def cost_at_prices(self, rows: Indices, duals: Vector) -> Vector:
+        """Each variable's cost, less what the prices of the balance rows in `rows` pay for it."""
+        return self.reduced_costs(only(duals, rows))
+
+    def problem(self, agent: str, point: Point) -> Program:
+        """An agent's own LP, given the others' schedules and prices."""
+        share = self.agents[agent]
+        cost = self.cost_at_prices(np.setdiff1d(self.balance_rows, share.rows), point.duals)
+        return self.program.with_cost(cost).part(share.rows, share.columns, point.x)
+
+    def switches(self, agent: str) -> Indices:
+        """Where the commitment variables stand in an agent's own problem."""
+        return np.flatnonzero(np.isin(self.agents[agent].columns, self.commitment))
+
+    def origin(self) -> Point:
+        """No output and no prices."""
+        return Point(np.zeros(len(self.variables)), np.zeros(len(self.constraints)))
+
+    def expecting(self, forecast: Any) -> "Game":
+        """A game as compiled, once the heat operator expects these power prices: one series, or one for each bus."""
+        own = isinstance(forecast, dict) and forecast == self.case.forecasts()
+        case = self.case if own else self.case.with_forecast(forecast)
+        expected = [case.horizon.spread(prices) for prices in case.forecasts().values() if prices is not None]
+        cost = self.program.cost + self.forecast_matrix @ np.concatenate(expected)
+        return replace(self, case=case, program=self.program.with_cost(cost))
+
+    def misinformed(self, error: Sequence[float]) -> "Game":
+        """The game in which self-schedulers see 1 + `error` times the power price of each period."""
+        by_row, misled = np.zeros(len(self.constraints)), np.zeros(len(self.variables))
+        for (carrier, _), balance in self.balances.items():
+            by_row[balance.rows] = error if carrier == "power" else 0.0
+        for name in self.self_schedulers:
+            misled[self.agents[name].columns] = 1
+        change = sparse.diags_array(by_row) @ self.dual_matrix @ sparse.diags_array(misled)
+        return replace(self, dual_matrix=self.dual_matrix + change, price_error=tuple(error))
+
+    def committed(self, x: Vector) -> "Game":
+        """The game with commitment fixed at its value in `x`."""
+        return replace(self, program=self.program.fixing(self.commitment, x[self.commitment]))

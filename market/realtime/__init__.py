@@ -1,0 +1,1 @@
+"""A schedule meets what really happens."""

@@ -1,0 +1,1 @@
+"""What a clearing gives: the outcome, its tables and its accounts."""

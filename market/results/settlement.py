@@ -1,0 +1,120 @@
+"""From a point of a game to a labelled, certified `Outcome`."""
+
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from market.equilibrium.gap import Search
+from market.game.certificate import check
+from market.game.flows import with_least_flows
+from market.game.game import Balance, Game, Point
+from market.game.options import Options
+from market.programs.program import Vector
+from market.results.outcome import Outcome
+from market.results.tables import QUANTITIES, ByCarrier, BySide, Dispatch, Prices, Storage, period_index
+from market.results.trace import Round, Trace
+from network import MarketWarning
+from network.entry import CARRIERS, Carrier
+from network.pipes import SIDES
+from network.units import Store
+
+
+def settle(game: Game, search: Search, design: str, options: Options) -> Outcome:
+    # Values that are a rounding error outside their bounds would show as -0.00.
+    x = np.clip(with_least_flows(game, search.point.x), game.program.lower, game.program.upper) + 0.0
+    point, labels = Point(x, search.point.duals), Labels(game)
+    rounds = tuple(
+        Round(s.kind, s.gap, game.total_cost(s.point.x), labels.prices(s.point), labels.dispatch(s.point.x))
+        for s in search.steps
+    )
+    return Outcome(
+        case=game.case,
+        design=design,
+        commitment=options.commitment,
+        dispatch=labels.dispatch(x),
+        prices=labels.prices(point),
+        shortage=ByCarrier(*labels.by_carrier(lambda balance: x[balance.shortage])),
+        surplus=ByCarrier(*labels.by_carrier(lambda balance: x[balance.surplus])),
+        unit_costs=labels.unit_costs(x),
+        certificate=check(game, point, binary=options.binary, time_limit=options.time_limit),
+        flows=ByCarrier(*(labels.network(x, carrier, "flow") for carrier in CARRIERS)),
+        temperatures=labels.temperatures(x),
+        storage=labels.storage(x),
+        self_schedulers=game.self_schedulers,
+        method=options.method if game.self_schedulers else None,
+        trace=Trace(rounds, search.cycle_length),
+        notes=tuple(search.notes),
+        price_error=game.price_error,
+    )
+
+
+def announced(outcome: Outcome) -> Outcome:
+    """Raise an outcome's warnings at the line that asked for it."""
+    for message in outcome.warnings:
+        warnings.warn(f"{outcome.design}: {message}", MarketWarning, stacklevel=3)
+    return outcome
+
+
+class Labels:
+    """A game's points as tables."""
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.periods = period_index(game.case)
+        self.units = pd.Index(list(game.delivered), name="unit")
+
+    def dispatch(self, x: Vector) -> Dispatch:
+        tables = []
+        for quantity in QUANTITIES:
+            values = np.full((len(self.periods), len(self.units)), float(quantity == "on"))
+            for place, variables in enumerate(self.game.delivered.values()):
+                if quantity in variables:
+                    values[:, place] = x[variables[quantity]]
+            tables.append(pd.DataFrame(values, self.periods, self.units))
+        return Dispatch(*tables)
+
+    def network(self, x: Vector, carrier: Carrier, quantity: str) -> pd.DataFrame:
+        return self._table({name: x[at] for name, at in self.game.networks[carrier].get(quantity, {}).items()})
+
+    def temperatures(self, x: Vector) -> BySide:
+        return BySide(*(self.network(x, "heat", side) for side in SIDES))
+
+    def storage(self, x: Vector) -> Storage:
+        level, charge, discharge = {}, {}, {}
+        for store in self.game.case.every(Store):
+            at = self.game.delivered[store.name]
+            output, level[store.name] = x[at[store.carriers[0]]], x[at["level"]]
+            charge[store.name] = x[at["charge"]] if "charge" in at else np.maximum(-output, 0) + 0.0
+            discharge[store.name] = x[at["discharge"]] if "charge" in at else np.maximum(output, 0)
+        return Storage(*map(self._table, (level, charge, discharge)))
+
+    def _table(self, columns: dict[str, Vector]) -> pd.DataFrame:
+        return pd.DataFrame(columns, self.periods) if columns else self._nothing
+
+    @cached_property
+    def _nothing(self) -> pd.DataFrame:
+        return pd.DataFrame(index=self.periods)
+
+    def prices(self, point: Point) -> Prices:
+        return Prices(*self.by_carrier(lambda balance: point.duals[balance.rows] + 0.0))
+
+    def by_carrier(self, read: Callable[[Balance], Vector]) -> list[pd.DataFrame]:
+        balances = self.game.balances
+        return [
+            pd.DataFrame(np.array([read(balances[carrier, at]) for at in places]).T, self.periods, index)
+            for carrier, (places, index) in self._places.items()
+        ]
+
+    @cached_property
+    def _places(self) -> dict[Carrier, tuple[tuple[str, ...], "pd.Index"]]:
+        return {carrier: (places := self.game.case.places(carrier), pd.Index(places)) for carrier in CARRIERS}
+
+    def unit_costs(self, x: Vector) -> pd.DataFrame:
+        game = self.game
+        money = dict(zip(game.cost_parts, game.part_matrix @ x + game.part_constants, strict=True))
+        parts = dict.fromkeys(["production", "startup", *(part for _, part in money)])
+        table = [[money.get((name, part), 0.0) for part in parts] for name in game.delivered]
+        return pd.DataFrame(np.reshape(table, (-1, len(parts))), self.units, list(parts), dtype=float)

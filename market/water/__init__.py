@@ -1,0 +1,1 @@
+"""Flows of water as decisions, for the studies that choose them."""

@@ -1,0 +1,163 @@
+"""Between a `Case` and the plain tables that a case file or a saved result holds."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from network import Case, CaseError, WindError
+from network.case import GROUPS
+from network.entry import TABLES, Entry
+from network.errors import suggest
+from network.grid import NetworkEntry
+from network.horizon import part_of, start_in_utc, step_length
+from network.limits import check_entry_count
+from network.schema import Record, tidy_name
+from network.settings import Settings
+from network.units import Renewable
+from network.window import Window
+from scenarios.files.series.series_file import Folder, Reading, SeriesFile
+
+FORMAT = 1
+Data = dict[str, Any]
+SeriesSources = dict[tuple[str, str], Reading]
+_SOURCES: ContextVar[SeriesSources] = ContextVar("readings")
+
+
+@contextmanager
+def recording_sources() -> Iterator[SeriesSources]:
+    """Collects by entry and field what series files give meanwhile, since a `Case` keeps only their values."""
+    token = _SOURCES.set({})
+    try:
+        yield _SOURCES.get()
+    finally:
+        _SOURCES.reset(token)
+
+
+def check_format(data: Mapping[str, Any], newest: int) -> None:
+    version = data.get("format", 1)
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1 or version % 1:
+        raise CaseError(f"must be a whole number such as {newest}, not {version!r}", field="format")
+    if version > newest:
+        raise CaseError(f"is {version}, but this heatwatt reads up to {newest}; upgrade it", field="format")
+
+
+def entries_in(data: Mapping[str, Any]) -> list[tuple[type[Entry], int, Data]]:
+    """Each entry's kind, its number within its table, and its keys."""
+    found = []
+    for table in filter(TABLES.__contains__, data):
+        items = [data[table]] if isinstance(data[table], dict) else data[table]
+        if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+            raise CaseError(f"must be tables, each headed [[{table}]]", field=table)
+        found += [(TABLES[table], number, item) for number, item in enumerate(items, 1)]
+    in_networks = sum(issubclass(kind, NetworkEntry) for kind, *_ in found)
+    check_entry_count(len(found) - in_networks, in_networks)
+    return found
+
+
+def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = None) -> Case:
+    """The case that `data` describes, with series files read from `folder`.
+
+    With `skip`, series without times are cut to the window too, which begins that many periods into them.
+    """
+    check_format(data, FORMAT)
+    top = {key: value for key, value in data.items() if key != "format" and key not in TABLES}
+    for key in top:
+        if key not in Settings.model_fields:
+            raise CaseError(f"unknown key; {suggest(key, ['format', *Settings.model_fields, *TABLES])}", field=key)
+    listed = entries_in(data)
+    files = _SeriesFiles(folder, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)], skip)
+
+    entries, sample_files = [], []
+    for kind, number, keys in listed:
+        try:
+            for key in keys:
+                if key not in kind.model_fields and key in Settings.model_fields:
+                    raise CaseError("belongs at the top of the file, above the first table", field=key)
+            later = {key: keys[key] for key in kind.sample_fields() if isinstance(keys.get(key), dict)}
+            waiting = {key: keys[key] for key in keys if later and key in kind.sample_keys and key not in later}
+            entries.append(kind(**files.read_into(kind, {k: keys[k] for k in keys if k not in later | waiting})))
+            sample_files += [(entries[-1], key, source, waiting) for key, source in later.items()]
+        except CaseError as error:
+            raise error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}") from None
+    top = files.read_into(Settings, top)
+    if "start" not in top and files.start is not None:
+        top["start"] = files.start.astimezone(ZoneInfo(files.window.timezone))
+    groups: Data = {group: [entry for entry in entries if isinstance(entry, kind)] for group, kind in GROUPS.items()}
+    case = Case(**top, **groups)
+    # A file of samples is cut into days of the case's periods, so it waits for those.
+    for entry, key, source, waiting in sample_files:
+        case = case.replace_entry(entry, **waiting, **{key: _samples(case, entry, key, source, folder)})
+    return case
+
+
+def _samples(case: Case, entry: Entry, key: str, source: Data, folder: Path) -> Any:
+    from scenarios.files.series.history import past_days
+
+    names = [plant.name for plant in case.every(Renewable)] if isinstance(entry, WindError) else []
+    try:
+        return past_days(source, case, key, names, folder)
+    except CaseError as error:
+        cause = ": ".join(part for part in (error.file, error.field != key and error.field, error.cause) if part)
+        raise CaseError(cause, entry=entry.entry, field=key) from None
+
+
+def case_to_data(case: Case) -> Data:
+    """The tables of a case file that needs no other file."""
+
+    def plain(record: Record) -> Data:
+        given = {key: value for key, value in record.given().items() if value is not None}
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}
+
+    settings = {key: value for key, value in plain(case).items() if key in Settings.model_fields}
+    data: Data = {"format": FORMAT, "name": case.name, **settings}
+    if case.start is not None:
+        data["start"] = case.start.isoformat()
+    for entry in case.entries:
+        data.setdefault(entry.table, []).append(plain(entry))
+    return data
+
+
+class _SeriesFiles:
+    """Reads a case's series files, all over one window."""
+
+    def __init__(self, folder: Path, top: Data, records: list[tuple[type[Record], Data]], skip: int | None) -> None:
+        settings = Settings(**{key: value for key, value in top.items() if key not in Settings.series_fields()})
+        start, periods = settings.start and start_in_utc(settings.start, settings.timezone), settings.periods
+        if start and not periods:
+            series = (keys.get(field) for kind, keys in records for field in kind.series_fields())
+            periods = next((max(1, len(values) - (skip or 0)) for values in series if isinstance(values, list)), None)
+        self.skip = skip
+        self.folder = Folder(folder)
+        self.window = Window(start, periods, step_length(settings.step_hours), settings.timezone)
+        self.start: datetime | None = None
+
+    def read_into(self, kind: type[Record], keys: Data) -> Data:
+        """`keys` with each series file replaced by its values."""
+        read = dict(keys)
+        for field in kind.series_fields():
+            try:
+                if isinstance(keys.get(field), dict):
+                    reading = SeriesFile(**keys[field]).reading(self.folder, self.window)
+                    entry = kind.entry_for({"name": tidy_name(str(keys.get("name", "")))})
+                    _SOURCES.get({})[entry, field] = reading
+                    read[field] = self._values(reading)
+                elif isinstance(keys.get(field), list):
+                    read[field] = self._undated(keys[field])
+            except CaseError as error:
+                raise CaseError(error.cause, field=f"{field}.{error.field}".rstrip(".")) from None
+        return read
+
+    def _undated(self, values: list[float]) -> list[float]:
+        return values if self.skip is None else list(part_of(values, self.skip, self.window.periods))
+
+    def _values(self, source: Reading) -> list[float]:
+        start, values = source.start, source.values
+        self.start = self.start or start
+        if start and self.start and start != self.start:
+            show = self.window.show
+            raise CaseError(f"{source.file} begins {show(start)}, but another series {show(self.start)}; set start")
+        return values if start else self._undated(values)

@@ -1,0 +1,74 @@
+"""What was read from a case, without solving it."""
+
+import os
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from network import Case, CaseError
+from network.horizon import step_length
+from scenarios.files.cases.case_data import recording_sources
+from scenarios.files.cases.case_file import Source, load_case
+from scenarios.files.series.series_file import Reading
+from scenarios.files.series.steps import HOUR
+
+_COLUMNS = ("min", "mean", "max", "start", "end", "periods", "file", "sheet", "column", "file_step_hours", "timezone")
+
+
+def file_label(case: Case | Source) -> str:
+    """How messages name the file that a case came from, if it came from one."""
+    return "" if isinstance(case, Case) else os.fspath(case)
+
+
+def clearable(case: Case | Source) -> Case:
+    """The case, loaded if need be, and known to be within the size limit of one clearing."""
+    loaded = case if isinstance(case, Case) else load_case(case)
+    try:
+        loaded.check_clearable()
+        loaded.wind_errors  # noqa: B018  They are checked as they are made.
+    except CaseError as error:
+        raise error.within(file=file_label(case)) from None
+    return loaded
+
+
+def check_case(case: Case | Source) -> pd.DataFrame:
+    """Check a case, and return a row for each series. Raises `CaseError` on bad input.
+
+    A row has the minimum, mean and maximum, the window, and the file, sheet, column, step and clock that were read.
+    A loaded `Case` no longer knows its files, so pass the path to see those.
+    """
+    return inspect_case(case)[1]
+
+
+def inspect_case(case: Case | Source) -> tuple[Case, pd.DataFrame]:
+    """The case, and the table of `check_case`."""
+    with recording_sources() as sources:
+        loaded = clearable(case)
+    horizon, zone = loaded.horizon, ZoneInfo(loaded.timezone)
+    start = end = None
+    if horizon.start:
+        start = horizon.start.astimezone(zone).isoformat()
+        end = (horizon.start + horizon.periods * step_length(horizon.step_hours)).astimezone(zone).isoformat()
+    window = (start, end, horizon.periods)
+    rows = [
+        (
+            entry or "case",
+            field,
+            np.min(values),
+            np.mean(values),
+            np.max(values),
+            *window,
+            *_origin(sources.get((entry, field))),
+        )
+        for entry, field, values in loaded.replace(units=list(map(loaded.operated, loaded.units))).all_series()
+    ]
+    table = pd.DataFrame(rows, columns=["entry", "series", *_COLUMNS], dtype=object)
+    typed = table.astype({"entry": str, "series": str, "min": float, "mean": float, "max": float, "periods": int})
+    return loaded, typed.set_index(["entry", "series"])
+
+
+def _origin(read: Reading | None) -> tuple[object, ...]:
+    if read is None:
+        return (None,) * 5
+    return read.file, read.sheet, read.column, [step / HOUR for step in read.steps] or None, read.timezone

@@ -1,0 +1,112 @@
+"""A series that a case takes from a CSV file or a workbook."""
+
+import warnings
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cache
+from pathlib import Path
+
+from network import CaseError, MarketWarning
+from network.errors import suggest
+from network.window import Window
+from scenarios.files.series.cutting import Cut
+from scenarios.files.series.headers import Table, find_table
+from scenarios.files.series.layouts import from_days_in_rows, with_dates_from_headings
+from scenarios.files.series.plausibility import about_values
+from scenarios.files.series.rows import rows_in_order, with_time_column
+from scenarios.files.series.series_keys import SeriesKeys
+from scenarios.files.series.table import contents, same
+from scenarios.files.series.timeline import Timelines
+from scenarios.files.series.values import Values
+from scenarios.files.text import located
+
+
+class Folder:
+    """Where a case's files are. Its series often share one file, which is then parsed once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.timelines = Timelines()
+        self._contents = cache(contents)
+        self._tables: dict[Path, Table] = {}
+
+    def table(self, file: Path, column: str, sheet: str | None = None) -> Table:
+        table = self._tables.get(file)
+        # In a workbook or under several header rows, another column may mean another table.
+        if not table or sheet or table.sheet or column not in table.header or max(map(len, table.labels)) > 1:
+            table = self._tables[file] = find_table(self._contents(file), column, sheet)
+        return table
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a series file gave. A file without times has no start, steps or clock."""
+
+    file: str
+    sheet: str | None
+    column: str
+    values: list[float]
+    start: datetime | None = None
+    steps: tuple[timedelta, ...] = ()
+    timezone: str | None = None
+
+
+class SeriesFile(SeriesKeys):
+    """A column of a CSV file or a workbook. See [Series files](series-files.md) for the rules."""
+
+    def read(self, folder: Folder, window: Window) -> tuple[datetime | None, list[float]]:
+        """When the values begin, if the file has times, and the values."""
+        reading = self.reading(folder, window)
+        return reading.start, reading.values
+
+    def reading(self, folder: Folder, window: Window) -> Reading:
+        """The values, and where and how they were found."""
+        label = self.file
+        try:
+            table = folder.table(located(self.file, folder.path), self.column, self.sheet)
+            label += f', sheet "{table.sheet}"' if table.sheet else ""
+            reading, notes = self._reading(table, folder, window)
+        except CaseError as error:
+            raise CaseError(_about(label, error.cause)) from None
+        for note in notes:
+            warnings.warn(_about(f'{label}, column "{self.column}"', note), MarketWarning, stacklevel=2)
+        return reading
+
+    def _reading(self, table: Table, folder: Folder, window: Window) -> tuple[Reading, list[str]]:
+        table = self._filtered(with_dates_from_headings(table))
+        column = table.column(self.column)
+        if self.last_column:
+            table, column = from_days_in_rows(table, column, table.column(self.last_column))
+        name = table.header[column] if self.last_column else self.column
+        values = Values(table, column, name, self.decimal, self.scale)
+        found = Reading(self.file, table.sheet, table.name(column), [])
+        table, at = with_time_column(table, column, self.time_column)
+        if at is None:
+            return replace(found, values=self._undated(table, values)), []
+        timeline = folder.timelines.read(table, at, column, self, window.timezone)
+        cut = Cut(timeline, values, window, self)
+        suspicions = about_values(table, column, cut.steps, scaled="scale" in self.model_fields_set)
+        found = replace(found, values=cut.means, start=cut.start, steps=tuple(cut.steps), timezone=timeline.timezone)
+        return found, [*timeline.warnings, *cut.notes, *suspicions]
+
+    def _undated(self, table: Table, values: Values) -> list[float]:
+        rows = rows_in_order(table, values.at, unbroken=not self.where)
+        for key in ("gaps", "doubled", "time_marks", "hour_column", "first_hour", "period_minutes"):
+            if getattr(self, key) is not None:
+                raise CaseError(f"has no column of dates, which {key} needs")
+        return [values.read(row) for row in rows]
+
+    def _filtered(self, table: Table) -> Table:
+        for name, wanted in (self.where or {}).items():
+            at = table.column(name)
+            present = dict.fromkeys(row.cells[at] for row in table.rows)
+            kept = {cell for cell in present if same(cell, str(wanted))}
+            if not kept:
+                choices = [cell for cell in present if cell][:1000]
+                raise CaseError(f'has no row where {name} is "{wanted}"; {suggest(str(wanted), choices)}')
+            table = replace(table, rows=[row for row in table.rows if row.cells[at] in kept])
+        return table
+
+
+def _about(label: str, cause: str) -> str:
+    return f"{label}{', ' if cause.startswith('line') else ' '}{cause}"
