@@ -1,5 +1,7 @@
 """How decisions meet: the market designs, their equilibria, and the certificate."""
 
+from importlib import import_module
+
 import agents  # noqa: F401  First, since it keeps Pyomo from importing more than is needed.
 from market.api import best_responses, cost_range, integrated, self_scheduling, sequential
 from market.audit import certify
@@ -9,6 +11,10 @@ from market.realtime.pipes import simulate_pipes
 from market.results.outcome import Outcome
 from market.results.tables import Dispatch, Prices
 from network.errors import SolverError
+
+# These two designs stand with the models that they need.
+for _design in ("robust", "offering"):
+    import_module(f"market.{_design}.design")
 
 __all__ = [
     "Certificate",

@@ -5,8 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from market.designs.clearing import Designs
+from market.designs.design import check_design
+from market.designs.integrated import INTEGRATED
+from market.designs.self_scheduling import SELF_SCHEDULING
+from market.designs.sequential import SEQUENTIAL
 from market.equilibrium.best_response import take_turns
-from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Design, Method, Options, Start, check_choice
+from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options, Start
 from market.ranges.extremes import CostRange, extremes
 from market.results.outcome import Outcome
 from market.results.settlement import announced, settle
@@ -18,7 +22,7 @@ from network.schema import check_whole
 def integrated(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
     """Meet both demands at least total cost. `time_limit` is in seconds, for each MILP."""
     designs = Designs(case, Options(commitment=commitment, time_limit=time_limit))
-    return announced(designs.clear("integrated").outcome)
+    return announced(designs.clear(INTEGRATED.name).outcome)
 
 
 def sequential(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
@@ -27,7 +31,7 @@ def sequential(case: Case, *, commitment: Commitment = "relaxed", time_limit: fl
     `time_limit` is in seconds, for each MILP.
     """
     designs = Designs(case, Options(commitment=commitment, time_limit=time_limit))
-    return announced(designs.clear("sequential").outcome)
+    return announced(designs.clear(SEQUENTIAL.name).outcome)
 
 
 def self_scheduling(
@@ -48,12 +52,12 @@ def self_scheduling(
     1 + that times the power price, and are paid the real one. Check `certified` on the outcome.
     """
     designs = Designs(case, Options(method, commitment, time_limit, start))
-    return announced(designs.clear("self_scheduling", units, price_error=price_error).outcome)
+    return announced(designs.clear(SELF_SCHEDULING.name, units, price_error=price_error).outcome)
 
 
 def cost_range(
     case: Case,
-    design: Design = "sequential",
+    design: str = SEQUENTIAL.name,
     units: Iterable[str] | None = None,
     *,
     commitment: Commitment = "relaxed",
@@ -64,7 +68,7 @@ def cost_range(
 
     `units` names the self-schedulers. Raises `SolverError` if there is no certified outcome to start from.
     """
-    check_choice("design", design, Design)
+    check_design(design)
     options = Options(commitment=commitment, time_limit=time_limit, range_time=range_time)
     cleared = Designs(case, options).clear(design, units)
     if not cleared.outcome.certified:
@@ -79,6 +83,6 @@ def best_responses(case: Case, units: Iterable[str] | None = None, *, rounds: in
     `cycle_length` if the agents came back to earlier schedules.
     """
     check_whole("rounds", rounds)
-    game = Designs(case, Options()).game("self_scheduling", units)
-    outcome = settle(game, take_turns(game, rounds), "self_scheduling", Options())
+    game = Designs(case, Options()).game(SELF_SCHEDULING.name, units)
+    outcome = settle(game, take_turns(game, rounds), SELF_SCHEDULING.name, Options())
     return announced(replace(outcome, method="best-responses"))

@@ -7,9 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from market.designs.clearing import Designs
+from market.designs.design import check_design
+from market.designs.self_scheduling import SELF_SCHEDULING
 from market.game.certificate import Certificate, check
 from market.game.game import Point
-from market.game.options import TIME_LIMIT, Commitment, Design, Options, check_choice
+from market.game.options import TIME_LIMIT, Commitment, Options
 from market.programs.program import Program, Vector
 from market.programs.solver import solve
 from market.results.tables import QUANTITIES, Dispatch, Prices, column_of
@@ -21,7 +23,7 @@ def certify(
     dispatch: Dispatch,
     prices: Prices,
     *,
-    design: Design = "self_scheduling",
+    design: str = SELF_SCHEDULING.name,
     units: Iterable[str] | None = None,
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
@@ -33,7 +35,7 @@ def certify(
     open, such as start-ups and the heat operator's anticipated power, is filled in at its best. `price_error`
     is as in `self_scheduling`.
     """
-    check_choice("design", design, Design)
+    check_design(design)
     game = Designs(case, Options(commitment=commitment, time_limit=time_limit)).game(design, units, None, price_error)
     program, duals = game.program, game.origin().duals
     for name, variables in game.delivered.items():

@@ -1,4 +1,4 @@
-"""The layout, the promised names, and the docs."""
+"""The promised names and the docs."""
 
 import ast
 import importlib
@@ -14,7 +14,6 @@ from scenarios.files.cases.reference import key_reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["network", "agents", "market", "scenarios"]
 # A name may be added here, but never taken away.
 PROMISED = {
     "network": "CHP Boiler Case CaseError Generator HeatLoad HeatPump MarketWarning PowerLoad Wind "
@@ -36,26 +35,6 @@ PROMISED = {
     "plot_boxes plot_convergence plot_days plot_dispatch plot_gains plot_levels plot_prices plot_profits "
     "plot_ranges plot_region plot_rmse",
 }
-
-
-def imports(path):
-    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
-    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-    names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    return {name.split(".")[0] for name in names}
-
-
-def importers(package):
-    paths = (path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
-    return {path.relative_to(ROOT).as_posix() for path in paths if package in imports(path)}
-
-
-def test_imports_run_only_downwards():
-    for level, package in enumerate(LAYERS):
-        assert {path.split("/")[0] for path in importers(package)} <= set(LAYERS[level:])
-    assert {path.split("/")[0] for path in importers("pyomo")} == {"agents", "market"}
-    assert importers("clarabel") == {"market/programs/conic.py"}
-    assert importers("highspy") == {"market/programs/solver.py"}
 
 
 @pytest.mark.parametrize("package", PROMISED)

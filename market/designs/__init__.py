@@ -1,1 +1,7 @@
-"""The market designs, one in each file."""
+"""The market designs. Each is one file here, and registers itself."""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

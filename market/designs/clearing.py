@@ -1,32 +1,25 @@
 """A case's designs, each compiled once and then cleared under any forecast."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
-from pyomo.common.gc_manager import PauseGC
-
-from agents.markets import MarketModel, integrated_market, separate_markets
-from agents.units import algebras
-from market.designs.integrated import clear_jointly
-from market.designs.self_scheduling import find_equilibrium
-from market.designs.sequential import clear_in_turn
+from market.designs.design import DESIGNS, Design
+from market.designs.integrated import BENCHMARK
 from market.equilibrium.gap import Search
 from market.game.commitment import staying_on
+from market.game.compiled import game_of
 from market.game.diagnosis import explaining
 from market.game.game import Game, Point
-from market.game.options import Design, Options
-from market.game.stacking import compile_game
+from market.game.options import Options
 from market.programs.program import Indices
 from market.results.outcome import Outcome
 from market.results.settlement import settle
 from network import Case, CaseError, MarketWarning
 from network.pipes import SIDES
 from network.schema import Values
-
-_KEPT_GAMES = 3
 
 
 @dataclass(frozen=True)
@@ -59,48 +52,55 @@ class Designs:
                 f"expected a Case, not {type(case).__name__}; scenarios.load_case makes one from a name or path"
             )
         self.case, self.options = case, options
-        self._separate: dict[tuple[str, ...], Game] = {}
+        self._searches: dict[str, Search] = {}
 
     def game(
-        self, design: Design, units: Iterable[str] | None = None, forecast: Any = None, price_error: Any = None
+        self, name: str, units: Iterable[str] | None = None, forecast: Any = None, price_error: Any = None
     ) -> Game:
         """By default the self-schedulers and the forecast are the case's."""
-        if design == "integrated":
-            return self._integrated
-        names = self.case.self_schedulers(units) if design == "self_scheduling" else ()
-        if names not in self._separate:
-            if len(self._separate) == _KEPT_GAMES:
-                del self._separate[next(reversed(self._separate))]
-            self._separate[names] = _recent(self.case, names, _algebras(self.case))
-        game = self._separate[names].expecting(self.forecast if forecast is None else forecast)
-        return game if price_error is None or not names else game.misinformed(self._error(price_error))
+        design = DESIGNS[name]
+        self_schedulers = self.case.self_schedulers(units) if design.self_scheduled else ()
+        game = game_of(design.agents, self.case, self_schedulers)
+        if design.uses_forecast:
+            game = game.expecting(self.forecast if forecast is None else forecast)
+        if price_error is not None and self_schedulers:
+            game = game.misinformed(self._error(price_error))
+        return game
 
     def clear(
         self,
-        design: Design,
+        name: str,
         units: Iterable[str] | None = None,
         forecast: Any = None,
         price_error: Any = None,
         *,
         stay_on: bool = False,
-        before: Callable[[Game], Game] | None = None,
+        history: Any = None,
     ) -> Cleared:
         """With `stay_on`, no unit is switched off where that gains nothing, as befits a day that others follow.
 
-        `before` makes the moves that precede the markets.
+        `history` is what a design with offers makes them from.
         """
-        game = self.game(design, units, forecast, price_error)
-        game = before(game) if before else game
-        with explaining(game, binary=self.options.binary):
-            if design == "integrated":
-                search = self._benchmark
-            else:
-                search = (find_equilibrium if game.self_schedulers else clear_in_turn)(game, self.options)
+        design, game = DESIGNS[name], self.game(name, units, forecast, price_error)
+        if design.offer is not None and history is not None:
+            game = design.offer(game, self.options, history)
+        search = self._search(design, game)
+        game = search.game or game
         if stay_on:
             kept = replace(search, point=staying_on(game, search.point, self.options))
-            if (outcome := settle(game, kept, design, self.options)).certified:
+            if (outcome := settle(game, kept, name, self.options)).certified:
                 return Cleared(game, kept.point, outcome)
-        return Cleared(game, search.point, settle(game, search, design, self.options))
+        return Cleared(game, search.point, settle(game, search, name, self.options))
+
+    def _search(self, design: Design, game: Game) -> Search:
+        if design.name in self._searches:
+            return self._searches[design.name]
+        with explaining(game, binary=self.options.binary):
+            search = design.clear(game, self.options)
+        # It depends on the case alone, and other designs may take their forecast from it.
+        if not (design.uses_forecast or design.self_scheduled):
+            self._searches[design.name] = search
+        return search
 
     @cached_property
     def forecast(self) -> dict[str, Values | None]:
@@ -108,18 +108,10 @@ class Designs:
         stated = self.case.forecasts()
         if None not in stated.values():
             return stated
-        benchmark = self.clear("integrated").outcome
+        benchmark = self.clear(BENCHMARK).outcome
         if not benchmark.certified:
             warnings.warn("the price forecast is from an integrated outcome that is not certified", MarketWarning, 4)
         return {bus: tuple(benchmark.prices.power[bus]) if own is None else own for bus, own in stated.items()}
-
-    @cached_property
-    def _integrated(self) -> Game:
-        return _recent(self.case, None, _algebras(self.case))
-
-    @cached_property
-    def _benchmark(self) -> Search:
-        return clear_jointly(self._integrated, self.options)
 
     def _error(self, price_error: Any) -> tuple[float, ...]:
         try:
@@ -128,21 +120,3 @@ class Designs:
             raise CaseError(fault.cause, field="price_error") from None
         assert error is not None
         return self.case.horizon.spread(error)
-
-
-def _algebras(case: Case) -> tuple[Any, ...]:
-    return tuple(algebras(case.units).values())
-
-
-@lru_cache(maxsize=_KEPT_GAMES)
-def _recent(case: Case, self_schedulers: tuple[str, ...] | None, rules: tuple[Any, ...]) -> Game:
-    """A notebook clears one case again and again. It may also register a unit's algebra anew, hence that key."""
-    if self_schedulers is None:
-        return compiled(integrated_market, case)
-    return compiled(separate_markets, case, self_schedulers)
-
-
-def compiled(build: Callable[..., MarketModel], *arguments: Any) -> Game:
-    # A model that dies before the collector has seen it never sets off a full collection, which takes 0.2 s.
-    with PauseGC():
-        return compile_game(build(*arguments))

@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+from agents.markets import separate_markets
+from market.designs.design import Design, register
+from market.designs.sequential import clear_in_turn
 from market.equilibrium.gap import Search
 from market.equilibrium.iterative import iterate
 from market.game.commitment import round_up
@@ -11,6 +14,9 @@ from market.programs.solver import Deadline
 
 
 def find_equilibrium(game: Game, options: Options) -> Search:
+    if not game.self_schedulers:
+        return clear_in_turn(game, options)
+
     def find(game: Game) -> Search:
         deadline = Deadline(options.time_limit)
         if options.method == "iterative":
@@ -31,3 +37,8 @@ def find_equilibrium(game: Game, options: Options) -> Search:
         )
     notes += [f"before rounding, {note}" for note in relaxed.notes]
     return replace(search, notes=[*notes, *search.notes])
+
+
+SELF_SCHEDULING = register(
+    Design("self_scheduling", "self-scheduling", separate_markets, find_equilibrium, place=2, self_scheduled=True)
+)

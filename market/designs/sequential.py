@@ -1,5 +1,7 @@
 """The sequential design: heat clears first, on a forecast of the power price, and power clears after it."""
 
+from agents.markets import separate_markets
+from market.designs.design import Design, register
 from market.equilibrium.gap import Search
 from market.game.commitment import commit_in_turn
 from market.game.game import Game
@@ -17,3 +19,8 @@ def clear_in_turn(game: Game, options: Options) -> Search:
     point = cheapest_tie(game, HEAT_OPERATOR, point)
     point = best_response(game, POWER_OPERATOR, point)
     return Search(with_chosen_prices(game, point), notes=notes)
+
+
+SEQUENTIAL = register(Design("sequential", "sequential", separate_markets, clear_in_turn, place=0))
+BASELINE = SEQUENTIAL.name
+"""The design that savings are measured against."""

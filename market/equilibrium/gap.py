@@ -25,6 +25,8 @@ class Search:
     steps: list[Step] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cycle_length: int | None = None
+    game: Game | None = None
+    """The game in which the point is to be judged, if the method has narrowed its limits."""
 
 
 def gap(game: Game, point: Point) -> float:

@@ -87,6 +87,11 @@ class Game:
     def self_schedulers(self) -> tuple[str, ...]:
         return tuple(name for name in self.delivered if name in self.agents)
 
+    @property
+    def has_one_agent(self) -> bool:
+        """Then all of its outcomes cost the same."""
+        return len(self.agents) == 1
+
     def network_columns(self, carrier: Carrier) -> Indices:
         return joined(columns for quantity in self.networks[carrier].values() for columns in quantity.values())
 

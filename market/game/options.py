@@ -1,7 +1,6 @@
 """The options that the designs share."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -11,7 +10,6 @@ from network.errors import suggest
 Commitment = Literal["relaxed", "binary"]
 Method = Literal["iterative", "kkt-milp"]
 Start = Literal["auto", "cold", "iterative"]
-Design = Literal["sequential", "integrated", "self_scheduling"]
 
 TIME_LIMIT = 120.0
 """Seconds that a search may take: a MILP, or the way to an equilibrium."""
@@ -38,11 +36,6 @@ class Options:
     @property
     def binary(self) -> bool:
         return self.commitment == "binary"
-
-
-def designs_with(self_schedulers: Sequence[str]) -> list[Design]:
-    """The designs that a study compares."""
-    return [design for design in get_args(Design) if self_schedulers or design != "self_scheduling"]
 
 
 def check_choice(option: str, value: object, choices: object) -> None:

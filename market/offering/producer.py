@@ -7,15 +7,15 @@ import numpy as np
 
 from agents.flows.products import FlowModel
 from market.designs.clearing import Designs
+from market.designs.integrated import INTEGRATED
 from market.game.diagnosis import explaining
 from market.game.game import Game
 from market.game.options import Options
 from market.offering.risk import Stance, selling
-from market.programs.program import NONE, Indices, Matrix, Vector, joined, only, placed, scatter
+from market.programs.program import NONE, Indices, Matrix, Vector, joined, placed
 from market.programs.solver import Deadline, Infeasible, solve_mixed
 from market.water.search import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges
 from network import Case, CaseError, HeatLoad
-from network.operators import POWER_OPERATOR
 
 HeatModel = Literal["none", "fixed-flow", "variable-flow"]
 
@@ -76,7 +76,7 @@ def best_bid(game: Game, prices: Vector, stance: Stance, options: Options, on: V
 
 
 def fixed_flow_bid(case: Case, prices: Vector, stance: Stance, options: Options) -> Bid:
-    game = Designs(case, options).game("integrated")
+    game = Designs(case, options).game(INTEGRATED.name)
     with explaining(game, binary=options.binary):
         return best_bid(game, prices, stance, options)
 
@@ -95,7 +95,7 @@ def variable_flow_bid(case: Case, prices: Vector, stance: Stance, options: Optio
         return Plan(bid.game, bid.x, -bid.objective, bid)
 
     def exact(flows: Flows) -> Plan:
-        return plan(best_bid(Designs(case.with_flows(flows), options).game("integrated"), prices, stance, options))
+        return plan(best_bid(Designs(case.with_flows(flows), options).game(INTEGRATED.name), prices, stance, options))
 
     def near(game: Game, known: Plan) -> Plan:
         return plan(best_bid(game, prices, stance, options, known.x[known.game.commitment]))
@@ -108,27 +108,3 @@ def variable_flow_bid(case: Case, prices: Vector, stance: Stance, options: Optio
         return fixed_flow_bid(case, prices, stance, options)
     best: Bid = best_flows([given_flows(case), plan(relaxed).flows], exact, near, model, deadline).details
     return replace(best, bound=relaxed.bound)
-
-
-def committing(game: Game, past: dict[tuple[str, str], Vector], stance: Stance, options: Options) -> Game:
-    """The game once each self-scheduler has fixed its power from `past` days' prices, by carrier and place.
-
-    It values heat at the mean past price, and keeps enough room for all heat demand to be met. In the markets it
-    still answers the real heat price, with what freedom it has left.
-    """
-    case, program, believed = game.case, game.program, game.origin()
-    for (carrier, place), prices in past.items():
-        if carrier == "heat":
-            believed.duals[game.balances["heat", place].rows] = prices.mean(axis=0)
-    slack = game.slack_columns("heat")
-    heat_side = [share for name, share in game.agents.items() if name != POWER_OPERATOR]
-    rows, columns = joined(share.rows for share in heat_side), joined(share.columns for share in heat_side)
-    switches = np.flatnonzero(np.isin(columns, game.commitment)) if options.binary else NONE
-    for name in game.self_schedulers:
-        cost = only(game.reduced_costs(believed.duals), game.agents[name].columns) + only(program.cost, slack)
-        duty, sales = program.with_cost(cost).part(rows, columns, believed.x), sales_of(game, [name]).tocsr()
-        offer = selling(duty, sales[:, columns], past["power", case.place_of(case.unit(name), "power")], stance)
-        chosen = solve_mixed(offer, switches, Deadline(options.time_limit), insist=True).x[: len(columns)]
-        x = np.clip(scatter(len(cost), columns, chosen), program.lower, program.upper)
-        program = program.fixing(power := game.delivered[name]["power"], x[power])
-    return replace(game, program=program)

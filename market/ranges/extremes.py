@@ -61,7 +61,7 @@ def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
     from market.ranges.proof import Proof
 
     outcome, deadline = cleared.outcome, Deadline(seconds)
-    if outcome.design == "integrated":
+    if cleared.game.has_one_agent:
         return CostRange(outcome, outcome, True, True)
     game = _at_its_commitment(cleared, options)
     signs = [CHEAPEST, DEAREST] if game.self_schedulers else [DEAREST]
@@ -90,7 +90,7 @@ def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
 
 def dearer_tie(cleared: Cleared, options: Options) -> float | None:
     """The cost of a dearer certified outcome, if a few LPs find one."""
-    if cleared.outcome.design == "integrated" or not cleared.outcome.certified:
+    if cleared.game.has_one_agent or not cleared.outcome.certified:
         return None
     walk = Walk(_at_its_commitment(cleared, options), DEAREST, Deadline(options.time_limit))
     least = walk.jump(cleared.point, walk.least_commitment) or cleared.point

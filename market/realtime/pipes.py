@@ -15,7 +15,9 @@ from market.results.tables import BySide, column_of, period_index
 from network import Case, CaseError
 from network.grid import HeatLink
 from network.pipes import SIDES
+from network.simulation import run_pipes
 
+UNCONFIRMED = "NOT CERTIFIED: the pipe simulator finds other temperatures"
 _KELVIN = 1e-3
 
 
@@ -40,8 +42,6 @@ def simulate_pipes(source: Case | Outcome, heat: Any = None, *, before: BySide |
 
     Limits are not enforced but reported. A cyclic case needs the `temperatures` of the day `before`.
     """
-    from network.simulation import run_pipes
-
     case = source.case if isinstance(source, Outcome) else source
     if (pipework := case.pipework) is None:
         raise CaseError("the case has no pipes to simulate")
@@ -91,8 +91,6 @@ def heat_added(case: Case, output: Callable[[str], Vector], flow: Callable[[str]
 
 def simulated(game: Game, x: Vector, nominal: Vector) -> Vector:
     """`x`, which may have a column for each day, with the simulator's temperatures. A cyclic day follows `nominal`."""
-    from network.simulation import run_pipes
-
     heat, x = game.networks["heat"], x.copy()
     assert game.case.pipework is not None
     added = heat_added(game.case, lambda unit: x[game.delivered[unit]["heat"]], lambda link: x[heat["flow"][link]])

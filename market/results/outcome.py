@@ -179,5 +179,7 @@ class Outcome:
         more = f" and {len(periods) - 24} more" if len(periods) > 24 else ""
         where = f"period{'s' if len(periods) > 1 else ''} {', '.join(listed)}{more}"
         places = [str(place) for place in table if table[place].max() > 1e-6] if table.shape[1] > 1 else []
-        at = f", at {', '.join(places[:6])}{' and more' * (len(places) > 6)}" if places else ""
+        at = f", at {', '.join(places[:6])}" if places else ""
+        if len(places) > 6:
+            at += " and more"
         return [f"{fault} in {where}: {self._energy(table):,.6g} MWh in all{at}"]

@@ -110,8 +110,11 @@ class ChanceProgram:
             [limits.matrix, None, -margins, None],
         ]
         costs = [nominal.cost, np.where(above == 0, -self.factor_cost, 0), np.zeros(count)]
+        cost = np.append(np.concatenate(costs), 0.0)
+        if grow:
+            cost = np.append(np.zeros(len(cost) - 1), -1000.0)
         program = Program(
-            np.append(np.concatenate(costs) * (not grow), -1000.0 * grow),
+            cost,
             sparse.block_array(rows, format="csr"),
             np.concatenate([nominal.row_lower, zeros, -free, limits.lower]),
             np.concatenate([nominal.row_upper, zeros, limits.upper, free]),

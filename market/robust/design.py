@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from market.designs.clearing import Cleared, Designs
+from market.designs.design import Design, register
+from market.designs.integrated import INTEGRATED, one_operator
 from market.equilibrium.gap import Search
 from market.game.game import Game, Point
 from market.game.options import Options
@@ -48,7 +50,7 @@ class Hedging:
         case, self.options = designs.case, designs.options
         self.chance, self.errors = case.assumed(Chance), errors_of(case)
         expected = at_expected_wind(case)
-        self.nominal = (designs if expected is case else Designs(expected, self.options)).clear("integrated")
+        self.nominal = (designs if expected is case else Designs(expected, self.options)).clear(INTEGRATED.name)
 
     @cached_property
     def problem(self) -> ChanceProgram:
@@ -61,11 +63,15 @@ class Hedging:
         chance = chance or self.chance
         if chance.risk == "none":
             return self._unhedged()
-        problem = self.problem
-        solved, safety = hedge(problem, chance, self.options, explain=explain)
-        point = Point(solved.x, solved.duals)
-        outcome = settle(problem.tightened(solved, safety), Search(point), "drcc", self.options)
-        return Hedged(Cleared(self.nominal.game, point, outcome), problem, solved)
+        solved, search = self.search(chance, explain=explain)
+        assert search.game is not None
+        outcome = settle(search.game, search, DRCC.name, self.options)
+        return Hedged(Cleared(self.nominal.game, search.point, outcome), self.problem, solved)
+
+    def search(self, chance: Chance, *, explain: bool = True) -> tuple[Solved, Search]:
+        """The policy, and its schedule in the game whose limits leave room for it."""
+        solved, safety = hedge(self.problem, chance, self.options, explain=explain)
+        return solved, Search(Point(solved.x, solved.duals), game=self.problem.tightened(solved, safety))
 
     def _unhedged(self) -> Hedged:
         """The deterministic schedule. For a replay, running plants share the errors in proportion to their size."""
@@ -84,8 +90,22 @@ class Hedging:
             weights * lsqr(matrix * weights, sides, atol=1e-14, btol=1e-14, conlim=0, iter_lim=100 * len(sides))[0]
         )
         solved = Solved(point.x, factors, point.duals, np.zeros(problem.policy.signals))
-        outcome = replace(self.nominal.outcome, design="drcc")
+        outcome = replace(self.nominal.outcome, design=DRCC.name)
         return Hedged(replace(self.nominal, outcome=outcome), problem, solved)
+
+
+def clear_with_margins(game: Game, options: Options) -> Search:
+    hedging = Hedging(Designs(game.case, options))
+    if hedging.chance.risk == "none":
+        return Search(hedging.nominal.point, game=hedging.nominal.game)
+    try:
+        return hedging.search(hedging.chance)[1]
+    except Infeasible as error:
+        # The cause is named already, and does not lie in the case's own limits.
+        raise SolverError(str(error)) from None
+
+
+DRCC = register(Design("drcc", "drcc", one_operator, clear_with_margins, place=3, uses_forecast=False, hedges=True))
 
 
 def hedge(problem: ChanceProgram, chance: Chance, options: Options, *, explain: bool) -> tuple[Solved, Vector]:
@@ -107,7 +127,7 @@ def chance_program(
     """`money` is about the size of the total cost."""
     causal, pipework = game, game.case.pipework
     if pipework and pipework.cyclic and any(answers(unit, "heat") for unit in game.case.units):
-        causal = Designs(_with_a_beginning(game.case), options).game("integrated")
+        causal = Designs(_with_a_beginning(game.case), options).game(INTEGRATED.name)
     follows = response(causal, errors, answers)
     policy = AffinePolicy(game, follows, chance.memory, published=chance.policy == "published")
     above = np.full(len(policy), np.inf)

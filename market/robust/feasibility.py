@@ -31,5 +31,5 @@ def too_strict(problem: ChanceProgram, chance: Chance, deadline: Deadline) -> st
     safety = scale * common
     least = 1 / (1 + safety**2) if chance.risk == "moment" else 1 - NormalDist().cdf(safety)
     step = 10 ** (math.floor(math.log10(max(1e-300, min(least, 1 - least)))) - 1)
-    everywhere = " for all families" * bool(chance.family_epsilon)
+    everywhere = " for all families" if chance.family_epsilon else ""
     return f"{text}; about the smallest that works{everywhere} is {math.ceil(least / step) * step:.6g}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from agents.flows.products import FlowModel
 from market.designs.clearing import Designs
+from market.designs.integrated import INTEGRATED
 from market.equilibrium.gap import Search
 from market.game.game import Game, Point
 from market.game.options import Options
@@ -47,7 +48,7 @@ class Reserved:
 def clear_with_reserves(case: Case, options: Options) -> Reserved:
     market = _Market(case, options)
     if (case := market.case).pipework is None:
-        plan = market.solve(Designs(case, options).game("integrated"), explain=True)
+        plan = market.solve(Designs(case, options).game(INTEGRATED.name), explain=True)
         return market.result(plan, plan.cost, plan.cost, plan.cost)
 
     def exact(flows: Flows) -> Plan:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +17,7 @@ from market.programs.program import NONE, Matrix, Program, Vector, placed
 from market.programs.solver import Deadline
 from market.security.bands import band_cost, weather_of
 from market.security.outages import Probabilities, outages_of
-from market.security.redispatch import BREACH, Redispatch
+from market.security.redispatch import BREACH, Redispatch, Tangent
 from market.security.stages import End, FirstStage, recourse
 from network import Security
 from network.operators import INTEGRATED_OPERATOR
@@ -41,6 +42,13 @@ class Secured:
     @property
     def cost(self) -> float:
         return sum(self.parts.values())
+
+
+class _Cuts(NamedTuple):
+    """`matrix` x <= `upper`."""
+
+    matrix: Matrix
+    upper: Vector
 
 
 def first_stage(game: Game) -> FirstStage:
@@ -84,46 +92,73 @@ class TwoStage:
 
     def verdict(self, point: Vector, gap: float) -> Verdict:
         """Most outages ask the same as the intact grid, so its cuts come first, and then the few that matter most."""
-        size, periods = self.first.size, self.first.game.case.horizon.periods
-        z, rest = point[:size], len(point) - size
-        breaches, costs = [self.intact.breach(z)], []
-        value, cuts, sides = float(self.master.cost[:size] @ z), [], []
+        z = point[: self.first.size]
+        value, cuts = float(self.master.cost[: len(z)] @ z), []
         if self.bands:
             band = self.bands.cost(z)
-            value, at = value + band.values.sum(), np.flatnonzero(band.values > point[self._bands] + 1e-8)
-            cuts.append(sparse.hstack([band.slopes[at], -placed(self._bands[at] - size, rest).T]))
-            sides.append((band.slopes @ z - band.values)[at])
-        if breaches[0].values.max() <= BREACH:
-            costs = [state.cost(z) for state in self.states]
-            breaches = [
-                s.breach(z) for s, cost in zip(self.states, costs, strict=True) if s.breaches(cost.y)
-            ] or breaches
+            value += band.values.sum()
+            cuts.append(self._band_cuts(point, band))
+        breaches, costs = self._second_stages(z)
+        cuts.append(feasibility := self._feasibility_cuts(point, breaches))
+        if costs:
+            real = np.concatenate([cost.values for cost in costs])
+            weights = self.probabilities.worst(real)
+            value += float(weights @ real)
+            cuts += self._expectation_cuts(point)
+            cuts.append(self._outage_cuts(point, costs, weights, max(gap / 8, 1e-10) * max(1.0, abs(value))))
+        return Verdict(
+            math.inf if feasibility.upper.size else value,
+            sparse.vstack([cut.matrix for cut in cuts], format="csr"),
+            np.concatenate([cut.upper for cut in cuts]),
+        )
+
+    def _second_stages(self, z: Vector) -> tuple[list[Tangent], list[Tangent]]:
+        """How far the bands' ends are missed, and each outage's cost once the intact grid misses none."""
+        intact = self.intact.breach(z)
+        if intact.values.max() > BREACH:
+            return [intact], []
+        costs = [state.cost(z) for state in self.states]
+        breaches = [state.breach(z) for state, cost in zip(self.states, costs, strict=True) if state.breaches(cost.y)]
+        return breaches or [intact], costs
+
+    def _band_cuts(self, point: Vector, band: Tangent) -> _Cuts:
+        size = self.first.size
+        at = np.flatnonzero(band.values > point[self._bands] + 1e-8)
+        matrix = sparse.hstack([band.slopes[at], -placed(self._bands[at] - size, len(point) - size).T])
+        return _Cuts(matrix, (band.slopes @ point[:size] - band.values)[at])
+
+    def _feasibility_cuts(self, point: Vector, breaches: list[Tangent]) -> _Cuts:
+        size, periods = self.first.size, self.first.game.case.horizon.periods
         missed = np.array([breach.values for breach in breaches])
         worst = np.argsort(-missed, axis=0)[:_BREACHES_PER_PERIOD] * periods + np.arange(periods)
         at = worst[missed.ravel()[worst] > BREACH]
         slopes = sparse.vstack([breach.slopes for breach in breaches], format="csr")[at]
-        cuts.append(sparse.hstack([slopes, sparse.csr_array((len(at), rest))]))
-        sides.append(slopes @ z - missed.ravel()[at])
-        feasible = not at.size
-        if costs:
-            real, own = np.concatenate([cost.values for cost in costs]), self._costs + np.arange(len(costs) * periods)
-            weights, believed = self.probabilities.worst(real), self.probabilities.worst(point[own])
-            value += float(weights @ real)
-            if believed @ point[own] > point[-1] + 1e-9 * (1 + abs(point[-1])):
-                cuts.append(self._expectation(believed))
-                sides.append(np.zeros(1))
-            unseen = weights * np.maximum(real - point[own], 0)
-            order = np.argsort(unseen)
-            at = order[np.cumsum(unseen[order]) > max(gap / 8, 1e-10) * max(1.0, abs(value))]
-            # All cuts of a period hold its planned cost. As one variable, that keeps them short.
-            slopes = sparse.vstack([cost.slopes for cost in costs], format="csr")[at]
-            short = slopes + self._planned[at % periods]
-            short.data[np.abs(short.data) < 1e-9] = 0
-            short.eliminate_zeros()
-            others = placed(own[at] - size, rest) + placed(at % periods, rest)
-            cuts.append(sparse.hstack([short, -others.T]))
-            sides.append(slopes @ z - real[at])
-        return Verdict(value if feasible else math.inf, sparse.vstack(cuts, format="csr"), np.concatenate(sides))
+        matrix = sparse.hstack([slopes, sparse.csr_array((len(at), len(point) - size))])
+        return _Cuts(matrix, slopes @ point[:size] - missed.ravel()[at])
+
+    def _expectation_cuts(self, point: Vector) -> list[_Cuts]:
+        """A cut if the master's worst expectation is below that of its own outage costs."""
+        believed = point[self._costs : -1]
+        weights = self.probabilities.worst(believed)
+        if weights @ believed > point[-1] + 1e-9 * (1 + abs(point[-1])):
+            return [_Cuts(self._expectation(weights), np.zeros(1))]
+        return []
+
+    def _outage_cuts(self, point: Vector, costs: list[Tangent], weights: Vector, negligible: float) -> _Cuts:
+        """Cuts for the costs that the master underrates, except the smallest, which sum to `negligible` money."""
+        size, periods = self.first.size, self.first.game.case.horizon.periods
+        real = np.concatenate([cost.values for cost in costs])
+        own = self._costs + np.arange(len(real))
+        unseen = weights * np.maximum(real - point[own], 0)
+        order = np.argsort(unseen)
+        at = order[np.cumsum(unseen[order]) > negligible]
+        # All cuts of a period hold its planned cost. As one variable, that keeps them short.
+        slopes = sparse.vstack([cost.slopes for cost in costs], format="csr")[at]
+        short = slopes + self._planned[at % periods]
+        short.data[np.abs(short.data) < 1e-9] = 0
+        short.eliminate_zeros()
+        others = placed(own[at] - size, len(point) - size) + placed(at % periods, len(point) - size)
+        return _Cuts(sparse.hstack([short, -others.T]), slopes @ point[:size] - real[at])
 
     def _master(self) -> Program:
         first, program, weather = self.first, self.first.game.program, weather_of(self.first)

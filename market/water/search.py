@@ -9,7 +9,7 @@ from scipy import sparse
 
 from agents.flows.products import Box, FlowModel
 from agents.markets import integrated_market
-from market.designs.clearing import compiled
+from market.game.compiled import compiled
 from market.game.game import Game
 from market.programs.program import Program, Vector
 from market.programs.solver import Deadline, Infeasible, Simplex

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 import scenarios
-from scenarios.cli.options import CaseArgument, JsonOption
 from scenarios.cli.terminal import reporting, show_table
+from scenarios.studies.options import CaseArgument, JsonOption
 
 
 def cases(as_json: JsonOption = False) -> None:
@@ -48,7 +48,7 @@ def check(case: CaseArgument, as_json: JsonOption = False) -> None:
     """Check a case and show what was read, without solving it."""
     with reporting():
         from scenarios.files.cases.inspection import inspect_case
-        from scenarios.output.figures import figure, span
+        from scenarios.report.phrases import figure, span
 
         loaded, series = inspect_case(case)
         counts = Counter(entry.table for entry in (*loaded.units, *loaded.loads, *loaded.network))

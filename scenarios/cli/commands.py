@@ -1,10 +1,13 @@
 """The list of commands. Each imports what it needs when it runs, so that help is instant."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from scenarios.cli import cases, studies, uncertain
+from scenarios.cli import cases
+from scenarios.cli.studies import command_of
+from scenarios.studies import STUDIES
 
 app = typer.Typer(
     help="Simulate coupled heat and electricity markets. Start with: heatwatt compare day",
@@ -32,18 +35,7 @@ def _options(
     """Hold the options that come before a command."""
 
 
-for command in (
-    studies.compare,
-    studies.sweep,
-    studies.roll,
-    uncertain.dispatch,
-    uncertain.reserve,
-    uncertain.offer,
-    uncertain.secure,
-    cases.cases,
-    cases.new,
-    cases.check,
-    cases.import_matpower,
-):
+_ON_CASES: list[Callable[..., None]] = [cases.cases, cases.new, cases.check, cases.import_matpower]
+for command in (*map(command_of, STUDIES), *_ON_CASES):
     # A first sentence that is cut to the width of the list would say too little.
     app.command(short_help=command.__doc__)(command)

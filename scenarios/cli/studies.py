@@ -1,177 +1,47 @@
-"""The commands that run studies of the market designs."""
+"""From a study's function to its command: shared options are spread out, and the result is shown and saved."""
 
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from importlib import import_module
+from inspect import Parameter, Signature, signature
+from typing import Any
 
-import typer
-
-import scenarios
-from scenarios.cli.options import (
-    BetaOption,
-    CaseArgument,
-    ColumnOption,
-    CommitmentOption,
-    EpsilonOption,
-    JobsOption,
-    JsonOption,
-    MethodOption,
-    OutOption,
-    ReadOption,
-    ResumableOutOption,
-    RiskOption,
-    SchedulerOption,
-    SeedOption,
-    SelfScheduleOption,
-    TailOption,
-    TimeLimitOption,
-    WindErrorOption,
-)
-from scenarios.cli.parsing import epsilons, file_keys, self_schedulers, values
-from scenarios.cli.terminal import checked_folder, present, solving
+from scenarios.cli.terminal import present, solving
+from scenarios.studies.options import JsonOption, OutOption
 
 
-def compare(
-    case: CaseArgument,
-    self_schedule: SelfScheduleOption = None,
-    method: MethodOption = "iterative",
-    commitment: CommitmentOption = "relaxed",
-    time_limit: TimeLimitOption = 120.0,
-    ranges: Annotated[bool, typer.Option("--range", help="Find each design's cheapest and dearest outcome.")] = False,
-    range_time: Annotated[float, typer.Option(metavar="SECONDS", help="Time for all of the ranges.")] = 20.0,
-    wind_error: WindErrorOption = None,
-    risk: RiskOption = None,
-    epsilon: EpsilonOption = None,
-    as_json: JsonOption = False,
-    out: OutOption = None,
-) -> None:
-    """Compare the sequential, integrated and self-scheduling designs, and with wind errors the robust one."""
-    with solving(case):
-        loaded = _hedged(case, wind_error, risk, epsilon)
-        names = self_schedulers(loaded, self_schedule, case)
-        checked_folder(out, "Comparison")
-        result = scenarios.compare(
-            loaded,
-            names,
-            method=method,
-            commitment=commitment,
-            time_limit=time_limit,
-            ranges=ranges,
-            range_time=range_time,
-        )
-        present(result, as_json, out)
+def command_of(study: str) -> Callable[..., None]:
+    function = import_module(f"scenarios.studies.{study}.command").command
+    own = signature(function).parameters
+    # A study that can resume saves its own results.
+    resumes = "out" in own
+
+    def command(as_json: bool, **typed: Any) -> None:
+        out = typed["out"]
+        with solving(typed["case"], out if resumes else None):
+            from scenarios.studies.saving import results_folder
+
+            results_folder(out, study)
+            result = function(**{name: _gathered(parameter, typed) for name, parameter in own.items()})
+            present(result, as_json, out, saved=resumes)
+
+    options = [option for parameter in own.values() for option in _spread(parameter)]
+    options.append(Parameter("as_json", Parameter.KEYWORD_ONLY, default=False, annotation=JsonOption))
+    if not resumes:
+        options.append(Parameter("out", Parameter.KEYWORD_ONLY, default=None, annotation=OutOption))
+    command.__signature__ = Signature(options)  # type: ignore[attr-defined]
+    command.__annotations__ = {option.name: option.annotation for option in options}
+    command.__name__, command.__doc__ = study, function.__doc__
+    return command
 
 
-def sweep(
-    case: CaseArgument,
-    over: Annotated[
-        str, typer.Option(metavar="WHAT", help="forecast, information, participants, or a key such as CHP1.fuel_price.")
-    ] = "forecast",
-    levels: Annotated[
-        str | None, typer.Option(metavar="A,B", help="The errors' standard deviations, or the key's values.")
-    ] = None,
-    samples: Annotated[
-        int | None, typer.Option(metavar="N", help="Samples at each level. Default: 20, or all of --forecasts.")
-    ] = None,
-    seed: SeedOption = 0,
-    correlation: Annotated[
-        float | None, typer.Option(metavar="R", help="Of errors an hour apart. Default: 0.92; 0 for information.")
-    ] = None,
-    floor: Annotated[
-        float | None, typer.Option(metavar="PRICE", help="Least forecast, or -inf. Default: 0, unless prices are less.")
-    ] = None,
-    forecasts: Annotated[Path | None, typer.Option(metavar="FILE", help="One forecast in each row.")] = None,
-    history: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Past prices to draw errors from: with --column, or a row a day."),
-    ] = None,
-    column: ColumnOption = None,
-    read: ReadOption = None,
-    wind_error: WindErrorOption = None,
-    risk: RiskOption = None,
-    epsilon: EpsilonOption = None,
-    self_schedule: SelfScheduleOption = None,
-    method: MethodOption = "iterative",
-    commitment: CommitmentOption = "relaxed",
-    time_limit: TimeLimitOption = 120.0,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
-    as_json: JsonOption = False,
-    out: ResumableOutOption = None,
-) -> None:
-    """Clear the designs over forecast errors, price errors, sets of self-schedulers, or a key's values."""
-    with solving(case, out):
-        loaded = _hedged(case, wind_error, risk, epsilon)
-        files: dict[str, Any] = file_keys({"forecasts": forecasts, "history": history}, column, read)
-        result = scenarios.sweep(
-            loaded,
-            over,
-            None if levels is None else values(levels),
-            samples=samples,
-            seed=seed,
-            correlation=correlation,
-            floor=floor,
-            self_schedule=self_schedulers(loaded, self_schedule, case),
-            method=method,
-            commitment=commitment,
-            time_limit=time_limit,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            **files,
-        )
-        present(result, as_json, out, saved=True)
+def _spread(parameter: Parameter) -> list[Parameter]:
+    group = parameter.annotation
+    options = signature(group).parameters.values() if is_dataclass(group) else [parameter]  # type: ignore[arg-type]
+    return [option.replace(kind=Parameter.KEYWORD_ONLY) for option in options]
 
 
-def roll(
-    case: CaseArgument,
-    days: Annotated[int | None, typer.Option(metavar="N", help="Local days to clear, in place of periods.")] = None,
-    start: Annotated[str | None, typer.Option(metavar="DATE", help="The first day, in place of start.")] = None,
-    forecast: Annotated[
-        Literal["case", "yesterday"], typer.Option(help="The case's price_forecast, or yesterday's cleared prices.")
-    ] = "case",
-    offer: Annotated[bool, typer.Option("--offer", help="Add a design with offers from past prices.")] = False,
-    beta: BetaOption = 0.5,
-    tail: TailOption = 0.05,
-    radius: Annotated[float, typer.Option(metavar="R", help="Of the offers' Wasserstein ball, in money/MWh.")] = 0.0,
-    samples: Annotated[int, typer.Option(metavar="N", help="Past days that an offer is made from.")] = 14,
-    self_schedule: SelfScheduleOption = None,
-    method: MethodOption = "iterative",
-    commitment: CommitmentOption = "relaxed",
-    time_limit: TimeLimitOption = 120.0,
-    jobs: JobsOption = None,
-    scheduler: SchedulerOption = None,
-    as_json: JsonOption = False,
-    out: ResumableOutOption = None,
-) -> None:
-    """Clear consecutive days, each design going on from its own state."""
-    with solving(case, out):
-        from scenarios.files.cases.days import load_days
-
-        loaded = load_days(case, days, start)
-        result = scenarios.roll(
-            loaded,
-            forecast=forecast,
-            offer=offer,
-            beta=beta,
-            tail=tail,
-            radius=radius,
-            samples=samples,
-            self_schedule=self_schedulers(loaded, self_schedule, case),
-            method=method,
-            commitment=commitment,
-            time_limit=time_limit,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-        )
-        present(result, as_json, out, saved=True)
-
-
-def _hedged(case: str, wind_error: float | None, risk: str | None, epsilon: list[str] | None) -> Any:
-    from network import CaseError
-    from scenarios.studies.common import uncertain
-
-    loaded = uncertain(case, wind_error, risk=risk, epsilon=epsilons(epsilon))
-    if (risk or epsilon) and loaded.wind_errors is None:
-        raise CaseError("needs wind errors; add some with --wind-error", field="--risk" if risk else "--epsilon")
-    return loaded
+def _gathered(parameter: Parameter, typed: dict[str, Any]) -> Any:
+    if not is_dataclass(parameter.annotation):
+        return typed[parameter.name]
+    return parameter.annotation(**{option.name: typed[option.name] for option in _spread(parameter)})  # type: ignore[operator]

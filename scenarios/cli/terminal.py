@@ -52,19 +52,11 @@ def solving(case: str, resumable: Path | None = None) -> Iterator[None]:
             raise fail(f"interrupted{hint}", INTERRUPTED) from None
 
 
-def checked_folder(out: Path | None, result: str) -> None:
-    """Refuse a folder that cannot take the `scenarios` result of that name, before any work is spent."""
-    import scenarios
-    from scenarios.studies.common import results_folder
-
-    results_folder(out, getattr(scenarios, result))
-
-
 def present(result: Any, as_json: bool, out: Path | None, *, saved: bool = False) -> None:
     """Print a study's result, save it unless the study has, and end with its exit code."""
-    from scenarios.output.folder import save_result
-    from scenarios.output.result_json import to_json
-    from scenarios.wording import describe
+    from scenarios.report.result_json import to_json
+    from scenarios.report.study import describe
+    from scenarios.studies.saving import save_result
 
     if as_json:
         typer.echo(to_json(result))

@@ -1,1 +1,11 @@
-"""The studies: what each clears, and the tables that it returns."""
+"""The studies, one folder each. docs/development.md says what a folder holds."""
+
+STUDIES = (
+    "compare",
+    "sweep",
+    "roll",
+    "dispatch",
+    "reserve",
+    "offer",
+    "secure",
+)

@@ -3,23 +3,15 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 from network import Case, CaseError, Chance, MarketWarning
 from network.units import Renewable
 from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.inspection import clearable, file_label
-
-
-class Result(Protocol):
-    @property
-    def certified(self) -> bool: ...
-
-    @property
-    def warnings(self) -> list[str]: ...
-
-
-Finished = TypeVar("Finished", bound=Result)
+from scenarios.files.series.history import past_days
+from scenarios.report.study import Kind
+from scenarios.studies.saving import save_result
 
 
 def chosen_units(case: Case, names: Iterable[str] | None, source: Case | Source) -> tuple[str, ...]:
@@ -29,32 +21,21 @@ def chosen_units(case: Case, names: Iterable[str] | None, source: Case | Source)
         raise error.within(field="self_schedule", file=file_label(source)) from None
 
 
-def results_folder(out: Source | None, kind: type) -> Path | None:
-    """The folder, checked before any work is spent."""
-    from scenarios.output.folder import check_folder
-
-    return None if out is None else check_folder(out, kind)
-
-
-def concluded(result: Finished, folder: Path | None = None) -> Finished:
+def save_and_warn(result: Kind, folder: Path | None = None) -> Kind:
     """Save the result if that is asked for, and raise its warnings at the line that started the study."""
     if folder is not None:
-        from scenarios.output.folder import save_result
-
         save_result(result, folder)
     for message in result.warnings:
         warnings.warn(message, MarketWarning, stacklevel=3)
     return result
 
 
-def uncertain(case: Case | Source, wind_error: float | None, samples: Any = None, **chance: Any) -> Case:
+def load_with_wind_errors(case: Case | Source, wind_error: float | None, samples: Any = None, **chance: Any) -> Case:
     """The case with the errors and the keys of `[chance]` that a study's options give."""
     loaded = clearable(case)
     if wind_error is not None and samples is not None:
         raise CaseError("cannot go with samples to fit, which give the errors' size", field="wind_error")
     if samples is not None and (names := [plant.name for plant in loaded.every(Renewable)]):
-        from scenarios.files.series.history import past_days
-
         samples = past_days(samples, loaded, "fit", names)
     if wind_error is not None or samples is not None:
         loaded = loaded.with_wind_error(wind_error, samples=samples)

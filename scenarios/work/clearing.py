@@ -3,21 +3,20 @@
 import threading
 import warnings
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
-from typing import Any, Literal
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from agents.units import algebra, algebras
 from market import Outcome
 from market.designs.clearing import Designs
-from market.game.game import Game
-from market.game.options import Design, Options
-from market.offering.producer import committing
-from market.offering.risk import Stance
+from market.designs.design import DESIGNS
+from market.designs.integrated import BENCHMARK
+from market.game.options import Options
+from market.offering.design import PriceHistory
 from market.realtime.balancing import balance
 from market.results.tables import carriers_to_data, dispatch_to_data, tables_to_data
-from market.robust.design import Hedging
 from network import Case, MarketWarning
 from network.entry import CARRIERS
 from scenarios.files.cases.case_data import Data
@@ -29,36 +28,23 @@ Forecast = tuple[float, ...] | dict[str, tuple[float, ...]]
 """One series of power prices, or one for each bus."""
 
 
-@dataclass(frozen=True)
-class Offering:
-    """Self-schedulers fix their power first, with this stance and from these days' prices."""
-
-    stance: Stance
-    past: list[tuple[str, str, list[tuple[float, ...]]]]
-    """A carrier, a place, and its prices on each day."""
-
-    def commit(self, game: Game, options: Options) -> Game:
-        past = {(carrier, place): np.array(days) for carrier, place, days in self.past}
-        return committing(game, past, self.stance, options)
-
-
 @dataclass(frozen=True, eq=False)
 class Clearing:
     case: Case
     options: Options
-    design: Design | Literal["drcc"]
+    design: str
     units: tuple[str, ...] = ()
     forecast: Forecast | None = None
     price_error: tuple[float, ...] | None = None
     rolling: bool = False
     """Whether another day follows. The record then holds the schedules and the final state."""
-    offer: "Offering | None" = None
+    history: PriceHistory | None = None
 
     @cached_property
     def key(self) -> str:
         """Equal for clearings that must give the same record."""
         inputs = self.case, self.options, self.design, self.units, self.forecast, self.price_error, self.rolling
-        return digest(versions(), *inputs, self.offer)
+        return digest(versions(), *inputs, self.history)
 
     def algebras(self) -> dict[type, Any]:
         """The algebra of each kind of unit. A new process does not know those that a user's script has added."""
@@ -81,15 +67,15 @@ def failure(cause: str) -> Data:
     return {"cost": None, "certified": False, "error": cause, "warnings": [f"FAILED: {cause}"]}
 
 
-compiled = lru_cache(maxsize=1)(Designs)
-"""A sweep sends one case many times, and it is compiled once in each process."""
+designs_of = lru_cache(maxsize=1)(Designs)
+"""A sweep sends one case many times, and each process works out its forecast once."""
 
 
 def forecast_to_data(outcome: Outcome) -> Data:
     """The forecast that the heat operator used: the mean over the buses, and each bus's own if they differ."""
     case = outcome.case
     by_bus = {bus: list(case.horizon.spread(prices)) for bus, prices in case.forecasts().items() if prices is not None}
-    if outcome.design in ("integrated", "drcc"):
+    if not DESIGNS[outcome.design].uses_forecast:
         return {"price_forecast": None}
     first, *others = by_bus.values()
     if all(prices == first for prices in others):
@@ -98,13 +84,9 @@ def forecast_to_data(outcome: Outcome) -> Data:
 
 
 def _record(clearing: Clearing) -> Data:
-    designs = compiled(clearing.case, clearing.options)
-    if clearing.design == "drcc":
-        cleared = Hedging(designs).clear().cleared
-    else:
-        before = partial(clearing.offer.commit, options=clearing.options) if clearing.offer else None
-        given = clearing.design, clearing.units, clearing.forecast, clearing.price_error
-        cleared = designs.clear(*given, stay_on=clearing.rolling, before=before)
+    designs = designs_of(clearing.case, clearing.options)
+    given = clearing.design, clearing.units, clearing.forecast, clearing.price_error
+    cleared = designs.clear(*given, stay_on=clearing.rolling, history=clearing.history)
     outcome = cleared.outcome
     record: Data = {
         "cost": outcome.cost,
@@ -118,7 +100,7 @@ def _record(clearing: Clearing) -> Data:
         "mean_prices": {carrier: outcome.prices[carrier].to_numpy().mean(axis=1).tolist() for carrier in CARRIERS},
         "price_forecast": forecast_to_data(outcome)["price_forecast"],
     }
-    if clearing.design == "integrated" and outcome.prices.power.shape[1] > 1:
+    if clearing.design == BENCHMARK and outcome.prices.power.shape[1] > 1:
         record["prices"] = carriers_to_data(outcome.prices)
     if clearing.rolling:
         record["prices"] = carriers_to_data(outcome.prices)
@@ -126,5 +108,5 @@ def _record(clearing: Clearing) -> Data:
         record["storage"] = tables_to_data(outcome.storage, ["level"])
         record["state"] = cleared.state()
     elif clearing.case.wind_errors is not None and outcome.certified:
-        record |= balance(designs.game("integrated"), outcome).figures()
+        record |= balance(designs.game(BENCHMARK), outcome).figures()
     return record

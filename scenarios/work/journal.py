@@ -37,7 +37,9 @@ class Journal:
                 stacklevel=4,
             )
         # The line break ends whatever a kill has left half written.
-        self._append({"journal": _MARK, "format": _FORMAT, "input_hash": input_hash}, "\n" * self.path.exists())
+        self._append(
+            {"journal": _MARK, "format": _FORMAT, "input_hash": input_hash}, "\n" if self.path.exists() else ""
+        )
 
     def add(self, key: str, record: Data) -> None:
         self._append({"key": key, "record": record})

@@ -9,7 +9,7 @@ from typing import Any
 from market import SolverError
 from network import CaseError
 from scenarios.files.cases.case_data import Data
-from scenarios.work.clearing import Clearing, compiled, perform
+from scenarios.work.clearing import Clearing, designs_of, perform
 from scenarios.work.provenance import versions
 
 _CONNECT_SECONDS = 10
@@ -30,7 +30,7 @@ class Pool:
         """Get ready for more work after a worker has died."""
 
     def close(self) -> None:
-        compiled.cache_clear()
+        designs_of.cache_clear()
 
 
 class Processes(Pool):

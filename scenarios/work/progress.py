@@ -33,7 +33,8 @@ class Progress:
 
     def close(self) -> None:
         if self._visible or self.reused:
-            self._draw(f"{self.elapsed:,.0f} s" + f", {self.reused:,} resumed from earlier" * bool(self.reused), "\n")
+            resumed = f", {self.reused:,} resumed from earlier" if self.reused else ""
+            self._draw(f"{self.elapsed:,.0f} s{resumed}", "\n")
 
     def _draw(self, remark: str, end: str = "") -> None:
         self._drawn, self._visible = time.monotonic(), True

@@ -13,8 +13,8 @@ from unittest.mock import patch
 import highspy
 import psutil
 
-from market.designs import clearing as designs
 from market.equilibrium.factors import Factors
+from market.game.compiled import kept_games
 
 ROOT = Path(__file__).parents[2]
 
@@ -28,7 +28,7 @@ class Run(NamedTuple):
 def timed(job, *, cold=True):
     """Seconds and result. Unless `cold` is false, compiled models are forgotten first."""
     if cold:
-        designs._recent.cache_clear()
+        kept_games.cache_clear()
     began = time.perf_counter()
     result = job()
     seconds = time.perf_counter() - began

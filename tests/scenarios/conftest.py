@@ -16,7 +16,7 @@ def heatwatt(tmp_path, monkeypatch):
 def no_pictures():
     """Reports without their pictures, which take seconds, for the modules that save results and do not look at them."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("scenarios.output.report._picture", lambda _: "")
+        patch.setattr("scenarios.report.page._picture", lambda _: "")
         yield
 
 

@@ -11,7 +11,7 @@ from market import certify, integrated, self_scheduling, simulate_pipes
 from network.entry import TABLES
 from network.units import Committed, Store
 from scenarios import compare, load_case, load_result, roll, save_result
-from scenarios.output.result_json import to_json
+from scenarios.report.result_json import to_json
 from tests.systems import random_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::network.MarketWarning")

@@ -36,8 +36,8 @@ from scenarios import (
     roll,
     sweep,
 )
-from scenarios.plots.embedding import data_url
-from scenarios.plots.lettering import short
+from scenarios.report.pictures.embedding import data_url
+from scenarios.report.pictures.lettering import short
 from scenarios.work.clearing import failure
 from tests.fleets import degenerate_fleet, random_fleet
 from tests.market.offering.test_offering import small
@@ -284,7 +284,7 @@ def test_gains_by_choice_and_of_many_by_unit(choices, monkeypatch):
     assert row_names(own) == ["CHP1 alone", "CHP1 joins CHP2", "CHP2 alone", "CHP2 joins CHP1"]
     assert bars(own, "gain") == pytest.approx(choices.gains["gain"].to_numpy())
     assert bars(system, "saving") == pytest.approx(choices.gains["saving"].to_numpy())
-    monkeypatch.setattr("scenarios.plots.gains.MOST_ROWS", 3)
+    monkeypatch.setattr("scenarios.studies.sweep.gains_picture.MOST_ROWS", 3)
     own, gains = plot_gains(choices).axes[0], choices.gains["gain"].groupby("unit")
     assert (row_names(own), bars(own, "gain")) == (["CHP1", "CHP2"], pytest.approx(gains.mean().to_numpy()))
     assert np.array(own.collections[0].get_segments())[..., 0] == pytest.approx(gains.agg(["min", "max"]).to_numpy())
@@ -302,7 +302,7 @@ def test_days_follow_the_local_clock(rolled):
 
 @pytest.mark.parametrize("narrow", [100, 10])
 def test_a_rolls_dispatch_in_both_layouts(rolled, narrow, monkeypatch):
-    monkeypatch.setattr("scenarios.plots.dispatch._NARROW", narrow)
+    monkeypatch.setattr("scenarios.report.pictures.dispatch._NARROW", narrow)
     axes = plot_dispatch(rolled).axes[4 if narrow == 100 else 3]
     ((low, high),) = (layer.T for layer in area(axes, "CHP1", curve(axes, "demand")[:-1, 0] + 0.02))
     assert high - low == pytest.approx(rolled.dispatch["heat"]["integrated"].xs("CHP1", level="unit").to_numpy())

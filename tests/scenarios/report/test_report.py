@@ -3,6 +3,7 @@
 import base64
 import csv
 import sys
+from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -10,9 +11,9 @@ import pytest
 
 from network import MarketWarning
 from scenarios import compare, load_result, roll, save_result, sweep
-from scenarios.output import sections
-from scenarios.output.report import report
-from scenarios.wording import describe
+from scenarios.report.page import report
+from scenarios.report.study import Study, describe
+from scenarios.studies.compare import study
 
 TAGS = "html meta title style h1 h2 p img div table thead tbody tr th td details summary dl dt dd"
 
@@ -86,7 +87,7 @@ def test_a_loaded_result_gives_the_same_page(two_hour, tmp_path):
 
 
 def test_a_picture_that_fails_costs_only_itself(heatwatt, tmp_path, monkeypatch):
-    monkeypatch.setattr("scenarios.plots.gains.plot_gains", lambda _: 1 / 0)
+    monkeypatch.setattr("scenarios.studies.sweep.gains_picture.plot_gains", lambda _: 1 / 0)
     ran = heatwatt("sweep", "two-hour", "--over", "participants", "--out", "out")
     fault = 'A picture of "Who gains" could not be drawn (ZeroDivisionError: division by zero)'
     assert (ran.exit_code, fault in ran.stderr) == (0, True)
@@ -95,7 +96,7 @@ def test_a_picture_that_fails_costs_only_itself(heatwatt, tmp_path, monkeypatch)
 
 
 def test_without_matplotlib_the_report_has_its_tables(compared, tmp_path, monkeypatch):
-    monkeypatch.delitem(sys.modules, "scenarios.plots.embedding", raising=False)
+    monkeypatch.delitem(sys.modules, "scenarios.report.pictures.embedding", raising=False)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.warns(MarketWarning, match="could not be drawn"):
         page = saved_page(save_result(compared, tmp_path))
@@ -107,7 +108,7 @@ def test_results_are_saved_before_the_report_is_begun(compared, tmp_path, monkey
     def broken(_):
         raise error
 
-    monkeypatch.setitem(sections.SECTIONS, type(compared), broken)
+    monkeypatch.setattr(study, "STUDY", replace(study.STUDY, sections=broken))
     # The tests turn the warning into an error, as a user may.
     with pytest.raises(seen):
         save_result(compared, tmp_path)
@@ -117,14 +118,14 @@ def test_results_are_saved_before_the_report_is_begun(compared, tmp_path, monkey
 
 
 def test_a_study_without_sections_gets_its_tables(compared, monkeypatch):
-    monkeypatch.delitem(sections.SECTIONS, type(compared))
+    monkeypatch.setattr(study, "STUDY", replace(study.STUDY, sections=Study.sections))
     assert Page(report(compared)[0]).all("h2") == ["Overview", "Who earns what", "Provenance"]
 
 
 def test_long_tables_are_folded_and_huge_ones_left_to_the_csv_files(compared, monkeypatch):
-    monkeypatch.setattr("scenarios.output.report._picture", lambda _: "")
-    monkeypatch.setattr("scenarios.output.report._OPEN_ROWS", 5)
-    monkeypatch.setattr("scenarios.output.report._MOST_CELLS", 6)
+    monkeypatch.setattr("scenarios.report.page._picture", lambda _: "")
+    monkeypatch.setattr("scenarios.report.page._OPEN_ROWS", 5)
+    monkeypatch.setattr("scenarios.report.page._MOST_CELLS", 6)
     page = Page(report(compared)[0])
     assert page.all("summary")[0].startswith("Table of 1")
     assert "Heat, sequential, MW" in page.all("summary")

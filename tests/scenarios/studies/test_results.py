@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from network import CaseError
 from scenarios import compare, load_case, load_result, save_result
-from scenarios.output.result_json import to_json
-from scenarios.wording.comparison import answer
+from scenarios.report.result_json import to_json
+from scenarios.studies.compare.words import answer
 from tests.fleets import degenerate_fleet, random_fleet
 
 pytestmark = pytest.mark.usefixtures("no_pictures")

@@ -12,7 +12,7 @@ import pytest
 from agents.units import algebra, generator
 from network import CaseError, Generator, MarketWarning
 from scenarios import compare, load_result, roll, save_result, sweep
-from scenarios.output.result_json import to_json
+from scenarios.report.result_json import to_json
 from scenarios.work import pools, progress, runner
 from scenarios.work.journal import JOURNAL
 

@@ -13,7 +13,7 @@ from network.horizon import Horizon, start_in_utc
 from scenarios import compare, load_case, load_result, roll
 from scenarios.files.cases.days import day_spans
 from scenarios.files.series.history import by_the_clock
-from scenarios.wording import describe
+from scenarios.report.study import describe
 from tests import oracle
 from tests.fleets import degenerate_fleet, random_fleet
 

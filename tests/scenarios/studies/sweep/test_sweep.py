@@ -11,9 +11,9 @@ from market import integrated, self_scheduling, sequential
 from network import CaseError, MarketWarning
 from network.horizon import Horizon
 from scenarios import load_result, sweep
-from scenarios.studies import plans
+from scenarios.report.study import describe
 from scenarios.studies.samples import autocorrelated, deviations
-from scenarios.wording import describe
+from scenarios.studies.sweep import plans
 from tests.fleets import random_fleet
 
 

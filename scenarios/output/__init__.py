@@ -1,1 +1,0 @@
-"""A study's results as words, JSON, CSV tables and a page."""

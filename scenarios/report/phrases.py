@@ -1,0 +1,115 @@
+"""What the descriptions of all studies share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from market.designs.design import DESIGNS
+from market.designs.integrated import BENCHMARK
+from market.designs.sequential import BASELINE
+from network import Balancing, Case, Chance
+
+
+@dataclass(frozen=True)
+class Description:
+    heading: str
+    answer: str
+    """The result in a sentence or two."""
+    tables: dict[str, pd.DataFrame]
+    """Tables of text by their titles, the main one first."""
+    notes: list[str]
+
+
+def label_of(design: str) -> str:
+    return DESIGNS[design].label if design in DESIGNS else design
+
+
+def amount(value: float | None) -> str:
+    return "-" if value is None or pd.isna(value) else figure(value)
+
+
+def percent(share: float | None) -> str:
+    return amount(None if share is None else 100 * share)
+
+
+def real_time_note(case: Case) -> str:
+    rules, chance = case.assumed(Balancing), case.assumed(Chance)
+    return (
+        f"All designs meet the same {rules.days:,} synthetic wind days ({rules.errors}), with commitment "
+        f"{'' if rules.heat_redispatch else 'and heat '}fixed and redispatch at {rules.redispatch_price:g} "
+        f"{case.currency}/MWh. drcc has {chance.risk} risk at epsilon {chance.epsilon:g}."
+    )
+
+
+def subject_of(design: str, self_schedulers: Sequence[str]) -> str:
+    """A design at the start of a sentence."""
+    if design == BENCHMARK:
+        return "Integration"
+    label = label_of(design)
+    subject = label[0].upper() + label[1:]
+    if not (DESIGNS[design].self_scheduled and self_schedulers):
+        return subject
+    return (
+        f"{subject} by {', '.join(self_schedulers) if len(self_schedulers) <= 4 else f'{len(self_schedulers)} units'}"
+    )
+
+
+def rivals(designs: Iterable[str]) -> list[str]:
+    """Those that set out to recover the benchmark's saving with the same knowledge."""
+    return [design for design in designs if design not in (BASELINE, BENCHMARK) and DESIGNS[design].stands_alone]
+
+
+def savings(currency: str, base: float, saved: Mapping[str, float], self_schedulers: Sequence[str]) -> str:
+    """What integration and each of its rivals save against the sequential cost `base`."""
+    possible = saved[BENCHMARK]
+    share = f" ({100 * abs(possible) / base:.1f} %)" if base > 0 else ""
+    if possible > 0:
+        sentences = [f"Integration saves {figure(possible)} {currency}{share} against sequential clearing."]
+    elif possible < 0:
+        sentences = [f"Integration costs {figure(-possible)} {currency}{share} more than sequential clearing."]
+    else:
+        sentences = ["Sequential clearing already costs as little as integration."]
+    for design in rivals(saved):
+        sentences.append(f"{subject_of(design, self_schedulers)} {_against(saved[design], possible, currency)}.")
+    if not self_schedulers:
+        sentences.append("No unit self-schedules.")
+    return " ".join(sentences)
+
+
+def _against(saved: float, possible: float, currency: str) -> str:
+    if saved < 0:
+        return f"costs {figure(-saved)} {currency} more than sequential clearing"
+    if possible > 0:
+        return f"recovers {100 * saved / possible:.1f} % of that"
+    return f"saves {figure(saved)} {currency}" if saved else "costs the same"
+
+
+def profit_table(profit: pd.DataFrame, currency: str) -> pd.DataFrame:
+    return profit.map(amount).rename(columns=label_of).rename_axis(f"Profit, {currency}")
+
+
+def method_notes(
+    case: Case, commitment: str, self_schedulers: Sequence[str], *, own_forecast: bool = True
+) -> list[str]:
+    notes = []
+    if own_forecast and None in case.forecasts().values():
+        notes.append("The case has no price_forecast, so the heat operator expects the integrated prices.")
+    if commitment == "binary" and self_schedulers:
+        notes.append("Self-scheduling is certified for its commitment only: a unit may gain by changing that.")
+    return notes
+
+
+CHEAPEST_TIES = "Ties are broken towards the lowest total cost; dearer outcomes may be equally valid."
+NO_RESULT = "Not certified. These figures are only the best point found."
+
+
+def figure(value: float) -> str:
+    # Adding 0 turns -0.0 into 0.0.
+    return f"{round(value, 2) + 0.0:,.2f}"
+
+
+def span(case: Case) -> str:
+    horizon = case.horizon
+    text = f"{horizon.periods:,} period{'s' if horizon.periods > 1 else ''} of {horizon.step_hours:g} h"
+    return f"{text} from {times[0]:%Y-%m-%d %H:%M} {case.timezone}" if (times := horizon.times()) else text

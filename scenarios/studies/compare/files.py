@@ -1,0 +1,104 @@
+"""A comparison as JSON data and CSV tables."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+import pandas as pd
+
+from market import CostRange, Outcome
+from market.designs.integrated import BENCHMARK
+from market.realtime.balancing import RealTime
+from market.results.tables import STORAGE, stored_heat
+from network import Case
+from network.entry import CARRIERS
+from network.pipes import SIDES
+from scenarios.files.cases.case_data import Data
+from scenarios.report.csv_tables import marked
+from scenarios.report.outcome_json import outcome_from_data, outcome_to_data
+from scenarios.studies.compare.result import Comparison
+from scenarios.work.provenance import Provenance
+
+
+def comparison_to_data(comparison: Comparison) -> Data:
+    designs = {design: outcome_to_data(outcome) for design, outcome in comparison.designs.items()}
+    for design, data in designs.items():
+        data["dearer_tie"] = comparison.ties.get(design)
+    for design, found in comparison.ranges.items():
+        designs[design]["cost_range"] = {
+            **{key: getattr(found, key) for key in ("low", "high", "proven", "low_proven", "high_proven", "big_m")},
+            "cheapest": outcome_to_data(found.cheapest),
+            "dearest": outcome_to_data(found.dearest),
+        }
+    for design, days in comparison.real_time.items():
+        designs[design] |= {**days.figures(), "real_time": asdict(days)}
+    return {"recovered_share": comparison.recovered_share, "designs": designs, "failures": comparison.failures}
+
+
+def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comparison:
+    designs = data["designs"]
+    ranges = {
+        design: CostRange(
+            outcome_from_data(case, design, found["cheapest"]),
+            outcome_from_data(case, design, found["dearest"]),
+            *(found[key] for key in ("low_proven", "high_proven", "big_m")),
+        )
+        for design, item in designs.items()
+        if (found := item.get("cost_range"))
+    }
+    ties = {design: item["dearer_tie"] for design, item in designs.items() if item.get("dearer_tie") is not None}
+    outcomes = {design: outcome_from_data(case, design, item) for design, item in designs.items()}
+    real_time = {
+        design: RealTime(**{key: tuple(values) for key, values in item["real_time"].items()})
+        for design, item in designs.items()
+        if "real_time" in item
+    }
+    return Comparison(case, outcomes, ranges, ties, provenance, real_time, data.get("failures", {}))
+
+
+def _markets(result: Comparison) -> pd.DataFrame:
+    markets = {
+        (design, carrier): pd.DataFrame(
+            {
+                name: tables[carrier].rename_axis(columns="place").stack()
+                for name, tables in (("price", o.prices), ("shortage", o.shortage), ("surplus", o.surplus))
+            }
+        )
+        for design, o in result.designs.items()
+        for carrier in CARRIERS
+    }
+    return pd.concat(markets, names=["design", "carrier"])
+
+
+def _networks(outcome: Outcome) -> dict[str, pd.DataFrame]:
+    flows = {f"{carrier}_flow": outcome.flows[carrier] for carrier in CARRIERS}
+    if outcome.case.pipework:
+        flows |= {
+            str(name): values.to_frame("pipes")
+            for name, values in stored_heat(outcome.case, outcome.temperatures).items()
+        }
+    return flows | {f"{side}_temperature": outcome.temperatures[side] for side in SIDES}
+
+
+def _details(result: Comparison, tables: Callable[[Outcome], dict[str, pd.DataFrame]], kind: str) -> pd.DataFrame:
+    rows = [
+        (design, quantity, name, period, value)
+        for design, outcome in result.designs.items()
+        for quantity, table in tables(outcome).items()
+        for name, column in table.items()
+        for period, value in column.items()
+    ]
+    keys = ["design", "quantity", kind, str(result[BENCHMARK].dispatch.power.index.name)]
+    return pd.DataFrame(rows, columns=[*keys, "value"]).set_index(keys)
+
+
+TABLES: dict[str, Callable[[Comparison], pd.DataFrame]] = {
+    "summary": lambda result: result.summary,
+    "accounts": lambda result: marked(result.summary, result.accounts),
+    "dispatch": lambda result: marked(result.summary, result.dispatch),
+    "markets": lambda result: marked(result.summary, _markets(result)),
+    "networks": lambda result: marked(result.summary, _details(result, _networks, "part")),
+    "storage": lambda result: marked(
+        result.summary, _details(result, lambda o: {q: o.storage[q] for q in STORAGE}, "unit")
+    ),
+    "trace": lambda result: pd.concat({d: o.trace.summary for d, o in result.designs.items()}, names=["design"]),
+}

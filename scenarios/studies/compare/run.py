@@ -1,0 +1,93 @@
+"""The study that clears one case in each design."""
+
+import warnings
+from collections.abc import Iterable
+
+from market import CostRange, Outcome
+from market.designs.clearing import Cleared, Designs
+from market.designs.design import DESIGNS, designs_for
+from market.designs.integrated import BENCHMARK
+from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options
+from market.programs.solver import Deadline
+from market.ranges.extremes import dearer_tie, extremes
+from market.realtime.balancing import RealTime, balance
+from network import Case, MarketWarning
+from network.errors import SolverError
+from scenarios.files.cases.case_file import Source
+from scenarios.studies.common import chosen_units, load_with_wind_errors, save_and_warn
+from scenarios.studies.compare.result import Comparison
+from scenarios.work.provenance import Provenance, digest
+
+
+def compare(
+    case: Case | Source,
+    self_schedule: Iterable[str] | None = None,
+    *,
+    method: Method = "iterative",
+    commitment: Commitment = "relaxed",
+    time_limit: float = TIME_LIMIT,
+    ranges: bool = False,
+    range_time: float = RANGE_TIME,
+    wind_error: float | None = None,
+) -> Comparison:
+    """Clear a case, a built-in name or a path in the sequential, integrated and self-scheduling designs.
+
+    `self_schedule` names the units that schedule themselves; by default they are those that the case marks.
+    With none, that design is left out. `time_limit` is in seconds, for each search. With `ranges`, up to
+    `range_time` seconds in all go into each design's cheapest and dearest outcome.
+
+    With wind errors, the case's or a `wind_error` as a share of the forecast, "drcc" is a fourth design, and all
+    meet the same unseen days in real time. The case's `[chance]` and `[balancing]` say how.
+    """
+    loaded = load_with_wind_errors(case, wind_error)
+    options = Options(method, commitment, time_limit, range_time=range_time)
+    units = chosen_units(loaded, self_schedule, case)
+    designs = Designs(loaded, options)
+    cleared, failures = _clear_all(designs, units)
+    unhedged = {name: item for name, item in cleared.items() if not DESIGNS[name].hedges}
+    found = _ranges(unhedged, options) if ranges else {}
+    ties = _dearer_ties(unhedged, found, options)
+    outcomes = {name: item.outcome for name, item in cleared.items()}
+    provenance = Provenance(digest("compare", loaded, units, options, ranges))
+    return save_and_warn(Comparison(loaded, outcomes, found, ties, provenance, _real_time(designs, outcomes), failures))
+
+
+def _clear_all(designs: Designs, units: tuple[str, ...]) -> tuple[dict[str, Cleared], dict[str, str]]:
+    """Each design that applies, and why any that hedges has no solution."""
+    cleared, failures = {}, {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MarketWarning)
+        for design in designs_for(units, wind_errors=designs.case.wind_errors is not None):
+            try:
+                cleared[design.name] = designs.clear(design.name, units)
+            except SolverError as error:
+                if not design.hedges:
+                    raise
+                failures[design.name] = str(error)
+    return cleared, failures
+
+
+def _ranges(cleared: dict[str, Cleared], options: Options) -> dict[str, CostRange]:
+    """Each design that needs a search gets an equal share of the time that is left."""
+    deadline, found = Deadline(min(options.range_time, options.time_limit)), {}
+    certified = {name: item for name, item in cleared.items() if item.outcome.certified}
+    for name, item in certified.items():
+        searches = sum(other not in found and not certified[other].game.has_one_agent for other in certified)
+        found[name] = extremes(item, options, deadline.left / max(1, searches))
+    return found
+
+
+def _dearer_ties(cleared: dict[str, Cleared], ranges: dict[str, CostRange], options: Options) -> dict[str, float]:
+    ties = {}
+    for name, item in cleared.items():
+        dearest = ranges[name].high if name in ranges else dearer_tie(item, options)
+        if dearest is not None and dearest > item.outcome.cost:
+            ties[name] = dearest
+    return ties
+
+
+def _real_time(designs: Designs, outcomes: dict[str, Outcome]) -> dict[str, RealTime]:
+    if designs.case.wind_errors is None:
+        return {}
+    game = designs.game(BENCHMARK)
+    return {name: balance(game, outcome) for name, outcome in outcomes.items() if outcome.certified}

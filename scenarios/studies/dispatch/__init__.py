@@ -1,0 +1,1 @@
+"""Dispatch under wind errors."""

@@ -1,0 +1,68 @@
+"""A dispatch under wind errors in words."""
+
+import pandas as pd
+
+from scenarios.report.phrases import NO_RESULT, Description, amount, figure, percent, span
+from scenarios.studies.dispatch.result import RobustDispatch
+
+
+def describe_dispatch(result: RobustDispatch) -> Description:
+    case, settings = result.case, result.settings
+    hedged = settings["risk"] != "none"
+    memory = f", memory {settings['memory']}" if settings["memory"] else ""
+    how = f"{settings['risk']} risk, epsilon {result.epsilon:g}, {settings['policy']} policy{memory}"
+    tables, notes = {"Schedule": _schedule(result)}, []
+    answer = f"The schedule costs {figure(result.cost)} {case.currency}"
+    answer += (
+        f", {figure(result.cost - result.deterministic_cost)} more than one that ignores wind errors."
+        if hedged
+        else "."
+    )
+    if result.days_with_any is not None:
+        tables["Unseen days"] = _replay(result.replay)
+        worst = max(result.violations.values(), default=0.0)
+        answer += (
+            f" On {settings['days']:,} unseen days, the weakest limit breaks on {percent(worst)} %, "
+            f"and some limit on {percent(result.days_with_any)} %."
+        )
+        if settings["errors"] != "given":
+            notes.append(f"Unseen days are synthetic: {settings['errors']} errors with the case's moments.")
+        notes.append(
+            "Epsilon bounds each limit in each period, not the day."
+            if hedged
+            else "Without a policy of its own, running plants share the errors in proportion to their size."
+        )
+    if settings["target"] is not None:
+        notes.append(f"Other days chose this epsilon, as the cheapest to meet {percent(settings['target'])} %.")
+    if hedged and settings["policy"] == "published":
+        notes.append("The published policy misjudges delayed water. Use it to reproduce the paper, not to operate.")
+    if len(result.curve):
+        columns = {f"Cost, {case.currency}": result.curve["cost"].map(amount)}
+        columns |= {title: result.curve[key].map(percent) for key, title in _RATES.items()}
+        tables["Cost against reliability"] = pd.DataFrame(columns).rename(index="{:g}".format).rename_axis("Epsilon")
+    heading = f"{case.name}: {span(case)}, {how if hedged else 'wind errors ignored'}"
+    return Description(heading, answer if result.certified else NO_RESULT, tables, notes)
+
+
+_RATES = {"worst_rate": "Weakest limit, %", "days_with_any": "Days with any, %"}
+
+
+def _schedule(result: RobustDispatch) -> pd.DataFrame:
+    accounts, hours = result.outcome.accounts, result.case.step_hours
+    columns = {"Power, MWh": accounts["power"], "Heat, MWh": accounts["heat"]}
+    if len(result.reserves):
+        columns["Reserve each way, MWh"] = hours * result.reserves.sum().reindex(accounts.index)
+    return pd.DataFrame(columns).map(amount).rename_axis("Unit")
+
+
+def _replay(table: pd.DataFrame) -> pd.DataFrame:
+    if table.empty:
+        return pd.DataFrame()
+    columns = {
+        "Allowed, %": table["epsilon"].map(percent),
+        "Weakest limit, %": table["rate"].map(percent),
+        "Days with any, %": table["days"].map(percent),
+        "Mean size, MW or K": table["mean_size"].map(amount),
+        "Largest": table["largest"].map(amount),
+    }
+    return pd.DataFrame(columns).rename_axis("Family")

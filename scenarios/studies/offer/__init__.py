@@ -1,0 +1,1 @@
+"""A producer's offer at uncertain prices."""

@@ -1,0 +1,1 @@
+"""Energy and reserves, with variable flows of water."""

@@ -1,0 +1,43 @@
+"""The command `heatwatt roll`."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from scenarios.studies.options import CaseArgument, Markets, PriceRisk, ResumableOutOption, Solving, Workers
+
+
+def command(
+    case: CaseArgument,
+    *,
+    days: Annotated[int | None, typer.Option(metavar="N", help="Local days to clear, in place of periods.")] = None,
+    start: Annotated[str | None, typer.Option(metavar="DATE", help="The first day, in place of start.")] = None,
+    forecast: Annotated[
+        Literal["case", "yesterday"], typer.Option(help="The case's price_forecast, or yesterday's cleared prices.")
+    ] = "case",
+    offer: Annotated[bool, typer.Option("--offer", help="Add a design with offers from past prices.")] = False,
+    radius: Annotated[float, typer.Option(metavar="R", help="Of the offers' Wasserstein ball, in money/MWh.")] = 0.0,
+    samples: Annotated[int, typer.Option(metavar="N", help="Past days that an offer is made from.")] = 14,
+    out: ResumableOutOption = None,
+    markets: Markets,
+    solving: Solving,
+    stance: PriceRisk,
+    workers: Workers,
+) -> object:
+    """Clear consecutive days, each design going on from its own state."""
+    from scenarios.files.cases.days import load_days
+    from scenarios.studies.roll.run import roll
+
+    loaded = load_days(case, days, start)
+    return roll(
+        loaded,
+        forecast=forecast,
+        offer=offer,
+        **vars(stance),
+        radius=radius,
+        samples=samples,
+        **markets.arguments(loaded, case),
+        **vars(solving),
+        **vars(workers),
+        out=out,
+    )

@@ -1,0 +1,1 @@
+"""One case cleared many times, with one thing changed."""

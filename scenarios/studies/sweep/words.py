@@ -1,0 +1,183 @@
+"""A sweep in words."""
+
+from typing import Any
+
+import pandas as pd
+
+from market.designs.integrated import BENCHMARK
+from market.designs.self_scheduling import SELF_SCHEDULING
+from market.designs.sequential import BASELINE
+from scenarios.report.phrases import (
+    CHEAPEST_TIES,
+    Description,
+    amount,
+    figure,
+    label_of,
+    method_notes,
+    real_time_note,
+    rivals,
+    span,
+    subject_of,
+)
+from scenarios.studies.sweep.plans import ALL_SETS_UP_TO
+from scenarios.studies.sweep.result import Sweep
+
+
+def describe_sweep(sweep: Sweep) -> Description:
+    case, settings = sweep.case, sweep.settings
+    heading = (
+        f"{case.name}: {len(sweep.records):,} runs over {sweep.over}, {span(case)}, {settings['commitment']} commitment"
+    )
+    by_sets = sweep.over == "participants"
+    tables = (
+        {"Cost by who self-schedules": _sets(sweep), "Who gains": _gains(sweep)}
+        if by_sets
+        else {"Costs": _costs(sweep)}
+    )
+    notes = [
+        *_sample_notes(sweep),
+        CHEAPEST_TIES,
+        *method_notes(case, settings["commitment"], settings["self_schedulers"], own_forecast=sweep.over != "forecast"),
+    ]
+    if "expected_cost" in sweep.summary:
+        tables["Unseen wind days"] = _real_time(sweep)
+        notes.append(real_time_note(case))
+    return Description(heading, _answer(sweep), tables, notes)
+
+
+def level_name(sweep: Sweep) -> str:
+    """What the levels of a sweep are, with their unit."""
+    if sweep.over == "forecast":
+        return "Forecasts" if sweep.records[0]["level"] == "given" else f"Forecast error, {sweep.case.currency}/MWh"
+    return {"information": "Price error, share", "participants": "Self-scheduling"}.get(sweep.over, sweep.over)
+
+
+def level_label(level: Any) -> str:
+    return level if isinstance(level, str) else f"{level:,.6g}"
+
+
+def _answer(sweep: Sweep) -> str:
+    lost = int((~sweep.runs.groupby("run")["certified"].all()).sum())
+    caveat = f"{lost:,} of {len(sweep.records):,} runs failed or are not certified, and are left out. " if lost else ""
+    summary = sweep.summary[sweep.summary["counted"] > 0]
+    if summary.empty:
+        return f"{caveat}There is no result."
+    if sweep.over == "participants":
+        return caveat + _who_self_schedules(sweep)
+    designs = rivals(summary.index.unique("design")) or [BENCHMARK]
+    return caveat + " ".join(_at_the_ends(sweep, design, summary) for design in designs)
+
+
+def _at_the_ends(sweep: Sweep, design: str, summary: pd.DataFrame) -> str:
+    rows = summary[summary.index.get_level_values("design") == design].droplevel("design")
+    sets = {tuple(run["self_schedulers"]) for run in sweep.records}
+    subject = subject_of(design, sets.pop() if len(sets) == 1 else ())
+    ends = [_saved(sweep, level, row) for level, row in rows.iloc[[0, -1][: len(rows)]].iterrows()]
+    return f"Against sequential clearing, {subject[0].lower()}{subject[1:]} {', and '.join(ends)}."
+
+
+def _saved(sweep: Sweep, level: Any, row: "pd.Series[float]") -> str:
+    money, margin = f"{figure(abs(row['saving']))} {sweep.case.currency}", row["saving_high"] - row["saving"]
+    money += f" (± {figure(margin)})" if margin >= 0.005 else ""
+    at = {
+        "forecast": f"a forecast error of {level_label(level)} {sweep.case.currency}/MWh",
+        "information": f"a price error of {level_label(100 * level)} %",
+    }.get(sweep.over, f"{sweep.over} = {level_label(level)}")
+    where = (
+        f"on average over {row['counted']:,.0f} forecasts"
+        if sweep.over == "forecast" and level == "given"
+        else f"at {at}"
+    )
+    return f"saves {money} {where}" if row["saving"] > -0.005 else f"costs {money} more {where}"
+
+
+def _who_self_schedules(sweep: Sweep) -> str:
+    costs = _by_set(sweep).dropna(subset="cost")
+    # Of sets that cost the same but for rounding, the first is the smallest.
+    best = costs[costs["cost"] <= costs["cost"].min() + 1e-7 * abs(costs["cost"].min())].iloc[0]
+    text = (
+        f"Cost is lowest with {best.name} self-scheduling, which saves {figure(best['saving'])} {sweep.case.currency}."
+    )
+    if not (stable := sweep.stable):
+        return f"{text} No set that was tried is stable: some unit gains by joining or leaving."
+    listed = "; ".join(" + ".join(units) or "none" for units in stable[:4])
+    if len(stable) > 4:
+        listed += "; and others"
+    return f"{text} No unit gains by changing its choice when the self-schedulers are: {listed}."
+
+
+def _by_set(sweep: Sweep) -> pd.DataFrame:
+    """Of each run, the design in which its set self-schedules; with none that is the sequential one."""
+    rows = sweep.summary[sweep.summary.index.isin([BASELINE, SELF_SCHEDULING.name], level="design")]
+    return rows.groupby("level", sort=False).tail(1).droplevel("design")
+
+
+def _sets(sweep: Sweep) -> pd.DataFrame:
+    currency, costs = sweep.case.currency, _by_set(sweep)
+    table = costs[["cost", "saving"]].map(amount).set_axis([f"Cost, {currency}", f"Saving, {currency}"], axis=1)
+    table["Certified"] = ["yes" if counted else "NO" for counted in costs["counted"]]
+    return table.rename_axis(level_name(sweep))
+
+
+def _gains(sweep: Sweep) -> pd.DataFrame:
+    gains = sweep.gains
+    titles = ["Profit if dispatched", "If self-scheduling", "Gain", "System saves"]
+    table = gains.map(amount).set_axis(titles, axis=1)
+    table.insert(0, "Others that do", gains.index.get_level_values("others"))
+    return table.droplevel("others").rename_axis(f"Unit, {sweep.case.currency}")
+
+
+def _costs(sweep: Sweep) -> pd.DataFrame:
+    summary, currency = sweep.summary, sweep.case.currency
+    table = pd.DataFrame(index=summary.index)
+    for figure_name in ("cost", "saving"):
+        table[f"{figure_name.capitalize()}, {currency}"] = summary[figure_name].map(amount)
+        if summary["runs"].max() > 1:
+            table[f"± {figure_name}"] = (summary[f"{figure_name}_high"] - summary[figure_name]).map(amount)
+    table[f"RMSE, {currency}/MWh"] = summary["rmse"].map(amount)
+    table["Runs counted"] = [f"{counted} of {runs}" for counted, runs in summary[["counted", "runs"]].to_numpy()]
+    return _by_level(sweep, table)
+
+
+def _real_time(sweep: Sweep) -> pd.DataFrame:
+    summary = sweep.summary
+    columns = {
+        f"Expected total cost, {sweep.case.currency}": summary["expected_cost"],
+        "±": summary["expected_cost_high"] - summary["expected_cost"],
+        "Not served, MWh": summary["expected_unserved"],
+        "Spill, MWh": summary["expected_spill"],
+    }
+    return _by_level(sweep, pd.DataFrame(columns).map(amount))
+
+
+def _by_level(sweep: Sweep, table: pd.DataFrame) -> pd.DataFrame:
+    table.insert(0, "Design", table.index.get_level_values("design").map(label_of))
+    return table.droplevel("design").rename(index=level_label).rename_axis(level_name(sweep))
+
+
+def _sample_notes(sweep: Sweep) -> list[str]:
+    settings, seed = sweep.settings, sweep.provenance.seed
+    if sweep.over == "participants":
+        many = f"Of more than {ALL_SETS_UP_TO} units, only sets within one change of none, all or the case's are tried."
+        prices = "Gains depend on which equilibrium and prices are reported, and neither need be unique."
+        return [prices, many] if len(settings["self_schedulers"]) > ALL_SETS_UP_TO else [prices]
+    notes = []
+    if "history_deviation" in settings:
+        notes.append(
+            f"Errors are drawn with seed {seed} from {settings['history_stretches']:,} stretches of the history, whose "
+            f"standard deviation of {figure(settings['history_deviation'])} is scaled to each level."
+        )
+    elif "correlation" in settings:
+        notes.append(
+            f"Errors are synthetic: Gaussian, with each level as their standard deviation, correlation "
+            f"{settings['correlation']:g} from hour to hour, and seed {seed}."
+        )
+    if settings.get("floor") is not None:
+        notes.append(
+            f"A forecast is the integrated power price plus its error, and at least {figure(settings['floor'])}."
+        )
+    believed = "the price that self-schedulers see" if sweep.over == "information" else "the forecast"
+    notes.append(f"RMSE is that of {believed}, against each design's own power price.")
+    if sweep.summary["runs"].max() > 1:
+        notes.append("Figures are means, and ± is their 95 % confidence interval. Designs share their samples.")
+    return notes
