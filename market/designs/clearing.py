@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -95,7 +96,8 @@ class Designs:
     def _search(self, design: Design, game: Game) -> Search:
         if design.name in self._searches:
             return self._searches[design.name]
-        with explaining(game, binary=self.options.binary):
+        # A design that hedges can fail within the case's own limits, and names the cause itself.
+        with nullcontext() if design.hedges else explaining(game, binary=self.options.binary):
             search = design.clear(game, self.options)
         # It depends on the case alone, and other designs may take their forecast from it.
         if not (design.uses_forecast or design.self_scheduled):

@@ -98,11 +98,7 @@ def clear_with_margins(game: Game, options: Options) -> Search:
     hedging = Hedging(Designs(game.case, options))
     if hedging.chance.risk == "none":
         return Search(hedging.nominal.point, game=hedging.nominal.game)
-    try:
-        return hedging.search(hedging.chance)[1]
-    except Infeasible as error:
-        # The cause is named already, and does not lie in the case's own limits.
-        raise SolverError(str(error)) from None
+    return hedging.search(hedging.chance)[1]
 
 
 DRCC = register(Design("drcc", "drcc", one_operator, clear_with_margins, place=3, uses_forecast=False, hedges=True))

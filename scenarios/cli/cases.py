@@ -48,7 +48,7 @@ def check(case: CaseArgument, as_json: JsonOption = False) -> None:
     """Check a case and show what was read, without solving it."""
     with reporting():
         from scenarios.files.cases.inspection import inspect_case
-        from scenarios.report.phrases import figure, span
+        from scenarios.report.figures import figure, span
 
         loaded, series = inspect_case(case)
         counts = Counter(entry.table for entry in (*loaded.units, *loaded.loads, *loaded.network))

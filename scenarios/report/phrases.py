@@ -9,6 +9,7 @@ from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from network import Balancing, Case, Chance
+from scenarios.report.figures import figure
 
 
 @dataclass(frozen=True)
@@ -102,14 +103,3 @@ def method_notes(
 
 CHEAPEST_TIES = "Ties are broken towards the lowest total cost; dearer outcomes may be equally valid."
 NO_RESULT = "Not certified. These figures are only the best point found."
-
-
-def figure(value: float) -> str:
-    # Adding 0 turns -0.0 into 0.0.
-    return f"{round(value, 2) + 0.0:,.2f}"
-
-
-def span(case: Case) -> str:
-    horizon = case.horizon
-    text = f"{horizon.periods:,} period{'s' if horizon.periods > 1 else ''} of {horizon.step_hours:g} h"
-    return f"{text} from {times[0]:%Y-%m-%d %H:%M} {case.timezone}" if (times := horizon.times()) else text

@@ -8,7 +8,8 @@ from matplotlib.lines import Line2D
 
 from market import Outcome
 from network import CaseError
-from scenarios.report.phrases import figure, label_of
+from scenarios.report.figures import figure
+from scenarios.report.phrases import label_of
 from scenarios.report.pictures import style
 from scenarios.report.views import Scheduled, not_certified, outcomes
 

@@ -5,7 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from scenarios.report.phrases import figure, label_of
+from scenarios.report.figures import figure
+from scenarios.report.phrases import label_of
 from scenarios.report.pictures import style
 from scenarios.report.pictures.lettering import short
 from scenarios.report.views import Scheduled, caveat, views

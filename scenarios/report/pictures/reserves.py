@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from scenarios.report.phrases import figure
+from scenarios.report.figures import figure
 from scenarios.report.pictures.panels import done, labelled, over_time, stacked
 from scenarios.report.study import Result
 from scenarios.report.views import reserve_view

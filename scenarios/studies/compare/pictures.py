@@ -9,7 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from network import CaseError
-from scenarios.report.phrases import figure, label_of
+from scenarios.report.figures import figure
+from scenarios.report.phrases import label_of
 from scenarios.report.pictures import style
 from scenarios.report.pictures.panels import Keys
 from scenarios.report.views import caveat, design_label, expect

@@ -10,17 +10,8 @@ from market.designs.sequential import BASELINE
 from market.results.statistics import margin_of
 from network import Solar
 from network.entry import CARRIERS
-from scenarios.report.phrases import (
-    Description,
-    amount,
-    figure,
-    label_of,
-    method_notes,
-    profit_table,
-    real_time_note,
-    savings,
-    span,
-)
+from scenarios.report.figures import figure, span
+from scenarios.report.phrases import Description, amount, label_of, method_notes, profit_table, real_time_note, savings
 from scenarios.studies.compare.result import Comparison
 
 

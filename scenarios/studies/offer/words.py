@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from scenarios.report.phrases import NO_RESULT, Description, amount, figure, percent, span
+from scenarios.report.figures import figure, span
+from scenarios.report.phrases import NO_RESULT, Description, amount, percent
 from scenarios.studies.offer.result import Offer
 
 _TRIALS = {"promised": "Promised", "objective": "Real", "profit": "Mean profit", "tail_profit": "Tail profit"}

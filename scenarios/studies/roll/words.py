@@ -5,16 +5,8 @@ import pandas as pd
 from market.designs.design import DESIGNS
 from market.designs.sequential import BASELINE
 from network.entry import CARRIERS
-from scenarios.report.phrases import (
-    CHEAPEST_TIES,
-    Description,
-    amount,
-    label_of,
-    method_notes,
-    profit_table,
-    savings,
-    span,
-)
+from scenarios.report.figures import span
+from scenarios.report.phrases import CHEAPEST_TIES, Description, amount, label_of, method_notes, profit_table, savings
 from scenarios.studies.roll.result import Roll
 
 

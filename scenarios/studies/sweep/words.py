@@ -7,16 +7,15 @@ import pandas as pd
 from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
+from scenarios.report.figures import figure, span
 from scenarios.report.phrases import (
     CHEAPEST_TIES,
     Description,
     amount,
-    figure,
     label_of,
     method_notes,
     real_time_note,
     rivals,
-    span,
     subject_of,
 )
 from scenarios.studies.sweep.plans import ALL_SETS_UP_TO
