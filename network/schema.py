@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from numbers import Integral, Real
@@ -108,17 +108,34 @@ def _series(check: Callable[[Any], float], value: Any) -> Values:
         raise ValueError("is an empty list; give one value for each period")
     if len(value) > MAX_PERIODS:
         raise ValueError(f"has {len(value):,} values; the limit is {MAX_PERIODS:,} periods")
-    checked = []
-    for period, item in enumerate(value, 1):
-        try:
-            checked.append(check(item))
-        except ValueError as error:
-            raise ValueError(f"{times[period - 1] if times else f'period {period}'} {error}") from None
+    checked = value if _all_pass(check, value) else _each_checked(check, value, times)
     if not times:
         return tuple(checked)
     timed = Timed(checked)
     timed.times = times
     return timed
+
+
+def _all_pass(check: Callable[[Any], float], values: Sequence[Any]) -> bool:
+    """Every check of a series allows an interval, so the least and the greatest of finite floats speak for all."""
+    if set(map(type, values)) != {float} or not math.isfinite(sum(values)):
+        return False
+    try:
+        check(min(values))
+        check(max(values))
+    except ValueError:
+        return False
+    return True
+
+
+def _each_checked(check: Callable[[Any], float], values: Sequence[Any], times: list[datetime]) -> list[float]:
+    checked = []
+    for period, item in enumerate(values, 1):
+        try:
+            checked.append(check(item))
+        except ValueError as error:
+            raise ValueError(f"{times[period - 1] if times else f'period {period}'} {error}") from None
+    return checked
 
 
 def _times(value: Any) -> list[datetime]:

@@ -9,11 +9,13 @@ from zoneinfo import ZoneInfo
 from network.errors import CaseError
 from network.horizon import instants
 from network.schema import Timed
-from network.window import Window
+from network.window import Window, in_numpy
 
 
 def cut(series: Timed, window: Window) -> tuple[datetime, list[float]]:
     """When the window begins, and the mean in each of its periods."""
+    import numpy as np
+
     rows = sorted(zip(_in_utc(series.times, window.timezone), series, strict=True))
     times = [time for time, _ in rows]
     gaps = Counter(later - earlier for earlier, later in pairwise(times) if later > earlier)
@@ -24,7 +26,8 @@ def cut(series: Timed, window: Window) -> tuple[datetime, list[float]]:
         if later - earlier != step and later >= start and earlier < end and not (later == start > earlier):
             fault = "occurs twice" if later == earlier else f"is followed by {window.show(later)}"
             raise CaseError(f"has uneven times: {window.show(earlier)} {fault}; mend the index, or pass .to_numpy()")
-    return start, window.means(((time, time + step, value) for time, value in rows), start, periods)
+    begins, values = np.array([in_numpy(time) for time in times]), np.array([value for _, value in rows])
+    return start, window.means(begins, begins + np.timedelta64(step), values, start, periods)
 
 
 def _in_utc(times: Sequence[datetime], timezone: str) -> list[datetime]:

@@ -1,15 +1,23 @@
 """The periods that a case asks for, and the mean in each of values that last from one time to another."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from network.errors import CaseError
 from network.limits import MAX_PERIODS
 
-Span = tuple[datetime, datetime, float]
-"""When a value begins and ends, and the value."""
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+def in_numpy(time: datetime) -> "np.datetime64":
+    """A time in UTC as NumPy holds it, which is without a zone."""
+    import numpy as np
+
+    return np.datetime64(time.astimezone(UTC).replace(tzinfo=None), "us")
 
 
 @dataclass(frozen=True)
@@ -37,10 +45,22 @@ class Window:
             )
         return start, periods
 
-    def means(self, spans: Iterable[Span], start: datetime, periods: int) -> list[float]:
-        means, step = [0.0] * periods, self.step
-        for begins, ends, value in spans:
-            since, until = begins - start, ends - start
-            for period in range(max(0, since // step), min(periods, -(-until // step))):
-                means[period] += value * ((min(until, (period + 1) * step) - max(since, period * step)) / step)
-        return means
+    def means(
+        self,
+        begins: "NDArray[np.datetime64]",
+        ends: "NDArray[np.datetime64]",
+        values: "NDArray[np.float64]",
+        start: datetime,
+        periods: int,
+    ) -> list[float]:
+        """Each period's mean of values that last from `begins` to `ends`, in UTC."""
+        import numpy as np
+
+        step, since, until = np.timedelta64(self.step), begins - in_numpy(start), ends - in_numpy(start)
+        firsts = np.maximum(0, since // step)
+        counts = np.maximum(0, np.minimum(periods, -(-until // step)) - firsts)
+        # One piece for each period that a value reaches into.
+        owner = np.repeat(np.arange(len(values)), counts)
+        period = firsts[owner] + np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+        shares = (np.minimum(until[owner], (period + 1) * step) - np.maximum(since[owner], period * step)) / step
+        return list(np.bincount(period, values[owner] * shares, periods).tolist())

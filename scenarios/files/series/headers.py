@@ -1,168 +1,162 @@
 """The table in a file: its sheet or separator, its header of one or more rows, and the rows under that."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import datetime
+from functools import cached_property
 from itertools import islice
+
+import numpy as np
 
 from network import CaseError
 from network.errors import suggest
 from network.schema import tidy_name
+from scenarios.files.series.body import COMMENT, with_sheet_rows, with_text_rows
+from scenarios.files.series.columns import JOINT, Table
 from scenarios.files.series.numerals import is_number
-from scenarios.files.series.table import SEPARATORS, Row, _rows, same, sheet_rows
+from scenarios.files.series.table import SEPARATORS, Row, padded, raw_rows, same, sheet_rows, text_rows
 from scenarios.files.series.timestamps import is_timestamp
 from scenarios.files.series.workbook import EPOCH, Sheet
 
-JOINT = " / "
 _TITLE_ROWS = 100
-# Not "#N/A" or "#DIV/0!": those are values that a spreadsheet failed to compute.
-_COMMENT = re.compile(r"#(?: |[A-Z]?[a-z])")
+_BYTES_PER_CELL = 20
+Fit = tuple[int, int]
+"""How well a row serves as the header: 2 if it holds the name, 1 for the name's last part; then its width."""
 
 
-@dataclass(frozen=True)
-class Table:
-    header: list[str]
-    """The header row that names the column of values."""
-    labels: list[list[str]]
-    """Each column's cells in all header rows, from the top."""
-    titles: list[Row]
-    """The rows above `header`."""
-    rows: list[Row]
-    separator: str
-    header_line: int
-    sheet: str | None = None
-    epoch: datetime = EPOCH
+class Document:
+    """A file's text or sheets, and the tables that have been found in it."""
 
-    def name(self, at: int) -> str:
-        return JOINT.join(self.labels[at])
+    def __init__(self, contents: str | list[Sheet]) -> None:
+        self._contents = contents
+        if isinstance(contents, str):
+            self.size = len(contents)
+        else:
+            self.size = _BYTES_PER_CELL * sum(len(cells) for sheet in contents for cells in sheet.cells)
 
-    def column(self, name: str) -> int:
-        """Where the column called `name` stands. Spacing never matters, and case only to tell two apart."""
-        places = [at for at, cell in enumerate(self.header) if cell == tidy_name(name)]
-        places = places or [at for at, cell in enumerate(self.header) if same(cell, name)]
-        places = places or [at for at, labels in enumerate(self.labels) if _among(name.split(JOINT), labels)]
-        if not places:
-            known = map(self.name, range(len(self.header))) if JOINT in name else self.header
-            raise CaseError(f'has no column "{name}"; {suggest(name, filter(None, known))}')
-        if len(places) > 1:
-            raise self.several(name, places)
-        return places[0]
-
-    def several(self, name: str, places: Sequence[int]) -> CaseError:
-        names = list(dict.fromkeys(f'"{self.name(at)}"' for at in places))
-        cure = f"write {' or '.join(names[:6])}" if len(names) > 1 else "rename one"
-        return CaseError(f'has {len(places)} columns called "{name}"; {cure}')
-
-
-def find_table(contents: str | list[Sheet], column: str, sheet: str | None) -> Table:
-    """The table whose header holds `column`. That name settles the sheet, the separator and where titles end."""
-    if isinstance(contents, str):
+    def table(self, column: str, sheet: str | None) -> Table:
+        """The table whose header holds `column`. That name settles the sheet, the separator and where titles end."""
+        if not isinstance(self._contents, str):
+            return _sheet(self._grids, column, sheet).table(column)
         if sheet:
             raise CaseError("is a text file, which has no sheets; remove sheet")
-        tops = {separator: _top(contents, separator) for separator in SEPARATORS}
-        if not any(tops.values()):
+        if not any(grid.top for grid in self._grids):
             raise CaseError("is not a CSV file")
-        separator = max(tops, key=lambda mark: max((_fit(row, column) for row in tops[mark]), default=(0, 0)))
-        return _table(tops[separator], _rows(contents, separator), column, separator, None)
-    chosen = _sheet(contents, column, sheet)
-    rows = list(sheet_rows(chosen))
-    return _table(rows[:_TITLE_ROWS], rows, column, "", chosen)
+        return max(self._grids, key=lambda grid: grid.fit(column)).table(column)
+
+    @cached_property
+    def _grids(self) -> list["_Grid"]:
+        if isinstance(self._contents, str):
+            return [_Grid(self._contents, separator) for separator in SEPARATORS]
+        return [_Grid(sheet, "") for sheet in self._contents]
 
 
-def _sheet(sheets: list[Sheet], column: str, name: str | None) -> Sheet:
-    named = [sheet for sheet in sheets if name is None or same(sheet.name, name)]
+class _Grid:
+    """One way to split a file into cells: a sheet, or the text at one separator."""
+
+    def __init__(self, source: str | Sheet, separator: str) -> None:
+        self._source, self._separator = source, separator
+        self.sheet = source if isinstance(source, Sheet) else None
+        self.top = _top(sheet_rows(source) if isinstance(source, Sheet) else text_rows(source[:1_000_000], separator))
+        self._names = [{cell.casefold() for cell in row.cells} for row in self.top]
+        self._tables: dict[int, Table] = {}
+
+    def fit(self, column: str) -> Fit:
+        return max(self._fits(column), default=(0, 0))
+
+    def has_numbers(self, column: str) -> bool:
+        assert self.sheet
+        header, names = self.top[self._header(column)], _spellings(column)
+        places = [at for at, cell in enumerate(header.cells) if cell.casefold() in names]
+        return any(
+            is_number(cells[at]) for cells in self.sheet.cells[header.line :] for at in places if at < len(cells)
+        )
+
+    def table(self, column: str) -> Table:
+        place = self._header(column)
+        header, block = self.top[place], _header_rows(self.top, place)
+        table = self._tables.get(place) or self._head(header, block)
+        at, width = table.column(column), len(table.header)
+        group = [other for other in range(at, width) if table.labels[other][:1] == table.labels[at][:1]]
+        spans = (
+            block[-1] != header and len(group) > 1 and not table.header[at + 1] and same(table.labels[at][0], column)
+        )
+        if spans and (self.sheet or width > len(header.cells)):
+            raise table.several(column, group)
+        if place not in self._tables:
+            if isinstance(self._source, Sheet):
+                self._tables[place] = with_sheet_rows(table, header, sheet_rows(self._source))
+            else:
+                self._tables[place] = with_text_rows(table, header, raw_rows(self._source, self._separator))
+        if not len(self._tables[place].lines):
+            raise CaseError("has no rows under its header")
+        return self._tables[place]
+
+    def _head(self, header: Row, block: list[Row]) -> Table:
+        """The table without its rows."""
+        names = block if block[-1] != header else [header]
+        width = max(len(row.cells) for row in (self.top if self.sheet else names))
+        return Table(
+            header=padded(header.cells, width),
+            labels=_labels(block, width),
+            titles=[row for row in self.top if row.line < header.line],
+            lines=np.zeros(0, np.int64),
+            columns=[],
+            separator=self._separator,
+            header_line=header.line,
+            sheet=self.sheet.name if self.sheet else None,
+            epoch=self.sheet.epoch if self.sheet else EPOCH,
+        )
+
+    def _header(self, column: str) -> int:
+        fits = self._fits(column)
+        return fits.index(max(fits))
+
+    def _fits(self, column: str) -> list[Fit]:
+        whole, last = _spellings(column)
+        # A title that is merged across the sheet is one cell, however wide.
+        return [
+            (2 if whole in names else int(last in names), 1 if len(names) == 1 else len(row.cells))
+            for row, names in zip(self.top, self._names, strict=True)
+        ]
+
+
+def _spellings(column: str) -> tuple[str, str]:
+    """A column's whole name and its last part, as they are compared."""
+    return tidy_name(column).casefold(), tidy_name(column.rpartition(JOINT)[2]).casefold()
+
+
+def _sheet(grids: list[_Grid], column: str, name: str | None) -> _Grid:
+    sheets = {grid: grid.sheet for grid in grids if grid.sheet}
+    named = [grid for grid in grids if name is None or same(sheets[grid].name, name)]
     if name and not named:
-        raise CaseError(f'has no sheet "{name}"; {suggest(name, [sheet.name for sheet in sheets])}')
-    fits = [
-        (max(_fit(row, column) for row in top), sheet)
-        for sheet in named
-        if (top := list(islice(sheet_rows(sheet), _TITLE_ROWS)))
-    ]
-    if not fits:
+        raise CaseError(f'has no sheet "{name}"; {suggest(name, [sheet.name for sheet in sheets.values()])}')
+    filled = [grid for grid in named if grid.top]
+    if not filled:
         raise CaseError(f'has nothing on sheet "{name}"' if name else "is empty")
-    holding = [sheet for (found, _), sheet in fits if found]
+    holding = [grid for grid in filled if grid.fit(column)[0]]
     if len(holding) > 1:
         # A sheet of notes may name the column too, but has no numbers under it.
-        holding = [sheet for sheet in holding if _has_numbers(sheet, column)] or holding
-    holding = [sheet for sheet in holding if not sheet.hidden] or holding
+        holding = [grid for grid in holding if grid.has_numbers(column)] or holding
+    holding = [grid for grid in holding if not sheets[grid].hidden] or holding
     if len(holding) > 1:
-        names = ", ".join(f'"{sheet.name}"' for sheet in holding)
+        names = ", ".join(f'"{sheets[grid].name}"' for grid in holding)
         raise CaseError(f'has a column "{column}" on the sheets {names}; set sheet')
-    return holding[0] if holding else max(fits, key=lambda fit: fit[0])[1]
+    return holding[0] if holding else max(filled, key=lambda grid: grid.fit(column))
 
 
-def _has_numbers(sheet: Sheet, column: str) -> bool:
-    header = max(islice(sheet_rows(sheet), _TITLE_ROWS), key=lambda row: _fit(row, column))
-    places = [at for at, cell in enumerate(header.cells) if _fit(Row(0, [cell]), column)[0]]
-    return any(is_number(cells[at]) for cells in sheet.cells[header.line :] for at in places if at < len(cells))
-
-
-def _top(text: str, separator: str) -> list[Row]:
-    rows = []
+def _top(rows: Iterable[Row]) -> list[Row]:
+    top = []
     with suppress(CaseError):  # With the wrong separator, quotes need not pair up.
-        for row in islice(_rows(text[:1_000_000], separator), _TITLE_ROWS):
-            rows.append(row)
-    return rows
-
-
-def _fit(row: Row, column: str) -> tuple[int, int]:
-    """How well a row serves as the header: 2 if it holds the name, 1 for the name's last part; then its width."""
-    cells = {cell.casefold() for cell in row.cells}
-    whole, last = (tidy_name(name).casefold() in cells for name in (column, column.rpartition(JOINT)[2]))
-    # A title that is merged across the sheet is one cell, however wide.
-    return whole + (whole or last), 1 if len(cells) == 1 else len(row.cells)
-
-
-def _among(parts: Sequence[str], labels: Sequence[str]) -> bool:
-    rest = iter(labels)
-    return all(any(same(label, part) for label in rest) for part in parts)
-
-
-def _table(top: list[Row], lines: Iterable[Row], column: str, separator: str, sheet: Sheet | None) -> Table:
-    header = max(top, key=lambda row: _fit(row, column))
-    block = _header_rows(top, top.index(header))
-    below = [row for row in block if row.line > header.line]
-    width = max(len(row.cells) for row in (top if sheet else block if below else [header]))
-    table = Table(
-        header=_padded(header.cells, width),
-        labels=_labels(block, width),
-        titles=[row for row in top if row.line < header.line],
-        rows=[],
-        separator=separator,
-        header_line=header.line,
-        sheet=sheet.name if sheet else None,
-        epoch=sheet.epoch if sheet else EPOCH,
-    )
-    at = table.column(column)
-    group = [place for place in range(at, width) if table.labels[place][:1] == table.labels[at][:1]]
-    spans = below and len(group) > 1 and not table.header[at + 1] and same(table.labels[at][0], column)
-    if spans and (sheet or width > len(header.cells)):
-        raise table.several(column, group)
-    for row in lines:
-        if row.line <= header.line or row.cells == header.cells or _COMMENT.match(row.cells[0]):
-            continue
-        if len(row.cells) > width and not sheet:
-            raise CaseError(
-                f"line {row.line} has {len(row.cells)} cells, but the header has {width}; "
-                f'put quotes around any cell that holds a "{separator}"'
-            )
-        table.rows.append(Row(row.line, _padded(row.cells, width)))
-    if not table.rows:
-        raise CaseError("has no rows under its header")
-    return table
-
-
-def _padded(cells: list[str], width: int) -> list[str]:
-    return cells[:width] + [""] * (width - len(cells))
+        for row in islice(rows, _TITLE_ROWS):
+            top.append(row)
+    return top
 
 
 def _header_rows(top: list[Row], at: int) -> list[Row]:
     """The row at `at` and its neighbours that hold only names."""
 
     def is_names(row: Row) -> bool:
-        return not _COMMENT.match(row.cells[0]) and not any(is_number(cell) or is_timestamp(cell) for cell in row.cells)
+        return not COMMENT.match(row.cells[0]) and not any(is_number(cell) or is_timestamp(cell) for cell in row.cells)
 
     first = last = at
     while first and top[first - 1].line == top[first].line - 1:
@@ -178,7 +172,7 @@ def _labels(block: list[Row], width: int) -> list[list[str]]:
     labels: list[list[str]] = [[] for _ in range(width)]
     for depth, row in enumerate(block):
         group = ""
-        for at, cell in enumerate(_padded(row.cells, width)):
+        for at, cell in enumerate(padded(row.cells, width)):
             # A CSV file holds a merged cell only in its first column.
             under = any(lower.cells[at : at + 1] not in ([], [""]) for lower in block[depth + 1 :])
             label = cell or (group if under else "")

@@ -1,18 +1,20 @@
 """Periods that are numbered within their day: hours 0-23 or 1-24, half-hours 1-48, quarter-hours 1-96."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
+import numpy as np
+from numpy.typing import NDArray
+
 from network import CaseError
 from network.horizon import instants
-from scenarios.files.series.headers import Table
-from scenarios.files.series.table import Row
-from scenarios.files.series.timestamps import in_utc
+from scenarios.files.series.clocks import NO_LENGTH, NO_TIME, Readings, Times, changing_days, in_utc
+from scenarios.files.series.columns import Table
+from scenarios.files.series.patterns import Integers, Mask, Patterns
 
 _NUMBER = re.compile(r"(?:[a-z]{1,8} ?)?(\d{1,3})(?:[.,]0+)? ?([abx*])?", re.IGNORECASE | re.ASCII)
 _HOUR = re.compile(r"(?<!half.)(?<!quarter.)\b(hours?|hrs?|he|h|stunde|std|tim+e|tunti|heure|h?ora|uur|godzina|kl)\b")
@@ -28,9 +30,9 @@ class _Period:
     has_value: bool
 
 
-def number_column(table: Table, rows: Sequence[Row], candidates: Sequence[int]) -> int | None:
+def number_column(table: Table, candidates: Sequence[int]) -> int | None:
     """The column that numbers each day's periods, by its header or else by its running through a day."""
-    numbers = {at: [_NUMBER.fullmatch(row.cells[at]) for row in rows[:200]] for at in candidates}
+    numbers = {at: [_NUMBER.fullmatch(row.cells[at]) for row in table.top] for at in candidates}
     counts = {at: [int(n[1]) for n in found if n] for at, found in numbers.items() if found[0]}
     varying = [at for at in counts if len(set(counts[at])) > 1]
     named = [at for at in varying if _HOUR.search(_words(table.name(at))) or _PERIOD.search(_words(table.name(at)))]
@@ -44,55 +46,75 @@ def number_column(table: Table, rows: Sequence[Row], candidates: Sequence[int]) 
 
 
 def numbered_times(
-    days: Sequence[datetime],
-    cells: Sequence[tuple[int, str, bool]],
-    name: str,
-    timezone: str,
-    first: int | None,
-    minutes: float | None,
-) -> list[datetime | None]:
-    """Each row's start in UTC, from its day and its (line, number, whether it has a value). None if there is none."""
-    periods = []
-    for line, text, has_value in cells:
-        if not (found := _NUMBER.fullmatch(text)):
-            raise CaseError(f'line {line}: "{text}" in column "{name}" is not the number of an hour or period')
-        periods.append(_Period(line, int(found[1]), (found[2] or "").lower(), has_value))
-    by_day: dict[datetime, list[_Period]] = defaultdict(list)
-    for day, period in zip(days, periods, strict=True):
-        by_day[day].append(period)
-    step = timedelta(minutes=minutes) if minutes else _step(periods, f"{name} {cells[0][1]}", name)
-    first = _first(periods, _DAY // step, name) if first is None else first
-    starts = {day: iter(_day(day, found, first, step, timezone)) for day, found in by_day.items()}
-    readings = [next(starts[day]) for day in days]
-    times = iter(in_utc([reading for reading in readings if reading], timezone))
-    return [reading and next(times) for reading in readings]
+    table: Table, at: int, days: Times, has_value: Mask, timezone: str, first: int | None, minutes: float | None
+) -> Times:
+    """Each row's start in UTC, from its day and its number in column `at`. No time if there is no such period."""
+    name, lines = table.name(at), table.lines
+    numbers, letters = _numbers(table, at)
+    if minutes:
+        step = timedelta(minutes=minutes)
+    else:
+        step = _step(int(numbers.max()), lines[numbers.argmax()], f"{name} {table.top[0].cells[at]}", name)
+    if first is None:
+        first = _first(numbers, lines[0], _DAY // step, name)
+
+    # On an ordinary day a number is simply a time on the clock. The rest are settled one day at a time.
+    shown = days + (numbers - first) * np.timedelta64(step)
+    offsets = np.full(len(days), NO_LENGTH)
+    unusual = changing_days(days, timezone) | (letters != "") | (numbers < first) | (numbers - first >= _DAY // step)
+    order = np.argsort(days, kind="stable")
+    by_day = np.split(order, np.flatnonzero(np.diff(days[order])) + 1)
+    for rows in sorted(by_day, key=lambda rows: rows[0]):
+        if unusual[rows].any() or _ends_with_zero(numbers[rows[-3:]].tolist(), first):
+            periods = [_Period(int(lines[r]), int(numbers[r]), str(letters[r]), bool(has_value[r])) for r in rows]
+            for row, start in zip(rows, _day(days[rows[0]].item(), periods, first, step, timezone), strict=True):
+                shown[row] = start.replace(tzinfo=None) if start else NO_TIME
+                if start and start.tzinfo:
+                    offsets[row] = timedelta()
+    return in_utc(Readings(shown, offsets), timezone)
+
+
+def _numbers(table: Table, at: int) -> tuple[Integers, NDArray[np.str_]]:
+    """Each row's number, and the letter that tells the two autumn hours apart."""
+    cells = table.cells(at)
+    patterns = Patterns(cells, keep_zeros=True)
+    numbers, letters = np.zeros(len(cells), np.int64), np.full(len(cells), "")
+    for pattern, places in patterns.groups():
+        if not (found := _NUMBER.fullmatch(pattern)):
+            raise CaseError(
+                f'line {table.lines[places[0]]}: "{cells[places[0]]}" in column "{table.name(at)}" '
+                "is not the number of an hour or period"
+            )
+        numbers[places], letters[places] = patterns.integers(places, found.span(1)), (found[2] or "").lower()
+    return numbers, letters
+
+
+def _ends_with_zero(numbers: list[int], first: int) -> bool:
+    return first == 0 and len(numbers) > 2 and numbers[-3] < numbers[-2] and numbers[-1] == 0
 
 
 def _words(name: str) -> str:
     return " ".join(re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)).lower()
 
 
-def _step(periods: list[_Period], hints: str, name: str) -> timedelta:
-    highest = max(periods, key=lambda period: period.number)
-    if highest.number <= 25 and _HOUR.search(_words(hints)):
+def _step(highest: int, line: int, hints: str, name: str) -> timedelta:
+    if highest <= 25 and _HOUR.search(_words(hints)):
         return _ONE_HOUR
     # Settlement periods are never hours, so 24 of them are part of a day.
     for per_hour in (2, 4, 12) if "settlement" in _words(name) else (1, 2, 4, 12):
-        if 23 * per_hour <= highest.number <= 25 * per_hour:
+        if 23 * per_hour <= highest <= 25 * per_hour:
             return _ONE_HOUR / per_hour
     raise CaseError(
-        f'line {highest.line}: column "{name}" counts to {highest.number}, '
+        f'line {line}: column "{name}" counts to {highest}, '
         "which does not tell how long a period is; set period_minutes"
     )
 
 
-def _first(periods: list[_Period], per_day: int, name: str) -> int:
-    numbers = {period.number for period in periods}
+def _first(numbers: Integers, line: int, per_day: int, name: str) -> int:
     if 0 in numbers or per_day in numbers:
         return 0 if 0 in numbers else 1
     raise CaseError(
-        f'line {periods[0].line}: column "{name}" holds neither 0 nor {per_day}, '
-        "so it may count from 0 or from 1; set first_hour"
+        f'line {line}: column "{name}" holds neither 0 nor {per_day}, so it may count from 0 or from 1; set first_hour'
     )
 
 
@@ -112,7 +134,7 @@ def _day(day: datetime, periods: list[_Period], first: int, step: timedelta, tim
             f"line {periods[offsets.index(max(offsets))].line}: the extra hour of {day:%Y-%m-%d} is out of order, "
             "so its place is unclear; give it the number of the hour that it repeats"
         )
-    if len(offsets) > 2 and offsets[-3] < offsets[-2] and offsets[-1] == timedelta() and not first:
+    if _ends_with_zero([period.number for period in periods], first):
         raise CaseError(f"line {periods[-1].line}: {day:%Y-%m-%d} ends with number 0; count from 1, or put it first")
     starts: list[datetime | None] = []
     for offset, period in zip(offsets, periods, strict=True):

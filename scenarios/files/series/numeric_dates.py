@@ -2,29 +2,28 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
-from scenarios.files.series.headers import Table
-from scenarios.files.series.table import Row
+from scenarios.files.series.columns import Table, once_per_table
 
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[T :]?([0-2]\d):?(\d\d)?:?(\d\d)?(Z)?)?", re.ASCII)
 _UNIX = re.compile(r"(1[0-8]\d{8})(?:000)?", re.ASCII)
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?", re.ASCII)
 
 
+@once_per_table
 def with_dates_written_out(table: Table, at: int) -> Table | None:
     """The table with column `at` in ISO form, or None if its numbers are no dates."""
-    cells = [row.cells[at] for row in table.rows]
-    dates = {cell: _date(cell, table.epoch) for cell in cells if cell[:1].isdigit()}
-    if not dates or not all(dates.values()) or not _days_apart([cell for cell in dates if _SERIAL.fullmatch(cell)]):
+    cells, dates = table.cells(at), {}
+    for cell in dict.fromkeys(cells):
+        if cell[:1].isdigit():
+            if not (date := _date(cell, table.epoch)):
+                return None
+            dates[cell] = date
+    if not dates or not _days_apart([cell for cell in dates if _SERIAL.fullmatch(cell)]):
         return None
-    rows = [
-        Row(row.line, [*row.cells[:at], dates.get(cell) or cell, *row.cells[at + 1 :]])
-        for row, cell in zip(table.rows, cells, strict=True)
-    ]
-    return replace(table, rows=rows)
+    return table.with_cells(at, [dates.get(cell, cell) for cell in cells])
 
 
 def _days_apart(serials: Sequence[str]) -> bool:

@@ -1,19 +1,22 @@
 """Signs that a series file, though readable, does not mean what it was read as."""
 
 import re
-from collections.abc import Iterator, Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from network import CaseError
 from network.horizon import instants
-from scenarios.files.series.headers import Table
-from scenarios.files.series.numerals import is_number
+from scenarios.files.series.clocks import MINUTE, Times, as_datetime, dates_of
+from scenarios.files.series.columns import Table
+from scenarios.files.series.patterns import Places
 from scenarios.files.series.rows import date_columns
 from scenarios.files.series.steps import HOUR, show_step
-from scenarios.files.series.table import Row
-from scenarios.files.series.timestamps import Cell, interval, without_places, zone_in_header
+from scenarios.files.series.timestamps import interval, without_places, zone_in_header
+from scenarios.files.series.values import holds_number
 
 _END = re.compile(r"(?<![A-Za-z])(?i:end|ende|ending|bis|to|til|slut|stop)(?![a-z])|(?<=[a-z])(?:End|To)(?![a-z])")
 _START = re.compile(r"start|begin|from|von|fra\b", re.IGNORECASE)
@@ -38,37 +41,34 @@ def about_time_column(table: Table, at: int) -> list[str]:
     return [f'takes its times from column "{table.name(at)}", not "{table.name(better[0])}"; set time_column']
 
 
-def late_midnights(readings: Sequence[datetime]) -> Iterator[int]:
+def late_midnights(shown: Times) -> Places:
     """Where 00:00 follows the evening of the same date, and so stands for 24:00."""
-    for place in range(2, len(readings)):
-        if readings[place].hour == 0 and readings[place].time() == time():
-            earlier, evening, midnight = (when.replace(tzinfo=None) for when in readings[place - 2 : place + 1])
-            if earlier < evening and evening.date() == midnight.date() and evening.hour == 23:
-                yield place
+    earlier, evening, midnight = shown[:-2], shown[1:-1], shown[2:]
+    late = (earlier < evening) & (midnight == dates_of(evening)) & (evening - midnight >= 23 * 60 * MINUTE)
+    return np.flatnonzero(late) + 2
 
 
-def about_marks(header: str, cells: Sequence[Cell], readings: Sequence[datetime]) -> list[str]:
+def about_marks(table: Table, header: str, first: str, shown: Times) -> list[str]:
+    """For times that were read as starts, since no key says what they mark. `first` is the first one's text."""
     cure = 'its times were read as the starts of periods; set time_marks = "end" or "start"'
-    if len(interval(cells[0][1])) == 1 and is_end(header):
+    if len(interval(first)) == 1 and is_end(header):
         return [f'has the header "{header}", but {cure}']
-    late = next(late_midnights(readings), None)
-    return [] if late is None else [f"line {cells[late][0]} ends a day with 00:00, but {cure}"]
+    return [f"line {table.lines[late]} ends a day with 00:00, but {cure}" for late in late_midnights(shown)[:1]]
 
 
-def about_clock(
-    table: Table, columns: Sequence[int], timed: Sequence[tuple[datetime, Row]], values: int, zone: str
-) -> list[str]:
+def about_clock(table: Table, columns: Sequence[int], starts: Times, values: int, zone: str) -> list[str]:
     """For times that were read on the case's clock, since nothing in their header names another."""
     cure = f"but its times were read as {zone}; set timezone to the file's own clock"
+    existing = starts[~np.isnat(starts)]
+    ends = [as_datetime(existing[place]) for place in (0, len(existing) // 2, -1)]
     for text in (*map(table.name, columns), *(" ".join(dict.fromkeys(row.cells)) for row in table.titles)):
         try:
             named = zone_in_header(without_places(text))
         except CaseError:
             continue
-        ends = (timed[0][0], timed[len(timed) // 2][0], timed[-1][0])
         if named and any(_offset(when, named) != _offset(when, zone) for when in ends):
             return [f'names a clock in "{text[:80]}", {cure}']
-    if zone == "UTC" and (sign := _clock_change(timed, values)):
+    if zone == "UTC" and (sign := _clock_change(table, starts, values)):
         return [f"{sign}, as a local clock does, {cure}"]
     return []
 
@@ -77,9 +77,13 @@ def _offset(when: datetime, zone: str) -> timedelta | None:
     return when.astimezone(ZoneInfo(zone)).utcoffset()
 
 
-def _clock_change(timed: Sequence[tuple[datetime, Row]], values: int) -> str | None:
-    nights = [(when, row) for when, row in timed if when.hour < 6 and when.weekday() == 6 and when.minute == 0]
-    nights = sorted((item for item in nights if is_number(item[1].cells[values])), key=lambda item: item[0])
+def _clock_change(table: Table, starts: Times, values: int) -> str | None:
+    rows = np.flatnonzero(~np.isnat(starts))
+    days = dates_of(starts[rows])
+    minutes = (starts[rows] - days) // MINUTE
+    rows = rows[np.is_busday(days, weekmask="Sun") & (minutes < 6 * 60) & (minutes % 60 == 0)]
+    rows = rows[holds_number(table, values)[rows]]
+    nights = [(as_datetime(starts[row]), row) for row in rows[np.argsort(starts[rows], kind="stable")]]
     if 2 * len({when for when, _ in nights}) <= len(nights):
         return None  # Several series are mixed.
     for (before, _), (after, row) in pairwise(nights):
@@ -87,7 +91,7 @@ def _clock_change(timed: Sequence[tuple[datetime, Row]], values: int) -> str | N
         if after - before in (timedelta(), 2 * HOUR):
             wall = odd.replace(tzinfo=None)
             if any(len(instants(wall, ZoneInfo(zone))) == meanings for zone in _SUMMER_ZONES):
-                return f"line {row.line} {'repeats' if meanings else 'skips'} {wall:%Y-%m-%d %H:%M}"
+                return f"line {table.lines[row]} {'repeats' if meanings else 'skips'} {wall:%Y-%m-%d %H:%M}"
     return None
 
 

@@ -1,14 +1,16 @@
 """Which rows of a table are data, and which columns tell when each applies."""
 
 import re
-from dataclasses import replace
+
+import numpy as np
 
 from network import CaseError
-from scenarios.files.series.headers import Table
+from scenarios.files.series.columns import Table, once_per_table
 from scenarios.files.series.numerals import is_number
 from scenarios.files.series.numeric_dates import with_dates_written_out
-from scenarios.files.series.table import Row
+from scenarios.files.series.patterns import Mask, Patterns
 from scenarios.files.series.timestamps import is_timestamp
+from scenarios.files.series.values import holds_number
 
 _CLOCK = re.compile(
     r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( - .*| ?[-\u2013] ?\d\d?:\d\d(:\d\d)?)?|\d\d? ?[-\u2013] ?\d\d?", re.IGNORECASE
@@ -22,8 +24,9 @@ def is_clock(cell: str) -> bool:
     return _CLOCK.fullmatch(cell) is not None
 
 
+@once_per_table
 def date_columns(table: Table) -> list[int]:
-    top = table.rows[:10]
+    top = table.top[:10]
     return [at for at in range(len(table.header)) if any(is_timestamp(row.cells[at]) for row in top)]
 
 
@@ -42,10 +45,10 @@ def with_time_column(table: Table, values: int, name: str | None) -> tuple[Table
     return table, None
 
 
-def rows_in_order(table: Table, values: int, unbroken: bool) -> list[Row]:
+def rows_in_order(table: Table, values: int, unbroken: bool) -> range:
     """The rows of a file without dates, unless something suggests that they are not the periods in order."""
-    table = _without_units(table, values)
-    first, others = table.rows[0], [at for at in range(len(table.header)) if at != values]
+    rows = range(1 if _has_units(table, values) else 0, len(table.lines))
+    first, others = table.top[rows.start], [at for at in range(len(table.header)) if at != values]
     for at in others:
         name, cell = table.header[at], first.cells[at]
         unread = re.search(r"\d\D+\d", cell) and not is_number(cell)
@@ -55,33 +58,46 @@ def rows_in_order(table: Table, values: int, unbroken: bool) -> list[Row]:
                 "Write full dates there, or delete it to take the rows in order"
             )
     counters = [at for at in others if first.cells[at] in ("0", "1")][:1]
-    for line, row in enumerate(table.rows, table.header_line + 1):
-        uncounted = any(not is_number(row.cells[at]) for at in counters)
-        if uncounted or any(_SUMMARY.fullmatch(row.cells[at].rstrip(":.")) for at in others):
-            raise CaseError(f"line {row.line} looks like a total, not a period; delete it")
-        if unbroken and not counters and row.line != line:
-            raise CaseError(f"line {line} is empty, and without times that may be a missing value")
-    return table.rows
+    totals = np.zeros(len(table.lines), dtype=bool)
+    for at in others:
+        totals |= _summaries(table, at)
+    for at in counters:
+        totals |= ~holds_number(table, at)
+    lines = table.lines[rows.start :]
+    expected = np.arange(len(rows)) + 1 + (table.lines[rows.start - 1] if rows.start else table.header_line)
+    faults = totals[rows.start :]
+    if unbroken and not counters:
+        faults = faults | (lines != expected)
+    if faults.any():
+        place = faults.argmax()
+        if totals[rows[place]]:
+            raise CaseError(f"line {lines[place]} looks like a total, not a period; delete it")
+        raise CaseError(f"line {expected[place]} is empty, and without times that may be a missing value")
+    return rows
 
 
-def _without_units(table: Table, values: int) -> Table:
+@once_per_table
+def _summaries(table: Table, at: int) -> Mask:
+    return Patterns(table.cells(at)).where(lambda cell: _SUMMARY.fullmatch(cell.rstrip(":.")))
+
+
+def _has_units(table: Table, values: int) -> bool:
     """Without dates, only brackets or a repeated name tell a second header row from a missing value."""
-    first = table.rows[0]
-    unit = re.fullmatch(r"[\[(]\D+[\])]", first.cells[values]) or first.cells[values] == table.header[values]
-    if unit and len(table.rows) > 1 and not is_number(first.cells[values]):
-        return replace(table, rows=table.rows[1:], header_line=first.line)
-    return table
+    cell = table.top[0].cells[values]
+    unit = re.fullmatch(r"[\[(]\D+[\])]", cell) or cell == table.header[values]
+    return bool(unit) and len(table.lines) > 1 and not is_number(cell)
 
 
-def dated_rows(table: Table, at: int, values: int) -> list[Row]:
+@once_per_table
+def dated_rows(table: Table, at: int, values: int) -> range:
     """The rows less the units under the header, and the labelled totals or credits at the foot."""
+    dates = table.cells(at)
 
     def is_data(place: int) -> bool:
-        cells = table.rows[place].cells
-        if not cells[at]:
-            return is_number(cells[values])
-        return bool(re.match(r"\d|\w{3,9} \d", cells[at])) or is_timestamp(cells[at])
+        if not dates[place]:
+            return bool(holds_number(table, values)[place])
+        return bool(re.match(r"\d|\w{3,9} \d", dates[place])) or is_timestamp(dates[place])
 
-    places = range(len(table.rows))
+    places = range(len(dates))
     first = next(filter(is_data, places), 0)
-    return table.rows[first : next(filter(is_data, reversed(places)), places[-1]) + 1]
+    return range(first, next(filter(is_data, reversed(places)), places[-1]) + 1)

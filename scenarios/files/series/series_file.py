@@ -3,39 +3,25 @@
 import warnings
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from functools import cache
-from pathlib import Path
+
+import numpy as np
 
 from network import CaseError, MarketWarning
 from network.errors import suggest
 from network.window import Window
+from scenarios.files.series.columns import Table, once_per_table
 from scenarios.files.series.cutting import Cut
-from scenarios.files.series.headers import Table, find_table
+from scenarios.files.series.folder import Folder
 from scenarios.files.series.layouts import from_days_in_rows, with_dates_from_headings
 from scenarios.files.series.plausibility import about_values
 from scenarios.files.series.rows import rows_in_order, with_time_column
 from scenarios.files.series.series_keys import SeriesKeys
-from scenarios.files.series.table import contents, same
-from scenarios.files.series.timeline import Timelines
+from scenarios.files.series.table import same
+from scenarios.files.series.timeline import read_timeline
 from scenarios.files.series.values import Values
 from scenarios.files.text import located
 
-
-class Folder:
-    """Where a case's files are. Its series often share one file, which is then parsed once."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.timelines = Timelines()
-        self._contents = cache(contents)
-        self._tables: dict[Path, Table] = {}
-
-    def table(self, file: Path, column: str, sheet: str | None = None) -> Table:
-        table = self._tables.get(file)
-        # In a workbook or under several header rows, another column may mean another table.
-        if not table or sheet or table.sheet or column not in table.header or max(map(len, table.labels)) > 1:
-            table = self._tables[file] = find_table(self._contents(file), column, sheet)
-        return table
+__all__ = ["Folder", "Reading", "SeriesFile"]
 
 
 @dataclass(frozen=True)
@@ -65,15 +51,17 @@ class SeriesFile(SeriesKeys):
         try:
             table = folder.table(located(self.file, folder.path), self.column, self.sheet)
             label += f', sheet "{table.sheet}"' if table.sheet else ""
-            reading, notes = self._reading(table, folder, window)
+            reading, notes = self._reading(table, window)
         except CaseError as error:
             raise CaseError(_about(label, error.cause)) from None
         for note in notes:
             warnings.warn(_about(f'{label}, column "{self.column}"', note), MarketWarning, stacklevel=2)
         return reading
 
-    def _reading(self, table: Table, folder: Folder, window: Window) -> tuple[Reading, list[str]]:
-        table = self._filtered(with_dates_from_headings(table))
+    def _reading(self, table: Table, window: Window) -> tuple[Reading, list[str]]:
+        table = with_dates_from_headings(table)
+        for header, wanted in (self.where or {}).items():
+            table = _filtered(table, header, str(wanted))
         column = table.column(self.column)
         if self.last_column:
             table, column = from_days_in_rows(table, column, table.column(self.last_column))
@@ -83,7 +71,7 @@ class SeriesFile(SeriesKeys):
         table, at = with_time_column(table, column, self.time_column)
         if at is None:
             return replace(found, values=self._undated(table, values)), []
-        timeline = folder.timelines.read(table, at, column, self, window.timezone)
+        timeline = read_timeline(table, at, column, self, window.timezone)
         cut = Cut(timeline, values, window, self)
         suspicions = about_values(table, column, cut.steps, scaled="scale" in self.model_fields_set)
         found = replace(found, values=cut.means, start=cut.start, steps=tuple(cut.steps), timezone=timeline.timezone)
@@ -94,18 +82,17 @@ class SeriesFile(SeriesKeys):
         for key in ("gaps", "doubled", "time_marks", "hour_column", "first_hour", "period_minutes"):
             if getattr(self, key) is not None:
                 raise CaseError(f"has no column of dates, which {key} needs")
-        return [values.read(row) for row in rows]
+        return values.read_all(rows)
 
-    def _filtered(self, table: Table) -> Table:
-        for name, wanted in (self.where or {}).items():
-            at = table.column(name)
-            present = dict.fromkeys(row.cells[at] for row in table.rows)
-            kept = {cell for cell in present if same(cell, str(wanted))}
-            if not kept:
-                choices = [cell for cell in present if cell][:1000]
-                raise CaseError(f'has no row where {name} is "{wanted}"; {suggest(str(wanted), choices)}')
-            table = replace(table, rows=[row for row in table.rows if row.cells[at] in kept])
-        return table
+
+@once_per_table
+def _filtered(table: Table, name: str, wanted: str) -> Table:
+    cells = table.cells(table.column(name))
+    kept = {cell: same(cell, wanted) for cell in dict.fromkeys(cells)}
+    if not any(kept.values()):
+        choices = [cell for cell in kept if cell][:1000]
+        raise CaseError(f'has no row where {name} is "{wanted}"; {suggest(wanted, choices)}')
+    return table.keeping(np.fromiter(map(kept.__getitem__, cells), bool))
 
 
 def _about(label: str, cause: str) -> str:

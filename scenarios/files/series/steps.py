@@ -1,63 +1,58 @@
 """How long each row of a file lasts, which is what tells a change of step from a gap."""
 
-from collections import Counter
-from collections.abc import Sequence
-from datetime import datetime, timedelta
-from itertools import accumulate, groupby, pairwise
+from datetime import timedelta
+
+import numpy as np
+
+from scenarios.files.series.clocks import NO_LENGTH, Lengths, Times
 
 HOUR = timedelta(hours=1)
+_HOUR = np.timedelta64(HOUR)
 _STEADY = 3
 _LONG_RUN = 24
 
 
-def spacings(times: Sequence[datetime]) -> list[timedelta]:
-    return [after - before for before, after in pairwise(times)]
-
-
-def usual_step(apart: Sequence[timedelta], default: timedelta) -> timedelta:
+def usual_step(apart: Lengths, default: timedelta) -> np.timedelta64:
     """The step that most rows have; the shorter one if in doubt, so that a gap is not taken for a step."""
-    counts = Counter(apart)
-    return min(counts, key=lambda length: (-counts[length], length), default=default)
+    lengths, counts = np.unique(apart, return_counts=True)
+    return np.timedelta64(lengths[counts.argmax()] if len(apart) else default)
 
 
-def row_lengths(times: Sequence[datetime], default: timedelta) -> list[timedelta]:
+def row_lengths(times: Times, default: timedelta) -> Lengths:
     """A length for each of the sorted, distinct `times`: the step of the steady rows around it."""
-    apart = spacings(times)
+    apart = np.diff(times)
     usual = usual_step(apart, default)
-    if len(set(apart)) <= 1:
-        return [usual] * len(times)
-    if usual >= 23 * HOUR:
+    if (apart == usual).all():
+        return np.full(len(times), usual)
+    if usual >= 23 * _HOUR:
         # Days and months differ in length.
-        return [length if abs(length - usual) <= usual / 9 else usual for length in (*apart, usual)]
-    steady = [*_steady_steps(apart, usual), None]
-    before, after = _carried(steady), _carried(steady[::-1])[::-1]
-    return [min(filter(None, sides), default=usual) for sides in zip(before, after, strict=True)]
+        return np.append(np.where(abs(apart - usual) <= usual / 9, apart, usual), usual)
+    steady = np.append(_steady_steps(apart, usual), NO_LENGTH)
+    nearest = np.fmin(_carried(steady), _carried(steady[::-1])[::-1])
+    return np.where(np.isnat(nearest), usual, nearest)
 
 
-def _carried(steps: list[timedelta | None]) -> list[timedelta | None]:
+def _carried(steps: Lengths) -> Lengths:
     """Each step, or else the last one before it."""
-    last: timedelta | None = None
-    return [last := step or last for step in steps]
+    return steps[np.maximum.accumulate(np.where(np.isnat(steps), 0, np.arange(len(steps))))]
 
 
-def _steady_steps(apart: Sequence[timedelta], usual: timedelta) -> list[timedelta | None]:
-    runs = [(step, len(list(run))) for step, run in groupby(apart)]
-    finest_before = list(accumulate((step for step, _ in runs), min))
-    finest_after = list(accumulate((step for step, _ in reversed(runs)), min))[::-1]
-    steps: list[timedelta | None] = []
-    for (step, count), before, after in zip(runs, finest_before, finest_after, strict=True):
-        # A few wide spacings between narrow ones are missing rows.
-        needed = _LONG_RUN if max(before, after) < step else _STEADY - (step == HOUR)
-        steps += [step if count >= needed and step <= max(HOUR, usual) else None] * count
-    return steps
+def _steady_steps(apart: Lengths, usual: np.timedelta64) -> Lengths:
+    """Each spacing, if enough equal ones follow each other to make it a step."""
+    firsts = np.append(0, np.flatnonzero(apart[1:] != apart[:-1]) + 1)
+    steps, counts = apart[firsts], np.diff(firsts, append=len(apart))
+    finest_before, finest_after = np.minimum.accumulate(steps), np.minimum.accumulate(steps[::-1])[::-1]
+    needed = np.where(steps == _HOUR, _STEADY - 1, _STEADY)
+    # A few wide spacings between narrow ones are missing rows.
+    needed[np.maximum(finest_before, finest_after) < steps] = _LONG_RUN
+    return np.repeat(np.where((counts >= needed) & (steps <= max(_HOUR, usual)), steps, NO_LENGTH), counts)
 
 
-def even_step(times: Sequence[datetime], end: datetime, usual: timedelta) -> timedelta | None:
+def even_step(times: Times, end: np.datetime64, usual: np.timedelta64) -> np.timedelta64 | None:
     """The one step with which `times` reach `end` without a gap. They include the first time from `end` on."""
-    apart = spacings(times)
-    step = apart[0] if len(apart) >= _STEADY and len(set(apart)) == 1 else min([usual, *apart])
-    inside = [time for time in times if time < end]
-    return step if max(spacings([*inside, end])) <= step else None
+    apart = np.diff(times)
+    step = apart[0] if len(apart) >= _STEADY and (apart == apart[0]).all() else np.append(apart, usual).min()
+    return step if np.diff(np.append(times[times < end], end)).max() <= step else None
 
 
 def show_step(step: timedelta) -> str:

@@ -6,15 +6,18 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from network import CaseError
-from network.limits import MAX_SERIES_BYTES
+from network.limits import MAX_SERIES_BYTES, MAX_SERIES_ROWS
 from network.schema import tidy_name
 from scenarios.files.series.workbook import Sheet, read_sheets
 from scenarios.files.text import OLD_OFFICE, ZIP, decode, read_bytes
 
 SEPARATORS = ";\t|,"
+RawRow = tuple[int, list[str]]
+"""A line number, and the cells as they were typed."""
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,8 @@ def same(one: str, other: str) -> bool:
     return tidy_name(one).casefold() == tidy_name(other).casefold()
 
 
-def contents(path: Path) -> str | list[Sheet]:
+def parse(data: bytes) -> str | list[Sheet]:
     """A file's text, or its sheets. The first bytes decide, since exports often carry the wrong ending."""
-    data = read_bytes(path, MAX_SERIES_BYTES)
     if data.startswith((ZIP, OLD_OFFICE)):
         return read_sheets(data)
     text = decode(data)[0]
@@ -37,12 +39,14 @@ def contents(path: Path) -> str | list[Sheet]:
         raise CaseError("is empty")
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text, re.IGNORECASE):
         raise CaseError("is a web page or XML, not a table; open it in a spreadsheet and save it as .xlsx or CSV")
+    if (lines := text.count("\n")) > MAX_SERIES_ROWS:
+        raise CaseError(f"has {lines:,} lines, past the limit of {MAX_SERIES_ROWS:,}; keep only the rows in use")
     return text
 
 
 def grids(path: Path) -> list[tuple[str, list[Row]]]:
     """Every plausible reading of a file, with its separator. A workbook gives each sheet in use, with ""."""
-    read = contents(path)
+    read = parse(read_bytes(path, MAX_SERIES_BYTES))
     if not isinstance(read, str):
         if not (sheets := [("", rows) for sheet in read if (rows := list(sheet_rows(sheet)))]):
             raise CaseError("is empty")
@@ -51,26 +55,53 @@ def grids(path: Path) -> list[tuple[str, list[Row]]]:
     for separator in SEPARATORS:
         # With the wrong separator, quotes need not pair up.
         with suppress(CaseError):
-            readings.append((separator, list(_rows(read, separator))))
-    return readings or [(",", list(_rows(read, ",")))]
+            readings.append((separator, list(text_rows(read, separator))))
+    return readings or [(",", list(text_rows(read, ",")))]
 
 
 def sheet_rows(sheet: Sheet) -> Iterator[Row]:
-    return _filled((line, list(cells)) for line, cells in enumerate(sheet.cells, 1))
+    return _filled((line, _trimmed(list(cells))) for line, cells in enumerate(sheet.cells, 1))
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
+def text_rows(text: str, separator: str) -> Iterator[Row]:
     """The rows that hold anything, without their empty cells at the end."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    return _filled((line, tidied(cells)) for line, cells in raw_rows(text, separator))
+
+
+def raw_rows(text: str, separator: str) -> Iterator[RawRow]:
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     try:
-        yield from _filled((reader.line_num, [tidy_name(cell) for cell in raw]) for raw in reader)
+        for cells in reader:
+            yield reader.line_num, cells
     except csv.Error as error:
         raise CaseError(f"line {reader.line_num}: {error}; is a quote left open?") from None
 
 
-def _filled(lines: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
-    for line, cells in lines:
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Row(line, cells)
+def tidied(cells: list[str]) -> list[str]:
+    return _trimmed([tidy_name(cell) for cell in cells])
+
+
+def padded(cells: list[str], width: int) -> list[str]:
+    return cells[:width] + [""] * (width - len(cells))
+
+
+def _lines(text: str) -> Iterator[str]:
+    # StringIO takes four bytes for each letter, so it gets the text in pieces.
+    def pieces() -> Iterator[str]:
+        first = 0
+        while first < len(text):
+            end = text.find("\n", first + 65_536) + 1 or len(text)
+            yield text[first:end]
+            first = end
+
+    return chain.from_iterable(map(io.StringIO, pieces()))
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _filled(lines: Iterable[RawRow]) -> Iterator[Row]:
+    return (Row(line, cells) for line, cells in lines if cells)

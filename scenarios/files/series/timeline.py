@@ -1,24 +1,23 @@
 """When each row of a dated table begins."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
-from functools import cache
-from itertools import pairwise
+
+import numpy as np
 
 from network import CaseError
 from scenarios.files.series import plausibility
-from scenarios.files.series.headers import Table
+from scenarios.files.series.clocks import DAY, Lengths, Readings, Times, dates_of, in_utc
+from scenarios.files.series.columns import Table, once_per_table, part
 from scenarios.files.series.hour_numbers import number_column, numbered_times
-from scenarios.files.series.numerals import is_number
+from scenarios.files.series.intervals import starts_from_ends, stated_lengths
+from scenarios.files.series.patterns import Patterns, Places
 from scenarios.files.series.rows import date_columns, dated_rows, is_clock
 from scenarios.files.series.series_keys import SeriesKeys
-from scenarios.files.series.steps import HOUR, row_lengths
-from scenarios.files.series.table import Row, same
+from scenarios.files.series.table import same
 from scenarios.files.series.timestamps import (
-    Cell,
-    in_utc,
+    Cells,
     interval,
     is_zone,
     read_clocks,
@@ -26,197 +25,199 @@ from scenarios.files.series.timestamps import (
     without_places,
     zone_in_header,
 )
+from scenarios.files.series.values import holds_number
 
 _MIDNIGHT = re.compile(r"[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
-_DAY = timedelta(days=1)
-Times = tuple[list[datetime], list[datetime | None]]
-"""What the clock shows in each row, and when the row begins in UTC."""
 
 
 @dataclass(frozen=True)
 class Timeline:
-    rows: list[tuple[datetime, Row]]
+    rows: Places
+    """The places in the table of the rows that have a time."""
+    starts: Times
+    stated_lengths: Lengths
     timezone: str | None
     """The clock that the times were read on, unless they carry their own offsets."""
-    stated_length: Callable[[Row], timedelta | None]
     warnings: list[str]
 
 
-class Timelines:
-    """Reads timelines. The series of one file share their times, which are then parsed once."""
+@dataclass(frozen=True)
+class _TimeColumns:
+    """Where a row has its date, and beside that its time of day or period number, and the name of its clock."""
 
-    def __init__(self) -> None:
-        self._times = cache(_times)
+    date: int
+    clock: int | None
+    number: int | None
+    zone: int | None
 
-    def read(self, table: Table, at: int, values: int, keys: SeriesKeys, timezone: str) -> Timeline:
-        rows = dated_rows(table, at, values)
-        days = _days(rows, at)
-        others = [c for c in (*range(at + 1, len(table.header)), *range(at)) if c != values]
-        clock, number = _hour_columns(table, rows, at, others, days is not None, keys.hour_column)
-        if days and clock is None and not keys.hour_column:
-            if not keys.time_column and (full := _column_of_starts(table, rows, others)) is not None:
-                return self.read(table, full, values, keys, timezone)
-            if number is None and all(0 < len(row.cells[at]) <= 10 for row in rows):
-                raise CaseError(
-                    f'repeats dates in column "{table.header[at]}", and has no times such as 00:00 beside them; '
-                    "name a column of hour numbers with hour_column, or choose rows with where"
-                )
-        beside = number if clock is None else clock
-        columns = [at] if beside is None else [at, beside]
-        zones = [c for c in others if c > at and not keys.timezone and is_zone(rows[0].cells[c])][:1]
-        # Only these tables are known to have all their header rows about the same columns.
-        stacked = table.sheet or not any(same(cell, keys.column) for cell in table.header)
-        header = " ".join(without_places(table.name(c)) if stacked else table.header[c] for c in columns)
-        named = rows[0].cells[zones[0]] if zones and number is not None else header
-        declared = keys.timezone or zone_in_header(named)
-        zone = declared or timezone
-        dates = _dates(table, rows, at, beside, days)
-        notes = [] if keys.time_column else plausibility.about_time_column(table, at)
+    @property
+    def beside(self) -> int | None:
+        return self.number if self.clock is None else self.clock
 
-        if number is not None:
-            midnights = [day.replace(tzinfo=None) for day in read_clocks(dates, keys.day_first)]
-            if any(day.time() != time() for day in midnights):
-                raise CaseError(f'has times in column "{table.header[at]}" already; remove hour_column')
-            numbers = [(row.line, row.cells[number], is_number(row.cells[values])) for row in rows]
-            times = numbered_times(midnights, numbers, table.name(number), zone, keys.first_hour, keys.period_minutes)
-            readings = midnights
-        else:
-            cells = _with_clocks(dates, rows, clock, zones) if clock is not None or zones else dates
-            cells = with_plain_intervals(cells)
-            ends = keys.time_marks == "end" and len(interval(cells[0][1])) == 1
-            readings, times = self._times(cells, zone, keys.day_first, ends)
-            _check_existing(times, rows, cells, values, zone)
-            notes += [] if keys.time_marks else plausibility.about_marks(header, cells, readings)
-        if table.sheet:
-            _check_not_swapped(dates, readings)
-        timed = [(start, row) for start, row in zip(times, rows, strict=True) if start is not None]
-        if not timed:
-            raise CaseError("has no rows with a time that exists")
-        if not declared and readings[0].tzinfo is None:
-            notes += plausibility.about_clock(table, columns, timed, values, zone)
-        shown = zone if readings[0].tzinfo is None else None
-        return Timeline(timed, shown, _stated_length(table, at if clock is None else clock), notes)
+
+def read_timeline(whole: Table, at: int, values: int, keys: SeriesKeys, timezone: str) -> Timeline:
+    rows = dated_rows(whole, at, values)
+    table = part(whole, rows.start, rows.stop)
+    first, repeated = table.top[0].cells, _days(table, at) is not None
+    others = [c for c in (*range(at + 1, len(table.header)), *range(at)) if c != values]
+    clock, number = _hour_columns(table, at, others, repeated, keys.hour_column)
+    if repeated and clock is None and not keys.hour_column:
+        if not keys.time_column and (full := _column_of_starts(table, others)) is not None:
+            return read_timeline(whole, full, values, keys, timezone)
+        if number is None and all(0 < len(cell) <= 10 for cell in table.columns[at]()):
+            raise CaseError(
+                f'repeats dates in column "{table.header[at]}", and has no times such as 00:00 beside them; '
+                "name a column of hour numbers with hour_column, or choose rows with where"
+            )
+    zones = next((c for c in others if c > at and not keys.timezone and is_zone(first[c])), None)
+    columns = _TimeColumns(at, clock, number, zones)
+    named = [at] if columns.beside is None else [at, columns.beside]
+    # Only these tables are known to have all their header rows about the same columns.
+    stacked = table.sheet or not any(same(cell, keys.column) for cell in table.header)
+    header = " ".join(without_places(table.name(c)) if stacked else table.header[c] for c in named)
+    declared = keys.timezone or zone_in_header(first[zones] if zones is not None and number is not None else header)
+    zone = declared or timezone
+    notes = [] if keys.time_column else plausibility.about_time_column(whole, at)
+
+    if number is not None:
+        shown, local = _midnights(table, columns, keys.day_first), True
+        has_value = holds_number(table, values)
+        starts = numbered_times(table, number, shown, has_value, zone, keys.first_hour, keys.period_minutes)
+    else:
+        text, readings, starts = _times(table, columns, zone, keys.day_first, keys.time_marks == "end")
+        shown, local = readings.shown, bool(np.isnat(readings.offsets[0]))
+        _check_existing(table, columns, starts, values, zone)
+        notes += [] if keys.time_marks else plausibility.about_marks(table, header, text, shown)
+    if table.sheet:
+        _check_not_swapped(_dates(table, columns), shown)
+    timed = np.flatnonzero(~np.isnat(starts))
+    if not len(timed):
+        raise CaseError("has no rows with a time that exists")
+    if not declared and local:
+        notes += plausibility.about_clock(table, named, starts, values, zone)
+    lengths = stated_lengths(table, at if clock is None else clock)
+    return Timeline(rows.start + timed, starts[timed], lengths[timed], zone if local else None, notes)
 
 
 def _hour_columns(
-    table: Table, rows: Sequence[Row], at: int, others: Sequence[int], repeated: bool, name: str | None
+    table: Table, at: int, others: Sequence[int], repeated: bool, name: str | None
 ) -> tuple[int | None, int | None]:
     """The column of clock times beside the dates, or else the one of hour numbers."""
-    first = rows[0].cells
+    first = table.top[0].cells
     if name:
         named = table.column(name)
         return (named, None) if is_clock(first[named]) else (None, named)
     if not repeated:
-        later = (c for c in others if c > at and is_clock(first[c]) and _plain(rows, c))
+        later = (c for c in others if c > at and is_clock(first[c]) and _plain(first[c]))
         return None if ":" in first[at] else next(later, None), None
     clock = next((c for c in others if is_clock(first[c])), None)
-    return clock, number_column(table, rows, others) if clock is None else None
+    return clock, number_column(table, others) if clock is None else None
 
 
-def _plain(rows: Sequence[Row], at: int) -> bool:
+def _plain(clock: str) -> bool:
     """Beside dates that do not repeat, 1-2 may be anything."""
-    return ":" in rows[0].cells[at] or re.fullmatch(r"\d\d - \d\d", rows[0].cells[at]) is not None
+    return ":" in clock or re.fullmatch(r"\d\d - \d\d", clock) is not None
 
 
-def _days(rows: Sequence[Row], at: int) -> list[str] | None:
+@once_per_table
+def _days(table: Table, at: int) -> list[str] | None:
     """Each row's date, if the column holds only days and some day has several rows."""
+    known: dict[str, str] = {}
     days = []
-    for row in rows:
-        days.append(_MIDNIGHT.sub("", row.cells[at]))
-        if ":" in days[-1] or (len(days[-1]) > 10 and re.search(r"\d{4}.* \d\d?(\.\d\d)*$", days[-1])):
-            return None
-    return days if "" in days or len(set(days)) < len(days) else None
+    for cell in table.columns[at]():
+        if cell not in known:
+            day = known[cell] = _MIDNIGHT.sub("", cell)
+            if ":" in day or (len(day) > 10 and re.search(r"\d{4}.* \d\d?(\.\d\d)*$", day)):
+                return None
+        days.append(known[cell])
+    distinct = set(known.values())
+    return days if "" in distinct or len(distinct) < len(days) else None
 
 
-def _column_of_starts(table: Table, rows: Sequence[Row], others: Sequence[int]) -> int | None:
+def _column_of_starts(table: Table, others: Sequence[int]) -> int | None:
     """A column of full times, as some exports have beside the trading day."""
     for at in date_columns(table):
-        if at in others and not plausibility.is_not_start(table.name(at)) and _days(rows, at) is None:
-            return at if ":" in rows[0].cells[at] else None
+        if at in others and not plausibility.is_not_start(table.name(at)) and _days(table, at) is None:
+            return at if ":" in table.top[0].cells[at] else None
     return None
 
 
-def _dates(table: Table, rows: Sequence[Row], at: int, beside: int | None, days: list[str] | None) -> tuple[Cell, ...]:
-    cells, date = [], ""
-    for row, cell in zip(rows, days or [row.cells[at] for row in rows], strict=True):
-        # A spreadsheet writes a merged date cell only once.
-        date = cell or (date if beside is not None and row.cells[beside] else "")
-        if not date:
-            raise CaseError(f'line {row.line} has no date in column "{table.header[at]}"; add it, or delete the row')
-        cells.append((row.line, date))
-    return tuple(cells)
-
-
-def _with_clocks(dates: Sequence[Cell], rows: Sequence[Row], clock: int | None, zones: list[int]) -> tuple[Cell, ...]:
-    cells = []
-    for (line, date), row in zip(dates, rows, strict=True):
-        shown = [] if clock is None else [re.sub(r"^(\d\d?) ?- ?", r"\1 - ", row.cells[clock])]
-        cells.append((line, " ".join([date, *shown, *(row.cells[at] for at in zones)])))
-    return tuple(cells)
-
-
-def _times(cells: Sequence[Cell], timezone: str, day_first: bool | None, ends: bool) -> Times:
-    readings = read_clocks(cells, day_first, ends)
-    if not ends:
-        return readings, in_utc(readings, timezone)
-    for place in plausibility.late_midnights(readings):
-        readings[place] += _DAY
-    # When the clocks go forward, the hour from 01:00 ends at 03:00 in some files and at 02:00 in others.
-    options = [_starts(in_utc(readings, timezone))]
-    if all(reading.tzinfo is None for reading in readings):
-        options.append(in_utc([start for start in _starts(readings) if start], timezone))
-    return readings, max(options, key=lambda starts: len(set(starts) - {None}))
-
-
-def _starts(ends: Sequence[datetime | None]) -> list[datetime | None]:
-    latest_first = sorted({end for end in ends if end}, reverse=True)
-    mirrored = [latest_first[0] + (latest_first[0] - end) for end in latest_first]
-    lengths = dict(zip(latest_first, row_lengths(mirrored, HOUR), strict=False))
-    return [end and end - lengths[end] for end in ends]
-
-
-def _check_existing(
-    times: Sequence[datetime | None], rows: Sequence[Row], cells: Sequence[Cell], values: int, zone: str
-) -> None:
-    """An export may keep a row for the hour that the clocks skip, if it is empty."""
-    for start, row, (line, text) in zip(times, rows, cells, strict=True):
-        if start is None and (is_number(row.cells[values]) or not any(times)):
-            raise CaseError(
-                f'line {line}: "{text}" does not exist in {zone}, as the clocks change; '
-                "set timezone to the file's own clock"
-            )
-
-
-def _check_not_swapped(dates: Sequence[Cell], readings: Sequence[datetime]) -> None:
-    """A spreadsheet that expects the month first turns 02/01 into 1 February, and leaves 13/01 as text."""
-    stored = [re.match(r"\d{4}-", text) is not None for _, text in dates]
-    if any(is_stored and day.day > 12 for is_stored, day in zip(stored, readings, strict=True)):
-        return
-    days = [reading.date() for reading in readings]
-    mended = [
-        day.replace(month=day.day, day=day.month) if swap else day for swap, day in zip(stored, days, strict=True)
-    ]
-    # The first of each month is a series of its own, unless each has the hours of a day.
-    if len(set(days)) < len(days) and all(abs(after - before) <= _DAY for before, after in pairwise(mended)):
-        for (line, text), (before, after) in zip(dates[1:], pairwise(days), strict=True):
-            if abs(after - before) > _DAY:
+def _dates(table: Table, columns: _TimeColumns) -> Cells:
+    dates = list(_days(table, columns.date) or table.columns[columns.date]())
+    if "" in dates:
+        beside = None if columns.beside is None else table.cells(columns.beside)
+        for row in (row for row, date in enumerate(dates) if not date):
+            # A spreadsheet writes a merged date cell only once.
+            if not (row and beside and beside[row]):
                 raise CaseError(
-                    f'line {line}: "{text}" follows {before}, so the spreadsheet has swapped days and months; '
-                    "use the original export, or import it again with the right order of day and month"
+                    f'line {table.lines[row]} has no date in column "{table.header[columns.date]}"; '
+                    "add it, or delete the row"
                 )
+            dates[row] = dates[row - 1]
+    return Cells(dates, table.lines)
 
 
-def _stated_length(table: Table, at: int) -> Callable[[Row], timedelta | None]:
-    """A row's length by its own start and end, if that is up to an hour. A clock change makes it unusable."""
-    following = at + 1 < len(table.header) and plausibility.is_end(table.name(at + 1))
+def _stamps(table: Table, columns: _TimeColumns) -> Cells:
+    """Each row's date, time of day and clock as one text."""
+    parts = [_dates(table, columns).texts]
+    if columns.clock is not None:
+        clocks = table.cells(columns.clock)
+        spaced = {clock: re.sub(r"^(\d\d?) ?- ?", r"\1 - ", clock) for clock in set(clocks)}
+        parts.append([spaced[clock] for clock in clocks])
+    if columns.zone is not None:
+        parts.append(table.cells(columns.zone))
+    texts = list(map(" ".join, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
+    return with_plain_intervals(Cells(texts, table.lines))
 
-    def length(row: Row) -> timedelta | None:
-        sides = row.cells[at : at + 2] if following else interval(row.cells[at])
-        clocks = [found for side in sides if (found := re.search(r"(\d\d?):(\d\d)", side))]
-        if len(clocks) != 2:
-            return None
-        start, end = (60 * int(clock[1]) + int(clock[2]) for clock in clocks)
-        minutes = (end - start) % 1440
-        return timedelta(minutes=minutes) if minutes and 60 % minutes == 0 else None
 
-    return length
+@once_per_table
+def _midnights(table: Table, columns: _TimeColumns, day_first: bool | None) -> Times:
+    midnights = read_clocks(_dates(table, columns), day_first).shown
+    if (midnights != dates_of(midnights)).any():
+        raise CaseError(f'has times in column "{table.header[columns.date]}" already; remove hour_column')
+    return midnights
+
+
+@once_per_table
+def _times(
+    table: Table, columns: _TimeColumns, timezone: str, day_first: bool | None, ends: bool
+) -> tuple[str, Readings, Times]:
+    """The first row's text, what the clock shows in each row, and when each begins in UTC."""
+    stamps = _stamps(table, columns)
+    first = stamps.texts[0]
+    ends = ends and len(interval(first)) == 1
+    readings = read_clocks(stamps, day_first, ends)
+    if not ends:
+        return first, readings, in_utc(readings, timezone)
+    readings.shown[plausibility.late_midnights(readings.shown)] += DAY
+    return first, readings, starts_from_ends(readings, timezone)
+
+
+def _check_existing(table: Table, columns: _TimeColumns, starts: Times, values: int, zone: str) -> None:
+    """An export may keep a row for the hour that the clocks skip, if it is empty."""
+    skipped = np.isnat(starts)
+    if skipped.any() and not skipped.all():
+        skipped &= holds_number(table, values)
+    if skipped.any():
+        raise CaseError(
+            f"{_stamps(table, columns).quote(skipped.argmax())} does not exist in {zone}, as the clocks change; "
+            "set timezone to the file's own clock"
+        )
+
+
+def _check_not_swapped(dates: Cells, shown: Times) -> None:
+    """A spreadsheet that expects the month first turns 02/01 into 1 February, and leaves 13/01 as text."""
+    stored = Patterns(dates.texts).where(lambda pattern: re.match(r"\d{4}-", pattern))
+    days = dates_of(shown)
+    if (days[stored] - days[stored].astype("datetime64[M]") >= 12 * DAY).any():
+        return
+    mended = days.copy()
+    mended[stored] = [day.replace(month=day.day, day=day.month) for day in days[stored].tolist()]
+    jumps = abs(np.diff(days)) > DAY
+    # The first of each month is a series of its own, unless each has the hours of a day.
+    if jumps.any() and len(np.unique(days)) < len(days) and (abs(np.diff(mended)) <= DAY).all():
+        before = jumps.argmax()
+        raise CaseError(
+            f"{dates.quote(before + 1)} follows {days[before]}, so the spreadsheet has swapped days and months; "
+            "use the original export, or import it again with the right order of day and month"
+        )

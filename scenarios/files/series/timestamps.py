@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
-from itertools import pairwise
-from zoneinfo import ZoneInfo
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
 
 from network import CaseError
-from network.horizon import instants
+from scenarios.files.series.clocks import MINUTE, NO_LENGTH, SECOND, Readings
+from scenarios.files.series.patterns import Integers, Patterns, Places
 
 _ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _GERMANIC = {"mär": 3, "mrz": 3, "mrt": 3, "mai": 5, "maj": 5, "mei": 5, "okt": 10, "dez": 12, "des": 12}
@@ -20,24 +22,33 @@ _CLOCKS = (
     ("MEZ", "MESZ", 1, "Europe/Berlin"),
     ("EET", "EEST", 2, "Europe/Helsinki"),
 )
-_OFFSETS = {"Z": "+00", "UTC": "+00", "GMT": "+00"} | {
-    name: f"+{hours + summer:02}" for *names, hours, _ in _CLOCKS for summer, name in enumerate(names)
+_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0} | {
+    name: hours + summer for *names, hours, _ in _CLOCKS for summer, name in enumerate(names)
 }
 _STAMP = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<a>\d{{4}}|\d\d?|{_MONTH})(?P<mark>[-/. ]) ?(?P<b>\d\d?|{_MONTH})(?:(?P=mark)|,|(?<=[a-z])\.? ) ?"
     r"(?P<c>\d{4}|\d\d?)"
-    r"(?:(?:T|_|,? )(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r"(?:(?:T|_|,? )(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d{1,12})\d*)?)?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    rf" ?\(?(?P<zone>{'|'.join(_OFFSETS)}|(?:UTC|GMT)?(?:[+-]\d\d:?\d\d|[+-]\d\d)?)\)?)?",
+    rf" ?\(?(?P<zone>{'|'.join(_OFFSETS)}|(?:UTC|GMT)?"
+    r"(?:(?P<sign>[+-])(?P<hours_ahead>\d\d)(?::?(?P<minutes_ahead>\d\d))?)?)\)?)?",
     re.IGNORECASE | re.ASCII,
 )
 # Between the ends of an interval. A bare hyphen counts only where it cannot begin an offset from UTC.
 _UNTIL = re.compile(r" - | ?[\u2013\u2014] ?| to | bis |(?<=:\d\d)[-/](?=\d{4}-|\d\d?[./]\d\d?[./])|(?<=\dZ)/")
 _HYPHENATED = re.compile(r" (\d\d?(?:[:.]\d\d){0,2}) ?-(\d\d?(?:[:.]\d\d){0,2})$")
 
-Cell = tuple[int, str]
-"""A line number and the text in it."""
+
+@dataclass(frozen=True)
+class Cells:
+    """Texts that should be times, and their lines."""
+
+    texts: Sequence[str]
+    lines: Integers
+
+    def quote(self, place: int | np.integer) -> str:
+        return f'line {self.lines[place]}: "{self.texts[int(place)]}"'
 
 
 def is_timestamp(cell: str) -> bool:
@@ -73,46 +84,44 @@ def interval(cell: str) -> list[str]:
     return _UNTIL.split(cell, 1)
 
 
-def with_plain_intervals(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
+def with_plain_intervals(cells: Cells) -> Cells:
     """00:00-01:00 is a time with an offset or an interval. Offsets stay the same, and ends meet starts."""
-    parts = [found for _, text in cells[:200] if (found := _HYPHENATED.search(text))]
+    parts = [found for text in cells.texts[:200] if (found := _HYPHENATED.search(text))]
     starts, ends = ({found[side] for found in parts} for side in (1, 2))
-    if len(ends) < min(3, len(cells)) or not starts & ends:
+    if len(ends) < min(3, len(cells.texts)) or not starts & ends:
         return cells
-    return tuple((line, _HYPHENATED.sub(r" \1 - \2", text)) for line, text in cells)
+    return Cells([_HYPHENATED.sub(_spaced, text) for text in cells.texts], cells.lines)
 
 
-def read_clocks(cells: Sequence[Cell], day_first: bool | None, ends: bool = False) -> list[datetime]:
+def _spaced(found: re.Match[str]) -> str:
+    return f" {found[1]} - {found[2]}"
+
+
+def read_clocks(cells: Cells, day_first: bool | None, ends: bool = False) -> Readings:
     """What the clock shows in each cell, with its offset if it has one. Only `ends` may be written 24:00."""
-    matches = []
-    for line, cell in cells:
-        if (match := _match(cell)) is None:
-            raise CaseError(f'line {line}: "{cell}" is not a date and time such as 2017-01-19 00:00')
-        matches.append(match)
+    patterns, forms = Patterns(cells.texts), []
+    for pattern, places in patterns.groups():
+        if (match := _match(pattern)) is None:
+            raise CaseError(f"{cells.quote(places[0])} is not a date and time such as 2017-01-19 00:00")
+        forms.append(_Form(patterns, match, places))
     if day_first is None:
-        day_first = _day_first(cells, matches)
-    readings = []
-    for (line, cell), match in zip(cells, matches, strict=True):
-        try:
-            readings.append(_reading(match, day_first, ends))
-        except ValueError as error:
-            raise CaseError(f'line {line}: "{cell}" is not a valid time: {error}') from None
-    return readings
-
-
-def in_utc(readings: Sequence[datetime], timezone: str) -> list[datetime | None]:
-    """Each reading in UTC; None for a time that the clocks skip. An hour that they repeat is told by row order."""
-    zone = ZoneInfo(timezone)
-    meanings = [instants(reading, zone) for reading in readings]
-    clear = [options[0] for options in meanings if len(options) == 1]
-    newest_first = 2 * sum(after < before for before, after in pairwise(clear)) > len(clear) - 1 > 0
-    seen: set[datetime] = set()
-    times: list[datetime | None] = []
-    for options in meanings:
-        options = options[::-1] if newest_first else options
-        times.append(next((time for time in options if time not in seen), options[-1]) if options else None)
-        seen.update(time for time in times[-1:] if time)
-    return times
+        day_first = _day_first(cells, forms)
+    fields = np.zeros((6, len(cells.texts)), np.int32)
+    offsets = np.full(len(cells.texts), NO_LENGTH)
+    for form in forms:
+        for field, numbers in zip(fields, (*form.date(day_first), *form.clock()), strict=True):
+            field[form.places] = numbers
+        if (minutes := form.offset()) is not None:
+            offsets[form.places] = minutes * MINUTE
+    year, month, day, hour, minute, second = fields
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    wrong = (year < 1900) | (year > 2200) | (month < 1) | (month > 12) | (dates.astype("datetime64[M]") != months)
+    wrong |= (minute > 59) | (60 * hour + minute > (1440 if ends else 1439)) | (abs(offsets) >= 1440 * MINUTE)
+    if wrong.any():
+        place = wrong.argmax()
+        raise CaseError(f"{cells.quote(place)} is not a valid time: {_fault(fields[:, place].tolist(), ends)}")
+    return Readings(dates + (3600 * hour + 60 * minute + second) * SECOND, offsets)
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -120,44 +129,72 @@ def _match(cell: str) -> re.Match[str] | None:
     return _STAMP.fullmatch(cell) or _STAMP.fullmatch(interval(cell)[0])
 
 
-def _day_first(cells: Sequence[Cell], matches: Sequence[re.Match[str]]) -> bool:
-    numeric = [
-        (cell, match)
-        for cell, match in zip(cells, matches, strict=True)
-        if match["a"].isdigit() and match["b"].isdigit() and len(match["a"]) < 4 and match["mark"] != "."
-    ]
-    for _, match in numeric:
-        if max(int(match["a"]), int(match["b"])) > 12:
-            return int(match["a"]) > 12
-    for (line, cell), match in numeric:
-        if int(match["a"]) != int(match["b"]):
-            raise CaseError(f'line {line}: "{cell}" may have the day or the month first; set day_first')
+@dataclass(frozen=True)
+class _Form:
+    """The cells that write a time in one way, and so have their fields in the same places."""
+
+    patterns: Patterns
+    match: re.Match[str]
+    places: Places
+
+    def number(self, field: str) -> Integers:
+        """The field in each cell; 0 if the form lacks it or has a word there."""
+        digits = (self.match[field] or "").isdigit()
+        return self.patterns.integers(self.places, self.match.span(field) if digits else (0, 0))
+
+    def may_swap(self) -> bool:
+        """Whether the day or the month may come first."""
+        a, b = self.match["a"], self.match["b"]
+        return a.isdigit() and b.isdigit() and len(a) < 4 and self.match["mark"] != "."
+
+    def date(self, day_first: bool) -> tuple[Integers, Integers | int, Integers]:
+        a, b = self.match["a"], self.match["b"]
+        if a.isdigit() and len(a) == 4:
+            year, month, day = "a", "b", "c"
+        elif b.isalpha() or (a.isdigit() and day_first):
+            day, month, year = "a", "b", "c"
+        else:
+            month, day, year = "a", "b", "c"
+        century = 2000 if len(self.match[year]) <= 2 else 0
+        months = self.number(month) if self.match[month].isdigit() else _MONTHS[self.match[month][:3].lower()]
+        return self.number(year) + century, months, self.number(day)
+
+    def clock(self) -> tuple[Integers, Integers, Integers]:
+        hour, second = self.number("hour"), self.number("second")
+        if half := self.match["half"]:
+            hour = hour % 12 + (12 if half.lower() == "p" else 0)
+        if fraction := self.match["fraction"]:
+            second = np.rint(second + self.number("fraction") / 10 ** len(fraction)).astype(np.int64)
+        # Times that a spreadsheet has added up drift by up to a second.
+        second[second == 1] = 0
+        second[second == 59] = 60
+        return hour, self.number("minute"), second
+
+    def offset(self) -> Integers | int | None:
+        """Minutes ahead of UTC."""
+        if sign := self.match["sign"]:
+            minutes = 60 * self.number("hours_ahead") + self.number("minutes_ahead")
+            return minutes if sign == "+" else -minutes
+        return 60 * _OFFSETS[zone.upper()] if (zone := self.match["zone"]) else None
+
+
+def _day_first(cells: Cells, forms: Sequence[_Form]) -> bool:
+    first, second = np.zeros((2, len(cells.texts)), np.int64)
+    for form in filter(_Form.may_swap, forms):
+        first[form.places], second[form.places] = form.number("a"), form.number("b")
+    if (telling := np.maximum(first, second) > 12).any():
+        return bool(first[telling.argmax()] > 12)
+    if (unequal := first != second).any():
+        raise CaseError(f"{cells.quote(unequal.argmax())} may have the day or the month first; set day_first")
     return True
 
 
-def _reading(match: re.Match[str], day_first: bool, ends: bool) -> datetime:
-    a, b, c = match["a"], match["b"], match["c"]
-    if a.isdigit() and len(a) == 4:
-        year, month, day = a, b, c
-    elif b.isalpha() or (a.isdigit() and day_first):
-        day, month, year = a, b, c
-    else:
-        month, day, year = a, b, c
-    date = datetime(
-        int(year) + (2000 if len(year) <= 2 else 0),
-        int(month) if month.isdigit() else _MONTHS[month[:3].lower()],
-        int(day),
-    )
-    hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
-    if match["half"]:
-        hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
+def _fault(fields: list[int], ends: bool) -> str:
+    year, month, day, hour, minute, _ = fields
+    try:
+        datetime(year, month, day)
+    except ValueError as error:
+        return str(error)
     if (hour, minute) == (24, 0) and not ends:
-        raise ValueError('a time must mark the start of its period; if these mark the end, set time_marks = "end"')
-    if (hour, minute) > (24, 0) or minute > 59 or not 1900 <= date.year <= 2200:
-        raise ValueError("it is out of range")
-    # Times that a spreadsheet has added up drift by up to a second.
-    seconds = round(float((match["second"] or "0").replace(",", ".")))
-    moment = date + timedelta(hours=hour, minutes=minute, seconds={1: 0, 59: 60}.get(seconds, seconds))
-    if not (zone := (match["zone"] or "").upper()):
-        return moment
-    return datetime.fromisoformat(moment.isoformat() + _OFFSETS.get(zone, zone.lstrip("UTCGM")))
+        return 'a time must mark the start of its period; if these mark the end, set time_marks = "end"'
+    return "it is out of range"

@@ -1,54 +1,106 @@
 """The numbers in a table's column of values."""
 
 import re
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
 
 from network import CaseError
-from scenarios.files.series.headers import Table
-from scenarios.files.series.numerals import decimal_mark, is_ambiguous, is_number, read_number
-from scenarios.files.series.table import Row
+from scenarios.files.series.columns import Table, once_per_table
+from scenarios.files.series.numerals import Numerals, Stored, decimal_mark, is_ambiguous, is_number
+from scenarios.files.series.patterns import Mask
 from scenarios.files.series.workbook import UNCALCULATED
 
 
+@dataclass(frozen=True)
+class _Numbers:
+    mark: str | None
+    values: NDArray[np.float64]
+    missing: Mask
+
+
+@once_per_table
+def _numbers(table: Table, at: int, decimal: str | None) -> _Numbers:
+    cells = table.cells(at)
+    numerals = Numerals(cells)
+    mark = decimal or _mark(table, cells, numerals)
+    values = numerals.read(mark or ".")
+    if mark is None:
+        values[numerals.patterns.where(lambda pattern: _is_unsettled(pattern, table))] = np.nan
+    return _Numbers(mark, values, numerals.patterns.where(_is_missing))
+
+
+def _mark(table: Table, cells: list[str], numerals: Numerals) -> str | None:
+    votes = numerals.votes()
+    if len(votes) > 1:
+        # A value that is repeated all through the file has one vote.
+        return decimal_mark({cell for cell in cells if not isinstance(cell, Stored)})
+    return next(iter(votes), None) or _mark_of_all_columns(table)
+
+
+@once_per_table
+def _mark_of_all_columns(table: Table) -> str | None:
+    return decimal_mark(cell for column in table.columns for cell in islice(column(), 1000))
+
+
+def _is_unsettled(cell: str, table: Table) -> bool:
+    """Commas between the cells make a point the decimal mark, unless other numbers say otherwise."""
+    return is_ambiguous(cell) and ("," in cell or table.separator != ",")
+
+
+def _is_missing(cell: str) -> bool:
+    """Empty, or a sign such as "-" or "n/e". A garbled number is a fault, and no gap to fill."""
+    return cell != UNCALCULATED and (cell.startswith("#DIV/0") or not re.search(r"\d", cell))
+
+
 class Values:
+    """A row is known by its place in the table."""
+
     def __init__(self, table: Table, at: int, name: str, decimal: str | None, scale: float) -> None:
-        self.table, self.at, self.name, self.scale = table, at, name, scale
-        self.mark = (
-            decimal
-            or decimal_mark({row.cells[at] for row in table.rows})
-            or decimal_mark(cell for row in table.rows[:1000] for cell in row.cells)
-        )
+        self.table, self.at, self.name = table, at, name
+        found = _numbers(table, at, decimal)
+        self.mark, self.missing = found.mark, found.missing
+        with np.errstate(over="ignore", invalid="ignore"):
+            self.numbers = found.values * scale
+        """Each row's value, or NaN if it has none."""
 
-    def is_missing(self, row: Row) -> bool:
-        """Empty, or a sign such as "-" or "n/e". A garbled number is a fault, and no gap to fill."""
-        cell = row.cells[self.at]
-        return cell != UNCALCULATED and (cell.startswith("#DIV/0") or not re.search(r"\d", cell))
-
-    def read(self, row: Row) -> float:
-        cell = row.cells[self.at]
-        # Commas between the cells make a point the decimal mark, unless other numbers say otherwise.
-        if self.mark is None and is_ambiguous(cell) and ("," in cell or self.table.separator != ","):
-            raise CaseError(f'{self._place(row)} may be decimals or thousands; set decimal = "." or ","')
-        if (number := read_number(cell, self.mark or ".")) is None:
+    def read(self, row: int) -> float:
+        if np.isnan(number := self.numbers[row]):
             raise CaseError(self.fault(row))
-        return number * self.scale
+        return float(number)
 
-    def fault(self, row: Row) -> str:
-        cell = row.cells[self.at]
+    def read_all(self, rows: range) -> list[float]:
+        numbers = self.numbers[rows.start : rows.stop]
+        if (unread := np.isnan(numbers)).any():
+            raise CaseError(self.fault(rows[unread.argmax()]))
+        return list(numbers.tolist())
+
+    def fault(self, row: int) -> str:
+        cell, line = self.table.cell(row, self.at), self.table.lines[row]
         if cell == UNCALCULATED:
             return (
-                f'line {row.line}: the formula in column "{self.name}" has no saved result; '
+                f'line {line}: the formula in column "{self.name}" has no saved result; '
                 "open the workbook in a spreadsheet and save it"
             )
+        place = f'line {line}: "{cell}" in column "{self.name}"'
+        if self.mark is None and _is_unsettled(cell, self.table):
+            return f'{place} may be decimals or thousands; set decimal = "." or ","'
         other = f' with "{self.mark}" as the decimal mark' if is_number(cell) else ""
-        return f"{self._place(row)} is not a number{other}" if cell else f"{self._place(row)} is an empty cell"
+        return f"{place} is not a number{other}" if cell else f"{place} is an empty cell"
 
-    def filter_between(self, one: Row, other: Row) -> str | None:
+    def filter_between(self, one: int, other: int) -> str | None:
         """A `where` that would keep the first of two rows with the same time."""
-        for name, mine, theirs in zip(self.table.header, one.cells, other.cells, strict=True):
+        cells = zip(self.table.header, self.table.row(one).cells, self.table.row(other).cells, strict=True)
+        for name, mine, theirs in cells:
             if name and mine != theirs and mine[:1].isalpha() and name != self.table.header[self.at]:
                 key = name if name.isascii() and name.isidentifier() else f'"{name}"'
                 return f'where = {{ {key} = "{mine}" }}'
         return None
 
-    def _place(self, row: Row) -> str:
-        return f'line {row.line}: "{row.cells[self.at]}" in column "{self.name}"'
+
+@once_per_table
+def holds_number(table: Table, at: int) -> Mask:
+    """For each row, whether its cell is a number with either decimal mark."""
+    return Numerals(table.cells(at)).patterns.where(is_number)

@@ -12,6 +12,7 @@ from network import CaseError
 from network.window import Window
 from scenarios import check_case
 from scenarios.files.series import workbook
+from scenarios.files.series.folder import forget_files
 from scenarios.files.series.series_file import Folder, SeriesFile
 from scenarios.files.series.table import Row, grids
 
@@ -153,6 +154,7 @@ def test_other_files_are_named(path, data, message):
 
 @pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_UNPACKED_BYTES"])
 def test_size_limits(path, monkeypatch, limit):
+    forget_files()
     monkeypatch.setattr(workbook, limit, 5)
     with pytest.raises(CaseError, match="past the size limit"):
         read(save(path, Data=PLAIN))
