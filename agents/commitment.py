@@ -5,7 +5,6 @@ Symbols: p power in MW, u commitment, v start-up, w shut-down.
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import pyomo.core as pyo
 
@@ -14,8 +13,11 @@ from network.units import Committed
 from network.units.committed import whole_periods
 
 
-def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None = None) -> pyo.Var:
-    """Returns u. The cost curve is a function of `load`, by default the power."""
+def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None = None) -> list[Expression]:
+    """Returns the factor on the unit's operating region: u, or less where it must run below its least power.
+
+    The cost curve is a function of `load`, by default the power.
+    """
     horizon, most = block.horizon, unit.power_range[1]
     runs, share = unit.can_run(horizon), horizon.spread(unit.availability)
     # The ramps imply this bound, but through a chain that multiplies rounding errors in every period.
@@ -27,35 +29,44 @@ def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None 
     _ramps(unit, block, p, u, runs)
     if unit.no_load_cost:
         block.cost_per_hour("no_load", lambda t: unit.no_load_cost * u[t])
-    _cost_curve(unit, block, u, load or p.__getitem__)
-    return u
+    scaled = [scale * u[t] for t, scale in enumerate(unit.scales(horizon))]
+    _cost_curve(unit, block, scaled, load or p.__getitem__)
+    return scaled
 
 
 def _switching(unit: Committed, block: UnitBlock, u: pyo.Var, runs: Sequence[bool]) -> None:
     """v[t] >= u[t] - u[t-1] and w[t] >= u[t-1] - u[t]. Recent v sum to at most u[t], and recent w to 1 - u[t]."""
     hours = block.horizon.step_hours
-    past = unit.past_on(hours)
+    past, changes = unit.past_on(hours), unit.past_changes(hours)
+
+    def was_out(k: int) -> bool:
+        # Before the case, only an outage can have stopped a unit within its min_up.
+        return not runs[k] if k >= 0 else past[k] == 0
 
     def switch(name: str, part: str, sign: int, cost: float, time: str) -> None:
         span = 0 if unit.must_run else whole_periods(getattr(unit, time), hours)
-        if not cost and span < 2:
+        earlier = {k: sign * rise for k, rise in changes.items() if sign * rise > 0 and k > -span}
+        binds = span > 1 or bool(earlier)
+        if not cost and not binds:
             return
         change = block.variable(name, 0, 1)
-        block.constraint(part, lambda t: change[t] >= sign * (u[t] - (u[t - 1] if t else past[-1])))
+        block.constraint(part, lambda t: change[t] >= sign * (u[t] - (u[t - 1] if t else float(unit.starts_on))))
         if cost:
             block.costs[part] = cost * block.total(lambda t: change[t])
-        earlier = [max(0.0, sign * (after - before)) for before, after in pairwise(past)]
 
         def lasts(t: int) -> Expression:
             recent = []
             for k in range(t, max(t - span, -len(past)), -1):
                 # An outage ends the duty to stay on.
-                if sign > 0 and k >= 0 and not runs[k]:
+                if sign > 0 and was_out(k):
                     break
-                recent.append(change[k] if k >= 0 else earlier[k])
+                if k >= 0:
+                    recent.append(change[k])
+                if k in earlier:
+                    recent.append(earlier[k])
             return pyo.quicksum(recent) <= (u[t] if sign > 0 else 1 - u[t]) if recent else SKIP
 
-        if span > 1 and block.given is None:
+        if binds and block.given is None:
             block.constraint(time, lasts)
 
     switch("start", "startup", 1, unit.startup_cost, "min_up")
@@ -63,10 +74,11 @@ def _switching(unit: Committed, block: UnitBlock, u: pyo.Var, runs: Sequence[boo
 
 
 def _ramps(unit: Committed, block: UnitBlock, p: pyo.Var, u: pyo.Var, runs: Sequence[bool]) -> None:
-    """With one ramp r:  -r h u[t-1] <= p[t] - p[t-1] <= r h u[t]. Ramps give way to an outage."""
+    """With one ramp r:  -r h u[t-1] <= p[t] - p[t-1] <= r h u[t]. Ramps give way to the availability."""
     hours, most = block.horizon.step_hours, unit.power_range[1]
     first = 1 if unit.initial_power is None else 0
     ceiling = [share * most for share in block.horizon.spread(unit.availability)]
+    floor = [scale * unit.power_range[0] for scale in unit.scales(block.horizon)]
 
     def was_on(t: int) -> Expression:
         return u[t - 1] if t else float(unit.starts_on)
@@ -83,7 +95,10 @@ def _ramps(unit: Committed, block: UnitBlock, p: pyo.Var, u: pyo.Var, runs: Sequ
 
     def ramp_up(t: int) -> Expression:
         returning = unit.must_run and t and not runs[t - 1]
-        return SKIP if t < first or returning else rise(t) <= reach(unit.rises(hours), u[t], was_on(t))
+        if t < first or returning:
+            return SKIP
+        regained = max(0.0, floor[t] - floor[t - 1]) if t and runs[t] else 0.0
+        return rise(t) <= reach(unit.rises(hours), u[t], was_on(t)) + regained
 
     def ramp_down(t: int) -> Expression:
         if t < first or not runs[t]:
@@ -97,7 +112,7 @@ def _ramps(unit: Committed, block: UnitBlock, p: pyo.Var, u: pyo.Var, runs: Sequ
         block.constraint("ramp_down", ramp_down)
 
 
-def _cost_curve(unit: Committed, block: UnitBlock, u: pyo.Var, load: Rule) -> None:
+def _cost_curve(unit: Committed, block: UnitBlock, u: Sequence[Expression], load: Rule) -> None:
     """z >= slope load + intercept u for each line, which is 0 for a unit that is off."""
     if not (lines := unit.cost_lines()):
         return

@@ -3,7 +3,7 @@
 Symbols: p power and q heat in MW, u commitment, h the step in hours.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import singledispatch
 from typing import Any
 
@@ -137,7 +137,7 @@ def store(unit: Store, block: UnitBlock) -> None:
     block.constraint("filling", filling)
 
 
-def _while_on(block: UnitBlock, name: str, u: pyo.Var, least: float, most: float) -> None:
+def _while_on(block: UnitBlock, name: str, u: Sequence[Expression], least: float, most: float) -> None:
     output = block.variables[name]
     block.constraint(f"{name}_min", lambda t: output[t] >= least * u[t] if least else SKIP)
     block.constraint(f"{name}_max", lambda t: output[t] <= most * u[t])

@@ -9,8 +9,7 @@ from network.errors import CaseError
 from network.schema import NonNegative, Pairs, Positive, Series, about, check_order
 from network.units.base import ROUNDING, Coupling
 from network.units.committed import Committed
-
-Corner = tuple[float, float]
+from network.units.hull import chain
 
 
 class Cogenerator(Coupling, Committed):
@@ -121,7 +120,7 @@ class CornerCHP(Cogenerator):
     def edges(self) -> list[tuple[float, float, float]]:
         """Each side as (a, b, c) with a heat + b power <= c, and a² + b² = 1."""
         ordered = sorted(set(self.corners))
-        hull = [*_chain(ordered)[:-1], *_chain(ordered[::-1])]
+        hull = [*chain(ordered)[:-1], *chain(ordered[::-1])]
         sides = []
         for (q0, p0), (q1, p1) in pairwise(hull):
             length = math.hypot(q1 - q0, p1 - p0)
@@ -138,16 +137,3 @@ class CornerCHP(Cogenerator):
                 cause = f"[{heat:g}, {power:g}] lies inside the others, so the region is not convex"
                 raise CaseError(cause, field="corners")
         super()._check()
-
-
-def _chain(points: list[Corner]) -> list[Corner]:
-    """The part of the convex hull that runs anticlockwise from the first point to the last."""
-    kept: list[Corner] = []
-    for x, y in points:
-        while len(kept) > 1:
-            (x0, y0), (x1, y1) = kept[-2:]
-            if (x1 - x0) * (y - y0) > (y1 - y0) * (x - x0):
-                break
-            kept.pop()
-        kept.append((x, y))
-    return kept

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import Count, Flag, NonNegative, Pairs, Share, ShareSeries, about
+from network.schema import Count, Flag, NonNegative, Number, Pairs, Share, ShareSeries, about
 from network.units.base import ROUNDING, Availability, Flexible, Schedule
+from network.units.cost_curves import check_convex, lines_under
 
 _MOST_SEGMENTS = 200
 
@@ -18,7 +19,7 @@ class Committed(Flexible):
 
     startup_cost: Annotated[NonNegative, about("Cost of one start.", "money")] = 0.0
     shutdown_cost: Annotated[NonNegative, about("Cost of one stop.", "money")] = 0.0
-    no_load_cost: Annotated[NonNegative, about("Cost of being on.", "money/h")] = 0.0
+    no_load_cost: Annotated[Number, about("Cost of being on; negative only with `must_run`.", "money/h")] = 0.0
     quadratic_cost: Annotated[NonNegative, about("Further cost, times the square of its load.", "money/MW²h")] = 0.0
     cost_segments: Annotated[Count, about("Number of chords that stand for `quadratic_cost`; at most 200.")] = 8
     cost_curve: Annotated[
@@ -26,7 +27,7 @@ class Committed(Flexible):
         about("Further cost while on, as convex points [load, cost].", "MW, money/h", absent="none"),
     ] = None
     availability: Availability = 1.0
-    must_run: Annotated[Flag, about("Is on whenever it is available.")] = False
+    must_run: Annotated[Flag, about("Is on whenever any of it is available, if need be below its least power.")] = False
     min_up: Annotated[NonNegative, about("Least time on after a start.", "h")] = 0.0
     min_down: Annotated[NonNegative, about("Least time off after a stop.", "h")] = 0.0
     ramp: Annotated[
@@ -85,35 +86,55 @@ class Committed(Flexible):
         return _reaches(step_hours, self.ramp, self.ramp_down, self.shutdown_ramp)
 
     def can_run(self, horizon: Horizon) -> list[bool]:
-        """For each period, whether enough of it is available for its least power."""
+        """For each period, whether enough of it is available: its least power, or any at all if it must run."""
+        shares = horizon.spread(self.availability)
+        return [share > 0 and (self.must_run or not self._is_below_least(share)) for share in shares]
+
+    def scales(self, horizon: Horizon) -> list[float]:
+        """For each period, the factor that shrinks a must-run unit's region until its least power is available."""
         least, most = self.power_range
         return [
-            share == 1 or (share > 0 and share * most + ROUNDING >= least)
+            share * most / least if self.must_run and self._is_below_least(share) else 1.0
             for share in horizon.spread(self.availability)
         ]
 
+    def _is_below_least(self, share: float) -> bool:
+        least, most = self.power_range
+        return 0 < share < 1 and share * most + ROUNDING < least
+
     def stays_off(self, step_hours: float) -> bool:
         """Whether it begins without power and ramps too slowly ever to start, even in part."""
+        if self.must_run:
+            return False
         running, starting = self.rises(step_hours)
         reach = max(running, starting) if self.starts_on else starting
         return self.initial_power == 0 and reach + ROUNDING < self.least_start
 
     def past_on(self, step_hours: float) -> list[float]:
-        """Commitment before the first period, oldest first, back to the last change that is known."""
+        """Commitment before the first period, oldest first, back to the last change that still binds.
+
+        A change by `initial_hours` is put where its minimum time ends with the right period. That may be at the
+        beginning of the first period, and the list then holds only the commitment before the change.
+        """
         now = float(self.starts_on)
         if self.earlier_on is not None:
             return [*(self.earlier_on if isinstance(self.earlier_on, tuple) else [self.earlier_on]), now]
-        longest = max(self.min_up, self.min_down)
-        if self.initial_hours is None or self.initial_hours >= longest:
+        minimum = self.min_up if now else self.min_down
+        left = 0 if self.initial_hours is None else whole_periods(minimum - self.initial_hours, step_hours)
+        if not left:
             return [now]
-        left = (self.min_up if now else self.min_down) - self.initial_hours
-        passed = whole_periods(self.min_up if now else self.min_down, step_hours) - whole_periods(left, step_hours)
-        return [float(not now), *[now] * max(1, passed)]
+        passed = whole_periods(minimum, step_hours) - left
+        return [float(not now)] + [now for _ in range(passed)]
+
+    def past_changes(self, step_hours: float) -> dict[int, float]:
+        """The rise of commitment at the beginning of each known period, up to period 0, the first of the case."""
+        known = [*self.past_on(step_hours), float(self.starts_on)]
+        return {k: after - before for k, (before, after) in enumerate(pairwise(known), 2 - len(known))}
 
     def cost_lines(self) -> list[tuple[float, float]]:
         """The slopes and intercepts whose maximum is the curved part of the cost per hour."""
         if self.cost_curve is not None:
-            return [(slope := (d - b) / (c - a), b - slope * a) for (a, b), (c, d) in pairwise(self.cost_curve)]
+            return lines_under(self.cost_curve)
         if not self.quadratic_cost:
             return []
         least, most = self.load_range
@@ -125,7 +146,10 @@ class Committed(Flexible):
         # The solver's rounding must not make a state that the next day refuses.
         *earlier, on = (float(round(u)) if abs(u - round(u)) < ROUNDING else u for u in schedule["on"])
         least, most = self._range_at(on)
-        state = {"initial_on": on, "initial_power": min(max(schedule["power"][-1], least), most)}
+        state: dict[str, Any] = {"initial_on": on, "initial_power": min(max(schedule["power"][-1], least), most)}
+        if self.must_run and not on:
+            # As within a day, no ramp holds back its return from an outage.
+            state["initial_power"] = None
         if memory := whole_periods(max(self.min_up, self.min_down), step_hours):
             return state | {"initial_hours": None, "earlier_on": [*self.past_on(step_hours), *earlier][-memory:]}
         return state
@@ -148,18 +172,13 @@ class Committed(Flexible):
             raise CaseError("says the same as earlier_on; give one of them", field="initial_hours")
         if self.cost_segments > _MOST_SEGMENTS:
             raise CaseError(f"is past the limit of {_MOST_SEGMENTS}", field="cost_segments")
+        if self.no_load_cost < 0 and not self.must_run:
+            cause = f"must not be negative unless the unit must run, but is {self.no_load_cost:g}"
+            raise CaseError(cause, field="no_load_cost")
         if self.cost_curve is not None:
-            self._check_curve(self.cost_curve)
-
-    def _check_curve(self, points: tuple[tuple[float, float], ...]) -> None:
-        if self.quadratic_cost:
-            raise CaseError("cannot go with quadratic_cost; give one of them", field="cost_curve")
-        if len(points) < 2 or any(a[0] >= b[0] for a, b in pairwise(points)):
-            raise CaseError("needs two or more points [MW, money/h], in rising order of MW", field="cost_curve")
-        for (load, _), ((before, _), (after, _)) in zip(points[1:], pairwise(self.cost_lines()), strict=False):
-            if after < before - 1e-6 * abs(before):
-                cause = f"is not convex: at {load:g} MW the marginal cost falls from {before:g} to {after:g}"
-                raise CaseError(cause, field="cost_curve")
+            if self.quadratic_cost:
+                raise CaseError("cannot go with quadratic_cost; give one of them", field="cost_curve")
+            check_convex(self.cost_curve)
 
     def check_horizon(self, horizon: Horizon) -> None:
         runs = self.can_run(horizon)
@@ -168,6 +187,7 @@ class Committed(Flexible):
         power, hours = self.initial_power, horizon.step_hours
         (rise, start), (fall, stop) = self.rises(hours), self.falls(hours)
         least, most = self._range_at(1 if self.must_run else self.starts_on or 1)[0], self.power_range[1]
+        least *= self.scales(horizon)[0]
         reach = rise if self.starts_on else start
         can_stop = power <= stop + ROUNDING and not self.must_run
         if not can_stop and not least - reach - ROUNDING <= power <= most + fall + ROUNDING:
@@ -183,6 +203,13 @@ class Committed(Flexible):
         least, most = self.power_range
         if self.initial_power is not None and self.initial_power > most + ROUNDING:
             yield f"initial_power: {self.initial_power:g} MW is above the unit's maximum of {most:g} MW"
+        shares = self.availability if isinstance(self.availability, tuple) else (self.availability,)
+        if derated := [share for share in shares if self._is_below_least(share)]:
+            when = f" in period {shares.index(derated[0]) + 1}" if len(shares) > 1 else ""
+            yield (
+                f"availability: {derated[0]:g}{when} leaves {derated[0] * most:g} MW, below the unit's least power "
+                f"of {least:g} MW, so it {'runs at what is left' if self.must_run else 'is off'}"
+            )
         start, stop = self.rises(step_hours)[1], self.falls(step_hours)[1]
         stuck = [change for change, reach in (("start", start), ("stop", stop)) if reach + ROUNDING < least]
         if stuck and not self.must_run:

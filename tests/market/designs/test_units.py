@@ -61,7 +61,7 @@ def test_four_separate_ramps():
 
 
 def test_an_outage_overrides_ramps_and_the_duty_to_run():
-    unit = plant(availability=[1, 0.5, 0.2, 1], ramp=5, initial_power=100, must_run=True)
+    unit = plant(availability=[1, 0.5, 0, 1], ramp=5, initial_power=100, must_run=True)
     assert power(facing([90] * 4, unit)) == approx([100, 50, 0, 100])
     assert power(facing([90] * 3, plant(availability=[1, 0, 1], min_up=3, initial_power=0))) == approx([100, 0, 100])
     assert power(facing([0, 0], plant(must_run=True))) == approx([40, 40])
