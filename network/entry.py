@@ -64,6 +64,10 @@ class Located(Entry):
         keys: dict[str, Carrier] = {"bus": "power", "node": "heat", "mass_flow": "heat"}
         return [key for key, carrier in keys.items() if carrier not in cls.carriers]
 
+    @classmethod
+    def usable_keys(cls) -> list[str]:
+        return [key for key in super().usable_keys() if key not in cls.idle_keys()]
+
     def _check(self) -> None:
         for key in self.idle_keys():
             if getattr(self, key) is not None:

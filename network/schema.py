@@ -247,12 +247,17 @@ class Record(BaseModel):
         return ""
 
     @classmethod
+    def usable_keys(cls) -> list[str]:
+        """The keys that a user may give, the required ones first."""
+        return sorted(cls.model_fields, key=lambda key: not cls.model_fields[key].is_required())
+
+    @classmethod
     def _explain(cls, error: ValidationError) -> CaseError:
         # A misspelt key also leaves the right one missing; the spelling is the cause.
         fault = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
         field = str(fault["loc"][0]) if fault["loc"] else ""
         if fault["type"] == "extra_forbidden":
-            return CaseError(f"unknown key; {suggest(field, cls.model_fields)}", field=field)
+            return CaseError(f"unknown key; {suggest(field, cls.usable_keys())}", field=field)
         if fault["type"] == "missing":
             return CaseError("is required but missing", field=field)
         return CaseError(fault["msg"].removeprefix("Value error, "), field=field)

@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from network import CHP, Case, CaseError, Generator, PowerLoad, Wind
+from network.entry import TABLES, Located
 from tests import oracle
 
 
@@ -80,3 +82,11 @@ def test_doubtful_data_is_pointed_out(day):
     assert "set initial_power = 0" in day.replace_unit("G1", initial_power=None).doubts()[0]
     assert "above the unit's maximum" in day.replace_unit("G1", initial_power=210, initial_on=True).doubts()[0]
     assert "heat is free" in day.replace_unit("CHP1", fuel_per_heat=0, min_power_per_heat=0).doubts()[0]
+
+
+@pytest.mark.parametrize("kind", [kind for kind in TABLES.values() if issubclass(kind, Located)])
+@pytest.mark.parametrize("key", ["buss", "nodes", "massflow", "zzz"])
+def test_an_unknown_key_leads_only_to_keys_that_the_kind_takes(kind, key):
+    with pytest.raises(CaseError, match="unknown key") as caught:
+        kind(name="x", **{key: 1})
+    assert not set(re.findall(r"\w+", caught.value.cause)) & set(kind.idle_keys())
