@@ -4,25 +4,41 @@ import os
 import re
 import warnings
 from collections import Counter
-from math import isfinite
+from math import isfinite, isnan
 from pathlib import Path
 from typing import TypeVar
 
-from network import Bus, Case, CaseError, Generator, Line, MarketWarning, PowerLoad, Trade
-from network.limits import MAX_CASE_BYTES
+from network import Bus, Case, CaseError, Generator, Line, MarketWarning, PowerLoad
+from network.limits import MAX_CASE_BYTES, MAX_MAGNITUDE, check_entry_count
 from network.schema import Record
+from network.settings import Settings
 from network.units import Unit
 from scenarios.files.cases.case_data import Data, case_to_data
 from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.new_case import write_case
-from scenarios.files.matpower.m_file import Matrix, assignments
+from scenarios.files.matpower import generators
+from scenarios.files.matpower.columns import COLUMNS
+from scenarios.files.matpower.m_file import Matrix, Row, tables
 from scenarios.files.text import read_text
 
 Kind = TypeVar("Kind", bound=Record)
-_WIDTHS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 5}
-_SEGMENTS = 20
+_WIDTHS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4}
+_USED = {
+    "bus": ("BUS_I", "BUS_TYPE", "PD", "GS"),
+    "gen": ("GEN_BUS", "GEN_STATUS", "PMAX", "PMIN"),
+    "branch": ("F_BUS", "T_BUS", "BR_X", "RATE_A", "TAP", "SHIFT", "BR_STATUS"),
+}
+_MAY_BE_INFINITE = ("PMAX", "PMIN", "RATE_A")
 _ISOLATED = 4
 _ALWAYS = "reactive power, voltages, resistance and losses, line charging, angle limits, and ramp rates"
+# The fields with which MATPOWER can reach another dispatch. The first of each has a row for each item.
+_EXTENSIONS = {
+    "DC lines (add them as power_link)": ("dcline", "dclinecost"),
+    "interface limits, which change the flows": ("if.lims", "if.map"),
+    "reserve requirements": ("reserves.req", "reserves.zones", "reserves.cost", "reserves.qty"),
+    "the user's own constraints": ("A", "l", "u"),
+    "the user's own costs": ("N", "Cw", "H", "fparm"),
+}
 
 
 def import_matpower(file: Source, out: Source | None = None) -> Case:
@@ -47,94 +63,136 @@ def import_matpower(file: Source, out: Source | None = None) -> Case:
 
 
 def _convert(name: str, text: str) -> tuple[Case, list[str]]:
-    found = assignments(text)
+    found = tables(text)
+    _check_tables(found)
+    dropped: Counter[str] = Counter()
+    isolated = {_cell(row, "BUS_I") for row in found["bus"] if _cell(row, "BUS_TYPE") == _ISOLATED}
+    dropped["isolated buses"] = len(isolated)
+    buses = [row for row in found["bus"] if _cell(row, "BUS_I") not in isolated]
+    check_entry_count(0, len(buses))
+    sources = _sources(found["gen"], found["gencost"], isolated, dropped)
+    dropped["infinite limits of generators, which become more than the rest can take or give"] = sum(
+        source.unlimited for source in sources
+    )
+    sources = generators.within_finite_limits(sources, [_demand(row) for row in buses])
+    entries = [entry for source in sources for entry in generators.entries_of(source)]
+    entries += [_load(row) for row in buses if _demand(row)]
+    units = [entry for entry in entries if isinstance(entry, Unit)]
+    case = Case(
+        name=name,
+        currency="USD",
+        units=units,
+        loads=[entry for entry in entries if isinstance(entry, PowerLoad)],
+        network=[
+            *(Bus(name=_label(_cell(row, "BUS_I"))) for row in buses),
+            *_lines(found["branch"], isolated, dropped),
+        ],
+        **_shortage_price(units),
+    )
+    return case, _left_out(found, dropped)
+
+
+def _check_tables(found: dict[str, Matrix]) -> None:
     for table, width in _WIDTHS.items():
         if table not in found:
-            hint = "dispatch needs costs" if table == "gencost" else "is it a MATPOWER case of version 2?"
+            hint = "dispatch needs costs" if table == "gencost" else "is it a MATPOWER case?"
             raise CaseError(f"has no mpc.{table}; {hint}")
         for row in found[table]:
-            if len(row.values) < width or (table != "gencost" and len(row.values) != len(found[table][0].values)):
-                raise CaseError(f"line {row.line} has {len(row.values)} numbers, unlike a row of mpc.{table}")
-    if len(found["gencost"]) < len(found["gen"]):
-        raise CaseError(f"has {len(found['gen'])} generators, but {len(found['gencost'])} rows in mpc.gencost")
-    dropped: Counter[str] = Counter()
-    isolated = {row.values[0] for row in found["bus"] if row.values[1] == _ISOLATED}
-    dropped["isolated buses"] = len(isolated)
-    buses, loads, units = [], [], _generators(found["gen"], found["gencost"], isolated, dropped)
+            if len(row.values) < width:
+                raise CaseError(f"line {row.line} has {len(row.values)} numbers, but mpc.{table} needs {width}")
+            for column in _USED.get(table, ()):
+                value = _cell(row, column)
+                if isnan(value) or not (isfinite(value) or column in _MAY_BE_INFINITE):
+                    raise CaseError(f"line {row.line}: {column} of mpc.{table} must be a finite number, not {value}")
+    # A second half holds the costs of reactive power.
+    count, costs = len(found["gen"]), len(found["gencost"])
+    if costs not in (count, 2 * count):
+        raise CaseError(f"has {count} generators, but {costs} rows in mpc.gencost")
+    _check_buses(found)
+
+
+def _check_buses(found: dict[str, Matrix]) -> None:
+    lines: dict[float, int] = {}
     for row in found["bus"]:
-        if row.values[0] in isolated:
-            continue
-        # As in MATPOWER's DC model, a shunt's conductance is a load at nominal voltage.
-        bus, demand = _label(row.values[0]), row.values[2] + row.values[4]
-        buses.append(Bus(name=bus))
-        if demand < 0:
-            units.append(
-                Generator(
-                    name=f"Infeed {bus}", bus=bus, power_min=-demand, power_max=-demand, marginal_cost=0, must_run=True
-                )
-            )
-        elif demand:
-            loads.append(_made(PowerLoad, row.line, name=f"Load {bus}", bus=bus, demand=demand))
-    lines = _lines(found["branch"], isolated, dropped)
-    dropped["DC lines (add them as power_link)"] = len(found.get("dcline", ()))
-    case = Case(name=name, currency="USD", units=units, loads=loads, network=[*buses, *lines])
-    others = sorted(set(found) - {*_WIDTHS, "dcline", "baseMVA"})
-    counted = [f"{what}: {count}" for what, count in dropped.items() if count]
-    return case, [_ALWAYS, *counted, *([f"the tables {', '.join(others)}"] if others else [])]
+        if (bus := _cell(row, "BUS_I")) in lines:
+            raise CaseError(f"line {row.line} lists bus {_label(bus)}, as line {lines[bus]} does")
+        if (kind := _cell(row, "BUS_TYPE")) not in (1, 2, 3, _ISOLATED):
+            raise CaseError(f"line {row.line}: BUS_TYPE of mpc.bus must be 1, 2, 3 or 4, not {kind:g}")
+        lines[bus] = row.line
+    for table, column in (("gen", "GEN_BUS"), ("branch", "F_BUS"), ("branch", "T_BUS")):
+        for row in found[table]:
+            in_service = _cell(row, "GEN_STATUS" if table == "gen" else "BR_STATUS") > 0
+            if in_service and (bus := _cell(row, column)) not in lines:
+                raise CaseError(f'line {row.line}: there is no bus "{_label(bus)}" in mpc.bus')
 
 
-def _generators(rows: Matrix, costs: Matrix, isolated: set[float], dropped: Counter[str]) -> list[Unit]:
-    units: list[Unit] = []
-    for number, (row, cost) in enumerate(zip(rows, costs, strict=False), 1):
-        bus, status, most, least = row.values[0], *row.values[7:10]
-        if status <= 0 or bus in isolated:
+def _sources(rows: Matrix, costs: Matrix, isolated: set[float], dropped: Counter[str]) -> list[generators.Source]:
+    sources = []
+    for number, (row, cost_row) in enumerate(zip(rows, costs, strict=False), 1):
+        if _cell(row, "GEN_STATUS") <= 0 or _cell(row, "GEN_BUS") in isolated:
             dropped["generators out of service"] += 1
             continue
-        dropped["start-up and shut-down costs of generators, which all run"] += any(cost.values[1:3])
-        keys, place = _cost(cost.values, cost.line), {"name": f"G{number}", "bus": _label(bus)}
-        if least >= 0:
-            units.append(_made(Generator, row.line, **place, power_max=most, power_min=least, must_run=True, **keys))
-        elif set(keys) == {"marginal_cost"} and most >= 0:
-            units.append(
-                _made(Trade, row.line, **place, import_max=most, export_max=-least, price=keys["marginal_cost"])
-            )
-        else:
-            raise CaseError(f"line {row.line}: a dispatchable load needs a linear cost and a Pmax of 0 or more")
-    dropped[f"the exact shape of quadratic costs, which become {_SEGMENTS} chords"] = sum(
-        bool(getattr(unit, "quadratic_cost", 0)) for unit in units
-    )
-    return units
+        cost = generators.cost_of(cost_row)
+        dropped["start-up and shut-down costs of generators, which all run"] += any(cost_row.values[1:3])
+        dropped[f"the exact shape of quadratic costs, which become {generators.SEGMENTS} chords"] += bool(cost.square)
+        bus, least, most = _label(_cell(row, "GEN_BUS")), _cell(row, "PMIN"), _cell(row, "PMAX")
+        sources.append(generators.Source(f"G{number}", bus, least, most, cost, (row.line, cost_row.line)))
+    check_entry_count(len(sources), 0)
+    return sources
 
 
-def _cost(values: list[float], line: int) -> Data:
-    model, count, terms = values[0], values[3], values[4:]
-    if model not in (1, 2) or not 0 <= count <= len(terms) / (2 if model == 1 else 1) or count % 1:
-        raise CaseError(f"line {line} is neither a piecewise cost (1) nor a polynomial (2) with {count:g} terms")
-    if model == 1:
-        return {"marginal_cost": 0, "cost_curve": [terms[2 * k : 2 * k + 2] for k in range(int(count))]}
-    *higher, square, linear, constant = [0.0, 0.0, 0.0, *terms[: int(count)]]
-    if any(higher):
-        raise CaseError(f"line {line} has a cost of a higher degree than quadratic")
-    keys: Data = {"marginal_cost": linear}
-    if constant < 0:
-        raise CaseError(f"line {line} has a negative constant cost")
-    keys |= {"no_load_cost": constant} if constant else {}
-    return keys | ({"quadratic_cost": square, "cost_segments": _SEGMENTS} if square else {})
+def _demand(bus: Row) -> float:
+    # As in MATPOWER's DC model, a shunt's conductance is a load at nominal voltage.
+    return _cell(bus, "PD") + _cell(bus, "GS")
+
+
+def _load(row: Row) -> PowerLoad | Generator:
+    bus, demand = _label(_cell(row, "BUS_I")), _demand(row)
+    if demand > 0:
+        return _made(PowerLoad, row.line, name=f"Load {bus}", bus=bus, demand=demand)
+    fixed = {"power_min": -demand, "power_max": -demand, "marginal_cost": 0, "must_run": True}
+    return _made(Generator, row.line, name=f"Infeed {bus}", bus=bus, **fixed)
+
+
+def _shortage_price(units: list[Unit]) -> Data:
+    """MATPOWER sheds no fixed load. A shortage must not undercut a dear generator, or feed a dispatchable load."""
+    highest = generators.highest_marginal_cost(units)
+    if 2 * highest <= Settings().shortage_price:
+        return {}
+    return {"shortage_price": min(round(10 * highest), MAX_MAGNITUDE)}
 
 
 def _lines(rows: Matrix, isolated: set[float], dropped: Counter[str]) -> list[Line]:
     lines, seen = [], Counter[str]()
     for row in rows:
-        (start, end, _, reactance, _, rating), (tap, shift, status) = row.values[:6], row.values[8:11]
-        if status <= 0 or {start, end} & isolated:
+        start, end = _cell(row, "F_BUS"), _cell(row, "T_BUS")
+        if _cell(row, "BR_STATUS") <= 0 or {start, end} & isolated:
             dropped["branches out of service"] += 1
             continue
-        dropped["phase shifts, which change the flows"] += bool(shift)
+        dropped["phase shifts, which change the flows"] += bool(_cell(row, "SHIFT"))
         seen[name := f"{_label(start)}-{_label(end)}"] += 1
-        keys = {"from_bus": _label(start), "to_bus": _label(end), "reactance": reactance * (tap or 1)}
-        keys |= {"limit": rating} if rating and isfinite(rating) else {}
+        reactance = _cell(row, "BR_X") * (_cell(row, "TAP") or 1)
+        keys = {"from_bus": _label(start), "to_bus": _label(end), "reactance": reactance}
+        if (rating := _cell(row, "RATE_A")) and rating <= MAX_MAGNITUDE:
+            keys["limit"] = rating
         lines.append(_made(Line, row.line, name=name if seen[name] == 1 else f"{name} ({seen[name]})", **keys))
     return lines
+
+
+def _left_out(found: dict[str, Matrix], dropped: Counter[str]) -> list[str]:
+    known = {*_WIDTHS, "baseMVA", "version"}
+    for what, fields in _EXTENSIONS.items():
+        if fields[0] in found:
+            dropped[what] = len(found[fields[0]])
+            known |= set(fields)
+    notes = [_ALWAYS, *(f"{what}: {count}" for what, count in dropped.items() if count)]
+    if others := sorted(set(found) - known):
+        notes.append(f"the tables {', '.join(others)}")
+    return notes
+
+
+def _cell(row: Row, column: str) -> float:
+    return row.values[COLUMNS[column] - 1]
 
 
 def _label(number: float) -> str:
