@@ -8,11 +8,13 @@ from functools import cache
 import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
-from network import Case
+from network import Case, CaseError
 from network.entry import Carrier
-from network.grid import Line, Transfer, loops
+from network.grid import Line, Transfer
+from network.kirchhoff import Loops, loops_by_period
 from network.pipes import SIDES, Side
 from network.pipework import Pipework, Temperatures
+from network.temperature_limits import temperature_limits
 
 NewBlock = Callable[[str], UnitBlock]
 
@@ -43,8 +45,9 @@ def connect(
     blocks = {branch.name: new_block(branch.entry) for branch in branches}
     for branch in branches:
         _transfer(branch, blocks[branch.name], unlimited, net)
-    for name, weights in (loops(lines) if lines else {}).items():
-        blocks[name].constraint("loop", _voltage_law(weights, net.variables["flow"]))
+    loops = loops_by_period(lines, case.horizon.periods)
+    for line in lines:
+        _voltage_law(line, blocks[line.name], loops, net.variables["flow"])
     return net
 
 
@@ -57,17 +60,26 @@ def _transfer(branch: Transfer, block: UnitBlock, unlimited: float, net: Connect
         net.reach[place] += max(-min(least), *most)
 
 
-def _voltage_law(weights: dict[str, float], flows: dict[str, pyo.Var]) -> Rule:
-    return lambda t: pyo.quicksum(weight * flows[line][t] for line, weight in weights.items()) == 0
+def _voltage_law(line: Line, block: UnitBlock, loops: list[Loops], flows: dict[str, pyo.Var]) -> None:
+    """Reactance times flow sums to 0 round the loop that the line closes, in the periods in which it closes one."""
+
+    def loop(t: int) -> Expression:
+        if line.name not in loops[t]:
+            return SKIP
+        return pyo.quicksum(weight * flows[name][t] for name, weight in loops[t][line.name].items()) == 0
+
+    if any(line.name in closing for closing in loops):
+        block.constraint("loop", loop)
+    # The bounds say so too, but the response to wind errors needs an equation for every line's flow.
+    if not all(map(line.in_service, block.horizon.steps)):
+        block.constraint("outage", lambda t: SKIP if line.in_service(t) else flows[line.name][t] == 0)
 
 
 def _pipes(pipework: Pipework, new_block: NewBlock, net: Connections) -> None:
     blocks = {node: new_block(f'node "{node}"') for node in pipework.nodes}
+    limits = temperature_limits(pipework)
     known = {
-        side: {
-            node: block.variable(f"{side}_temperature", *pipework.limits_by_period(side, node))
-            for node, block in blocks.items()
-        }
+        side: {node: block.variable(f"{side}_temperature", *limits[side, node]) for node, block in blocks.items()}
         for side in SIDES
     }
     net.variables.update({str(side): known[side] for side in SIDES})
@@ -85,9 +97,21 @@ def _as_a_store(pipework: Pipework, block: UnitBlock, known: Temperatures) -> No
         return (stored(t) - stored(t - 1)) / horizon.step_hours
 
     def at_most(name: str, quantity: Rule, sign: int, limit: float | None, first: int = 0) -> None:
-        # Pipes without any delay hold nothing.
-        if limit is not None and not isinstance(stored(horizon.periods - 1), int | float):
-            block.constraint(name, lambda t: sign * quantity(t) <= sign * limit if t >= first else SKIP)
+        if limit is None:
+            return
+
+        def rule(t: int) -> Expression:
+            if t < first:
+                return SKIP
+            if not isinstance(value := quantity(t), int | float):
+                return sign * value <= sign * limit
+            # Nothing is left to decide while no water has moved yet. Pipes without any delay hold nothing.
+            if value and sign * (value - limit) > 1e-6 * abs(value):
+                cause = f"cannot be kept: no water moves up to period {t + 1}, and the pipes hold {value:g} MWh"
+                raise CaseError(cause, entry=shared.table, field=name)
+            return SKIP
+
+        block.constraint(name, rule)
 
     at_most("final_stored_heat", stored, -1, pipework.final_stored_heat(), horizon.periods - 1)
     at_most("stored_heat_min", stored, -1, shared.stored_heat_min)
@@ -103,9 +127,10 @@ def _node(
 
     Its station moves water from the other side to this one, and adds or takes heat on the way. So the mixing on
     the side that the station feeds is the node's heat balance. A junction's balance is that of its supply side.
+    While a station is shut, both sides only mix, and the node gets no heat.
     """
     station = pipework.stations[node]
-    fed: Side = "return" if station[0] < 0 else "supply"
+    fed: Side = "return" if min(station) < 0 else "supply"
     other: Side = "supply" if fed == "return" else "return"
     arriving = {side: [pipe for pipe in pipework.pipes if pipework.ends(side, pipe)[1] == node] for side in SIDES}
 
@@ -114,18 +139,29 @@ def _node(
         terms, ambient = [], pipework.ambient[t]
         for pipe in arriving[side]:
             passage, weight = pipework.passage(pipe, t), scale * pipework.flow(pipe, t)
-            terms += [weight * (1 - passage.keep) * ambient, -weight * known[side][node][t]]
+            if not weight:
+                continue
+            left = sum(share * passage.kept[k] for k, share in passage.shares.items())
+            terms += [weight * (1 - left) * ambient, -weight * known[side][node][t]]
             for k, share in passage.shares.items():
                 inlet = pipework.temperature(known, side, pipework.ends(side, pipe)[0], k)
-                terms.append(weight * passage.keep * share * inlet)
+                terms.append(weight * passage.kept[k] * share * inlet)
         return pyo.quicksum(terms)
 
     def inflow(t: int) -> Expression:
+        if pipework.is_shut(node, t):
+            return 0
         passing = pipework.specific_heat * abs(station[t])
         return excess(fed, t, pipework.specific_heat) + passing * (known[other][node][t] - known[fed][node][t])
 
-    block.constraint("mixing", lambda t: excess(other, t, 1 / sum(pipework.flow(p, t) for p in arriving[other])) == 0)
+    def mixing(side: Side, t: int) -> Expression:
+        if pipework.is_stagnant(node, t):
+            return known[side][node][t] == pipework.ambient[t]
+        return excess(side, t, 1 / pipework.through[node][t]) == 0
+
+    block.constraint("mixing", lambda t: mixing(other, t))
+    block.constraint("shut", lambda t: mixing(fed, t) if pipework.is_shut(node, t) else SKIP)
     net.inflows[node].append(inflow)
-    through = max(sum(pipework.flow(pipe, t) for pipe in arriving[other]) for t in block.horizon.steps)
+    through = max(pipework.through[node])
     limits = [limit for side in SIDES for place in pipework.nodes for limit in pipework.limits(side, place)]
     net.reach[node] += 2 * pipework.specific_heat * through * max(map(abs, limits))

@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import timedelta
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, InstanceOf
@@ -12,7 +14,7 @@ from network.consistency import check_names, check_tanks, common_length
 from network.demand_errors import headroom
 from network.entry import CARRIERS, Carrier, Entry, Located
 from network.errors import CaseError, MarketWarning, suggest
-from network.grid import Branch, Bus, NetworkEntry, graph_of
+from network.grid import Branch, Bus, Line, NetworkEntry, graph_of, islands
 from network.horizon import Horizon, part_of, start_in_utc, step_length
 from network.limits import MAX_UNIT_PERIODS, check_entry_count
 from network.loads import HeatLoad, Load
@@ -141,6 +143,16 @@ class Case(Settings):
         """The bus or the node of a unit or a load."""
         return entry.place(carrier) or self.places(carrier)[0]
 
+    def synchronous_areas(self) -> list[dict[str, str]]:
+        """For each period and bus, the first of the buses that the lines in service join it to."""
+        lines = self.every(Line)
+        by_period = [tuple(line.in_service(t) for line in lines) for t in self.horizon.steps]
+        areas = {}
+        for in_service in set(by_period):
+            parts = islands(self.places("power"), list(compress(lines, in_service)))
+            areas[in_service] = {bus: part[0] for part in parts for bus in part}
+        return [areas[in_service] for in_service in by_period]
+
     def graph(self, carrier: Carrier = "power") -> "nx.MultiGraph[str]":
         """The grid or the heat network, with an edge for each branch, keyed by its name and holding it as `branch`."""
         return graph_of(self.places(carrier), [branch for branch in self.every(Branch) if branch.carrier == carrier])
@@ -196,6 +208,13 @@ class Case(Settings):
         first = {pipe.name: pipework.flow(pipe, 0) for pipe in pipework.pipes} if pipework else {}
         return self.replace(**self._regrouped(lambda entry: variants.at_flows(entry, flows, first)))
 
+    def handing_over(self, whole: "Case", end: int) -> Self:
+        """A copy that leaves no water in its pipes to arrive too cold when `whole` goes on from period `end`."""
+        if self.pipework is None or whole.pipework is None:
+            return self
+        ambient, later = min(whole.pipework.ambient), whole.pipework.flows_from(end)
+        return self.replace(**self._regrouped(lambda entry: variants.handing_over(entry, ambient, later)))
+
     def with_cyclic_pipes(self) -> Self:
         """A copy whose pipes begin the day as they end it."""
         return self.replace(**self._regrouped(variants.cyclic))
@@ -240,16 +259,27 @@ class Case(Settings):
             group: [new for entry in getattr(self, group) if (new := change(entry)) is not None] for group in GROUPS
         }
 
-    def window(self, first: int, periods: int) -> Self:
-        """A copy that covers `periods` periods from position `first`, counted from 0. The initial state is kept."""
+    def window(self, first: int, periods: int, state: State | None = None) -> Self:
+        """A copy that covers `periods` periods from position `first`, counted from 0.
+
+        It begins from `state`, or else from the case's own initial state.
+        """
 
         def part(values: Values) -> Any:
             return part_of(values, first, periods) if isinstance(values, tuple) else None
 
-        changes = {**self._with_series(part), "periods": periods}
+        whole = self
+        if self.start is None and first * step_length(self.step_hours) % timedelta(days=1):
+            # Without a start the copy begins at midnight, which would shift a tariff.
+            whole = self.replace(**self._regrouped(lambda entry: variants.priced(entry, self.horizon)))
+        changes = {**whole._with_series(part), "periods": periods}
         if first and self.start is not None:
             changes["start"] = self.horizon.time(first)
-        return Record.replace(self, **changes)
+        if not state:
+            return Record.replace(self, **changes)
+        # At once, since the units' first state need not fit these periods.
+        changes["units"] = [unit.replace(**state.get(unit.name, {})) for unit in changes["units"]]
+        return Record.replace(self, **changes).with_state(state)
 
     def _with_series(self, change: Callable[[Values], Any]) -> dict[str, Any]:
         """The case's fields with each series replaced by what `change` makes of it, unless that is None."""
@@ -305,7 +335,8 @@ class Case(Settings):
 
     def doubts(self) -> list[str]:
         """Data that is valid but probably not meant."""
-        return [f"{unit.entry}: {doubt}" for unit in self.units for doubt in unit.doubts(self.step_hours)]
+        of_units = [f"{unit.entry}: {doubt}" for unit in self.units for doubt in unit.doubts(self.step_hours)]
+        return of_units + [f"{part.entry}: {doubt}" for part in self.network for doubt in part.doubts()]
 
     def check_clearable(self) -> None:
         """Raise if the case is too large to clear in one piece."""

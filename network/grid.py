@@ -1,12 +1,12 @@
 """Places, and the lines and links between them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from network.entry import Carrier, Entry, OutageRate
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import NonNegativeSeries, Number, PlaceName, Series, about
+from network.schema import NonNegativeSeries, Number, PlaceName, Series, ShareSeries, Values, about
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -16,6 +16,10 @@ class NetworkEntry(Entry):
     """A part of the power grid or of the heat network."""
 
     carrier: ClassVar[Carrier]
+
+    def doubts(self) -> Iterator[str]:
+        """Data that is valid but probably not meant, each as "field: reason"."""
+        yield from ()
 
 
 class Place(NetworkEntry):
@@ -60,17 +64,34 @@ class Transfer(Branch):
     limit_back: Annotated[
         NonNegativeSeries | None, about("Most flow in the other direction.", "MW", absent="`limit`", series=True)
     ] = None
+    availability: Annotated[
+        ShareSeries, about("Share of its limits that is available; 0 takes it out.", series=True)
+    ] = 1.0
+
+    def in_service(self, t: int) -> bool:
+        """Whether it joins its ends in a period, counted from 0."""
+        return _in_period(self.availability, t) > 0
 
     def limits(self, horizon: Horizon, unlimited: float) -> tuple[list[float], list[float]]:
         """The least and the most flow in each period, MW."""
         ahead = unlimited if self.limit is None else self.limit
         back = ahead if self.limit_back is None else self.limit_back
-        return [-limit for limit in horizon.spread(back)], list(horizon.spread(ahead))
+        shares = horizon.spread(self.availability)
+        least = [-share * limit for share, limit in zip(shares, horizon.spread(back), strict=True)]
+        return least, [share * limit for share, limit in zip(shares, horizon.spread(ahead), strict=True)]
 
     @property
     def directions(self) -> list[tuple[str, str]]:
         back = self.limit if self.limit_back is None else self.limit_back
         return [ends for ends, limit in ((self.ends, self.limit), (self.ends[::-1], back)) if limit != 0]
+
+    def _check(self) -> None:
+        shares = self.availability if isinstance(self.availability, tuple) else (self.availability,)
+        if self.limit is None and any(0 < share < 1 for share in shares):
+            raise CaseError(
+                "is a share of limit, which is missing; give a limit, or only 0 and 1", field="availability"
+            )
+        super()._check()
 
 
 class _BetweenBuses(Transfer):
@@ -88,6 +109,20 @@ class Line(_BetweenBuses):
     table = "line"
 
     reactance: Annotated[Number, about("Series reactance; not 0. All lines need the same unit or base.", "p.u.")]
+
+    def doubts(self) -> Iterator[str]:
+        if self.limit is None:
+            return
+        back = self.limit if self.limit_back is None else self.limit_back
+        periods = max((len(values) for _, values in self.series() if isinstance(values, tuple)), default=1)
+        for t in range(periods):
+            if self.in_service(t) and _in_period(self.limit, t) == _in_period(back, t) == 0:
+                when = f" in period {t + 1}" if periods > 1 else ""
+                yield (
+                    f"limit: 0{when} holds both ends at one voltage angle, which blocks parallel paths too; "
+                    "for an outage, set availability to 0"
+                )
+                return
 
     def _check(self) -> None:
         if self.reactance == 0:
@@ -112,6 +147,10 @@ class HeatLink(Transfer):
     to_node: Annotated[PlaceName, about("Where positive flow goes.")]
 
 
+def _in_period(values: Values, t: int) -> float:
+    return values[t] if isinstance(values, tuple) else values
+
+
 def graph_of(places: Sequence[str], branches: Sequence[Branch]) -> "nx.MultiGraph[str]":
     """A graph with an edge for each branch, keyed by its name and holding it as `branch`."""
     import networkx as nx
@@ -131,29 +170,3 @@ def islands(places: Sequence[str], branches: Sequence[Branch]) -> list[list[str]
 
     order = {place: at for at, place in enumerate(places)}
     return [sorted(island, key=order.__getitem__) for island in nx.connected_components(graph_of(places, branches))]
-
-
-def loops(lines: Sequence[Line]) -> dict[str, dict[str, float]]:
-    """Kirchhoff's voltage law: for each independent loop, the weights by line under which its flows sum to 0.
-
-    A loop is named after the line that closes it.
-    """
-    import networkx as nx
-
-    graph, found = graph_of((), lines), {}
-    forest: nx.Graph[str] = nx.Graph()
-    for island in nx.connected_components(graph):
-        # Breadth first, which keeps the loops short.
-        for near, far in nx.bfs_edges(graph, min(island)):
-            forest.add_edge(near, far, line=next(iter(graph[near][far].values()))["branch"])
-    spanning = {data["line"].name for *_, data in forest.edges(data=True)}
-    for line in lines:
-        if line.name in spanning:
-            continue
-        weights = {line.name: line.reactance}
-        for near, far in nx.utils.pairwise(nx.shortest_path(forest, line.to_bus, line.from_bus)):
-            other = forest[near][far]["line"]
-            weights[other.name] = other.reactance if other.from_bus == near else -other.reactance
-        largest = max(map(abs, weights.values()))
-        found[line.name] = {name: weight / largest for name, weight in weights.items()}
-    return found

@@ -8,10 +8,10 @@ from network.grid import Branch, NetworkEntry, Place
 from network.schema import (
     Efficiency,
     NonNegative,
+    NonNegativeSeries,
     Number,
     PlaceName,
     Positive,
-    PositiveSeries,
     Series,
     Text,
     about,
@@ -65,14 +65,22 @@ class Pipe(Branch):
     to_node: Annotated[PlaceName, about("Where supply water goes.")]
     length: Annotated[Positive, about("Length of the route.", "m")]
     diameter: Annotated[Positive, about("Inner diameter; at most 5.", "m")]
-    mass_flow: Annotated[PositiveSeries, about("Flow of water.", "kg/s", series=True)]
+    mass_flow: Annotated[NonNegativeSeries, about("Flow of water; at 0 it stands and cools.", "kg/s", series=True)]
     loss: Annotated[NonNegative | None, about("Heat loss for each metre of one pipe.", "W/(m K)", absent="none")] = None
     wall_loss: Annotated[
         NonNegative | None, about("The loss by area of wall, in place of `loss`.", "W/(m² K)", absent="none")
     ] = None
     earlier_flow: Annotated[
-        PositiveSeries | None,
+        NonNegativeSeries | None,
         about("Flow before the first period, or a list, oldest first.", "kg/s", absent="that of the first period"),
+    ] = None
+    later_flow: Annotated[
+        NonNegativeSeries | None,
+        about(
+            "Flow after the last period, or a list, for `next_ambient`.",
+            "kg/s",
+            absent="its least flow above 0; `roll` sets it where water stands",
+        ),
     ] = None
     mass_flow_min: Annotated[Positive | None, about(f"Least flow, {_VARIED}", "kg/s", absent="`mass_flow`")] = None
     mass_flow_max: Annotated[Positive | None, about("Most flow.", "kg/s", absent="`mass_flow`")] = None

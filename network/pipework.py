@@ -1,9 +1,9 @@
 """The physics of pipes at given flows: when water arrives, what it loses, and what the pipes hold."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from network.entry import Located
@@ -12,6 +12,7 @@ from network.grid import NetworkEntry
 from network.horizon import Horizon
 from network.hydraulics import balanced_flows
 from network.pipes import SIDES, HeatNetwork, Node, Pipe, Side
+from network.schema import Values
 
 Temperatures = Mapping[Side, Mapping[str, Any]]
 """By side and node, anything that gives a temperature in °C for each period."""
@@ -25,7 +26,9 @@ class Passage:
     shares: dict[int, float]
     """Its shares by the period in which they entered."""
     keep: float
-    """The part of its temperature above ambient that is left."""
+    """The part of its temperature above ambient that is left after its time in motion."""
+    kept: dict[int, float]
+    """The same after all its time in the pipe, standing too, by the period in which it entered."""
 
 
 class Pipework:
@@ -43,7 +46,8 @@ class Pipework:
         flows = balanced_flows(self.pipes, located, network, horizon)
         self._flows = {name: flow.tolist() for name, flow in flows.pipes.items()}
         self.stations: dict[str, list[float]] = {node: flow.tolist() for node, flow in flows.stations.items()}
-        self.nodes = list(self.stations)
+        self.through: dict[str, list[float]] = {node: flow.tolist() for node, flow in flows.through.items()}
+        self.nodes, self.junctions = list(self.stations), flows.junctions
         self.cyclic = self.shared.initial_supply is None
         self.specific_heat = self.shared.heat_capacity / 1e6
         """MW for each kg/s and kelvin."""
@@ -51,6 +55,49 @@ class Pipework:
 
     def limits(self, side: Side, node: str) -> tuple[float, float]:
         return self._setting(node, f"{side}_min"), self._setting(node, f"{side}_max")
+
+    def is_stagnant(self, node: str, t: int) -> bool:
+        """Whether no water passes a node. It then shows the ambient temperature, and its limits do not apply."""
+        return not self.through[node][t]
+
+    def is_shut(self, node: str, t: int) -> bool:
+        """Whether a node can neither give heat to the water nor take any."""
+        return self.is_stagnant(node, t) or not (node in self.junctions or self.stations[node][t])
+
+    def stopping(self) -> list[Pipe]:
+        """The pipes whose water stands still in some period of the case, or before it."""
+        return [pipe for pipe in self.pipes if 0 in self._flows[pipe.name] or 0 in _as_tuple(pipe.earlier_flow)]
+
+    def flows_from(self, start: int) -> dict[str, list[float]]:
+        """Each pipe's flows from a period on, until all that it found in the pipes has left. Empty if none stops."""
+        import networkx as nx
+
+        if not self.stopping():
+            return {}
+        start = end = min(start, self.horizon.periods - 1)
+        for _ in range(nx.dag_longest_path_length(nx.DiGraph([pipe.ends for pipe in self.pipes]))):
+            end = max(self._flushed(pipe, end) for pipe in self.pipes)
+        return {name: flows[start : end + 1] for name, flows in self._flows.items()}
+
+    def _flushed(self, pipe: Pipe, start: int) -> int:
+        """The period after the last in which any water leaves that the pipe held before period `start`."""
+        left, end = self.water(pipe), start
+        for t in range(start, self.horizon.periods):
+            if mass := self.step_mass(pipe, t):
+                left, end = left - mass, t + 1
+            if left < 0:
+                break
+        return end
+
+    def check_flows_can_vary(self) -> None:
+        """Raise if water stops anywhere. The models of variable flows divide by the flow."""
+        cause = 'the study reserve and the heat model "variable-flow" need water that never stops'
+        for pipe in self.stopping():
+            key = "mass_flow" if 0 in self._flows[pipe.name] else "earlier_flow"
+            raise CaseError(f"is 0 in some periods, but {cause}", entry=pipe.entry, field=key)
+        for node in self.nodes:
+            if any(self.is_shut(node, t) for t in self.horizon.steps):
+                raise CaseError(f"its station has no flow in some periods, but {cause}", entry=self.node(node).entry)
 
     def node(self, name: str) -> Node:
         return self._listed.get(name) or Node(name=name)
@@ -65,11 +112,18 @@ class Pipework:
         return pipe.ends if side == "supply" else pipe.ends[::-1]
 
     def flow(self, pipe: Pipe, t: int) -> float:
-        """kg/s."""
+        """kg/s, also before and after the case."""
         flows = self._flows[pipe.name]
+        if t >= len(flows):
+            later = _as_tuple(pipe.later_flow) or (min(filter(None, flows), default=0.0),)
+            return later[min(t - len(flows), len(later) - 1)]
         if t >= 0 or self.cyclic:
             return float(flows[t % len(flows)])
-        return float(flows[0] if pipe.earlier_flow is None else _before(pipe.earlier_flow, t))
+        earlier = flows[0] if pipe.earlier_flow is None else pipe.earlier_flow
+        if isinstance(earlier, tuple) and t >= -len(earlier):
+            return earlier[t]
+        # Water that is not known ever to have moved counts as put in at once, just before what is known.
+        return _before(earlier, t) or self.shared.density * pipe.volume / (3600 * self.horizon.step_hours)
 
     def temperature(self, known: Temperatures, side: Side, node: str, t: int) -> Any:
         """A node's temperature in any period up to the last."""
@@ -97,8 +151,13 @@ class Pipework:
 
     def passage(self, pipe: Pipe, t: int) -> Passage:
         held, leaving = self.water(pipe), self.step_mass(pipe, t)
+        if not leaving:
+            return Passage({}, 1.0, {})
         shares = {k: mass / leaving for k, mass in self._layers(pipe, t, held, held + leaving)}
-        return Passage(shares, self.keep(pipe, sum((t - k) * share for k, share in shares.items())))
+        stops = [k for k in range(min(shares, default=t), t) if not self.flow(pipe, k)]
+        stood = {k: len(stops) - bisect(stops, k) for k in shares}
+        keep = self.keep(pipe, sum((t - k - stood[k]) * share for k, share in shares.items()))
+        return Passage(shares, keep, {k: keep * self.keep(pipe, periods) for k, periods in stood.items()})
 
     def contents(self, pipe: Pipe, t: int) -> dict[int, float]:
         """The water in a pipe after period `t`: kg by the period in which it entered."""
@@ -119,18 +178,6 @@ class Pipework:
             return self.shared.final_stored_heat
         return float(self.stored_heat({}, -1))
 
-    def limits_by_period(self, side: Side, node: str) -> tuple[list[float], list[float]]:
-        """A node's limits, narrowed at the end if the water then under way has to arrive within limits."""
-        periods = self.horizon.periods
-        lower, upper = ([limit] * periods for limit in self.limits(side, node))
-        for pipe in self.pipes if self.shared.next_ambient is not None else ():
-            if self.ends(side, pipe)[0] == node:
-                least, most = self._safe_inlets[side, pipe.name]
-                for k in filter(lambda k: k >= 0, self.contents(pipe, periods - 1)):
-                    upper[k] = max(min(upper[k], most), lower[k])
-                    lower[k] = min(max(lower[k], least), upper[k])
-        return lower, upper
-
     def state_after(self, known: Temperatures) -> dict[str, dict[str, Any]]:
         """The fields with which the next day begins, by table and name."""
         last = self.horizon.periods - 1
@@ -141,39 +188,33 @@ class Pipework:
             }
             for node in self.nodes
         }
-        varying = (pipe for pipe in self.pipes if isinstance(pipe.mass_flow, tuple))
+        varying = (pipe for pipe in self.pipes if not _is_steady(pipe))
         state |= {pipe.entry: {"earlier_flow": [self.flow(pipe, t) for t in recent]} for pipe in varying}
         # The target stays where it was, or a day that ends hot would bind all later ones.
         target = self.final_stored_heat()
+        if target is None:
+            target = self.stored_heat(known, last) + self._heat_of_idle_pipes(known, recent[0])
         state[self.shared.entry] = {
-            "final_stored_heat": self.stored_heat(known, last) if target is None else target,
+            "final_stored_heat": target,
             **{f"initial_{side}": known[side][self.nodes[0]][last] for side in SIDES},
         }
         return state
 
-    @cached_property
-    def _safe_inlets(self) -> dict[tuple[Side, str], tuple[float, float]]:
-        """The inlet temperatures from which a pipe's water keeps every limit on its way through the network."""
-        import networkx as nx
-
-        ambient, found = self.shared.next_ambient or 0.0, {}
-        for side in SIDES:
-            graph: nx.DiGraph[str] = nx.DiGraph([self.ends(side, pipe) for pipe in self.pipes])
-            safe = {node: self.limits(side, node) for node in self.nodes}
-            for node in reversed(list(nx.topological_sort(graph))):
-                for pipe in self.pipes:
-                    inlet, outlet = self.ends(side, pipe)
-                    if outlet == node:
-                        slowest = min(self.step_mass(pipe, t) for t in self.horizon.steps)
-                        keep = max(1e-9, self.keep(pipe, self.water(pipe) / slowest))
-                        least, most = found[side, pipe.name] = ambient + (safe[node][0] - ambient) / keep, safe[node][1]
-                        safe[inlet] = max(safe[inlet][0], least), min(safe[inlet][1], most)
-        return found
+    def _heat_of_idle_pipes(self, known: Temperatures, t: int) -> float:
+        """A pipe without flow on a cyclic day counts as empty. The next finds it filled as in period `t`, MWh."""
+        idle = [pipe for pipe in self.pipes if not self.contents(pipe, -1)]
+        return sum(
+            self.specific_heat / 3600 * self.water(pipe) * self.temperature(known, side, self.ends(side, pipe)[0], t)
+            for pipe in idle
+            for side in SIDES
+        )
 
     def _layers(self, pipe: Pipe, t: int, near: float, far: float) -> Iterator[tuple[int, float]]:
         """The water between two distances from the inlet after period `t`, all in kg, by its period of entry."""
         behind = 0.0
-        while behind < far * (1 - 1e-12):
+        # On a cyclic day without any flow, the water never entered.
+        first = 0 if self.cyclic and not any(self._flows[pipe.name]) else -math.inf
+        while behind < far * (1 - 1e-12) and t >= first:
             ahead = behind + self.step_mass(pipe, t)
             if (mass := min(ahead, far) - max(behind, near)) > 1e-9 * (ahead - behind):
                 yield t, mass
@@ -205,11 +246,25 @@ class Pipework:
             flows = self._flows[pipe.name]
             if self.shared.delay_rule != "fractional" and max(flows) > min(flows):
                 raise CaseError('may vary only with delay_rule = "fractional"', entry=pipe.entry, field="mass_flow")
-            earlier = pipe.earlier_flow if isinstance(pipe.earlier_flow, tuple) else [pipe.earlier_flow or flows[0]]
-            delay = self.shared.density * pipe.volume / (3600 * self.horizon.step_hours * min(*flows, *earlier))
+            if self.shared.delay_rule != "fractional" and pipe in self.stopping():
+                raise CaseError('may be 0 only with delay_rule = "fractional"', entry=pipe.entry, field="mass_flow")
+            stated = [*flows, *_as_tuple(pipe.earlier_flow), *_as_tuple(pipe.later_flow)]
+            slowest = min(filter(None, stated), default=math.inf)
+            delay = self.shared.density * pipe.volume / (3600 * self.horizon.step_hours * slowest)
             if delay > _LONGEST_DELAY:
                 cause = f"its water takes {delay:,.0f} periods to pass, past the limit of {_LONGEST_DELAY:,}"
                 raise CaseError(cause, entry=pipe.entry, field="mass_flow")
+
+
+def _is_steady(pipe: Pipe) -> bool:
+    """Whether its flow is, and always was, one number above 0."""
+    return not isinstance(pipe.mass_flow, tuple) and pipe.mass_flow > 0 and pipe.earlier_flow is None
+
+
+def _as_tuple(values: Values | None) -> tuple[float, ...]:
+    if values is None:
+        return ()
+    return values if isinstance(values, tuple) else (values,)
 
 
 def _before(history: float | tuple[float, ...], t: int) -> float:

@@ -24,8 +24,13 @@ def checked_places(
     places = tuple(dict.fromkeys(listed or ends or of_loads or named[:1] or [SYSTEM]))
 
     def refuse_unknown(entry: Entry, field: str) -> None:
-        if (place := getattr(entry, field)) not in places:
-            raise CaseError(f'there is no {key} "{place}"; {suggest(place, places)}', entry=entry.entry, field=field)
+        if (place := getattr(entry, field)) in places:
+            return
+        cause = f'there is no {key} "{place}"; {suggest(place, places)}'
+        if not listed:
+            # To take it for an island would hide a misspelling.
+            cause += f" (if it stands alone, list it and every other {key} in [[{key}]] tables)"
+        raise CaseError(cause, entry=entry.entry, field=field)
 
     for entry in located:
         if entry.place(carrier) is not None:

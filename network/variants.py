@@ -1,11 +1,13 @@
-"""A case with its heat network changed: other flows, other ends of the day, or no pipes at all."""
+"""The entries of a changed case: other flows of water, other ends of the day, no pipes, or no clock."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from network.entry import Entry, Located
 from network.grid import HeatLink, islands
+from network.horizon import Horizon
 from network.pipes import HeatNetwork, Node, Pipe
+from network.units import Trade
 
 
 def at_flows(entry: Entry, flows: Mapping[str, Any], first_flows: Mapping[str, float]) -> Entry:
@@ -17,6 +19,21 @@ def at_flows(entry: Entry, flows: Mapping[str, Any], first_flows: Mapping[str, f
 
 def cyclic(entry: Entry) -> Entry:
     return entry.replace(initial_supply=None, initial_return=None) if isinstance(entry, HeatNetwork | Node) else entry
+
+
+def handing_over(entry: Entry, ambient: float, later_flows: Mapping[str, Sequence[float]]) -> Entry:
+    if isinstance(entry, HeatNetwork) and entry.next_ambient is None:
+        return entry.replace(next_ambient=ambient)
+    if isinstance(entry, Pipe) and entry.name in later_flows:
+        return entry.replace(later_flow=later_flows[entry.name])
+    return entry
+
+
+def priced(entry: Entry, horizon: Horizon) -> Entry:
+    """A tariff as a series of prices."""
+    if isinstance(entry, Trade) and entry.tariff is not None:
+        return entry.replace(tariff=None, price=entry.prices(horizon))
+    return entry
 
 
 def merged_nodes(nodes: Sequence[str], pipes: Sequence[Pipe]) -> dict[str, str]:

@@ -10,6 +10,7 @@ from agents.networks import Connections, NewBlock
 from network import Case
 from network.entry import Carrier
 from network.pipes import SIDES, Node, Pipe, Side
+from network.temperature_limits import temperature_limits
 
 _TANGENTS = 65
 
@@ -24,8 +25,9 @@ class VariableFlows:
         self.nodes = {node: new_block(Node(name=node).entry) for node in pipework.nodes}
         self.pipes = {pipe: new_block(pipe.entry) for pipe in pipework.pipes}
         self.flow = {pipe: factor(model, b, "mass_flow", *model.ranges[pipe.name]) for pipe, b in self.pipes.items()}
+        limits = temperature_limits(pipework)
         self.temperature = {
-            (side, node): factor(model, block, f"{side}_temperature", *pipework.limits_by_period(side, node))
+            (side, node): factor(model, block, f"{side}_temperature", *limits[side, node])
             for side in SIDES
             for node, block in self.nodes.items()
         }

@@ -15,7 +15,7 @@ from market.results.tables import BySide, column_of, period_index
 from network import Case, CaseError
 from network.grid import HeatLink
 from network.pipes import SIDES
-from network.simulation import run_pipes
+from network.simulation import check_heat, run_pipes
 
 UNCONFIRMED = "NOT CERTIFIED: the pipe simulator finds other temperatures"
 _KELVIN = 1e-3
@@ -59,6 +59,7 @@ def simulate_pipes(source: Case | Outcome, heat: Any = None, *, before: BySide |
     if heat is None and isinstance(source, Outcome):
         for node in added:
             added[node] += (source.shortage.heat[node] - source.surplus.heat[node]).to_numpy()
+    check_heat(pipework, added)
     run = run_pipes(pipework, added, {side: before[side].to_dict("list") for side in SIDES} if before else {})  # type: ignore[misc]
     periods = period_index(case)
     breaches = [
@@ -67,6 +68,7 @@ def simulate_pipes(source: Case | Outcome, heat: Any = None, *, before: BySide |
         for node, values in run.temperatures[side].items()
         for t, value in enumerate(values.tolist())
         if abs(value - (limit := float(np.clip(value, *pipework.limits(side, node))))) > _KELVIN
+        and not pipework.is_stagnant(node, t)
     ]
     return Simulation(
         BySide(*(pd.DataFrame(run.temperatures[side], periods) for side in SIDES)),

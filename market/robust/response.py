@@ -9,7 +9,6 @@ from scipy import sparse
 from market.game.game import Game
 from market.programs.program import Indices, Matrix, joined, placed
 from network import CaseError, Generator, Line, Trade
-from network.grid import islands
 from network.pipes import SIDES
 from network.uncertainty import Policy
 from network.units import Renewable, Store, Unit
@@ -56,13 +55,16 @@ def response(game: Game, errors: WindErrors, answers: Answers) -> Response:
     wind = joined(game.delivered[plant.name]["power"] for plant in errors.plants)
 
     # Flows settle all of an island's balances but one, and that one is left for the units to keep.
-    slack_bus = {bus: island[0] for island in islands(case.places("power"), case.every(Line)) for bus in island}
-    slack = joined(game.balances["power", bus].rows for bus in set(slack_bus.values()))
+    slack_buses = case.synchronous_areas()
+    slack = [game.balances["power", bus].rows[t] for t, of in enumerate(slack_buses) for bus in set(of.values())]
     settling = (np.diff(matrix[:, dependents].indptr) > 0) & ~np.isin(equations, slack)
     causes = matrix[settling][:, np.concatenate([controls, wind])]
     effects = placed(dependents, len(program.cost)) @ _solved(matrix[settling][:, dependents], -causes)
 
-    plant_areas = [slack_bus[case.place_of(plant, "power")] for plant in errors.plants]
+    # Buses that a planned outage parts in any period are in different areas in all.
+    slacks = {bus: tuple(of[bus] for of in slack_buses) for bus in case.places("power")}
+    first_bus = {key: bus for bus, key in reversed(slacks.items())}
+    plant_areas = [first_bus[slacks[case.place_of(plant, "power")]] for plant in errors.plants]
     areas = list(dict.fromkeys(plant_areas))
     membership = sparse.csr_array(np.array([[float(own == area) for own in plant_areas] for area in areas]))
     return Response(

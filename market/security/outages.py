@@ -10,20 +10,22 @@ from market.programs.program import Program, Vector
 from market.programs.solver import Simplex
 from network import Case, CaseError, Line, PowerLink, Security
 from network.grid import islands
+from network.kirchhoff import check_lines_can_fail
 from network.units import Flexible
 
 Outage = Flexible | Line | PowerLink
 
 
 def outages_of(case: Case) -> list[Outage]:
+    check_lines_can_fail(case.every(Line))
     return [entry for entry in case.entries if isinstance(entry, Flexible | Line | PowerLink) and entry.outage_rate]
 
 
-def cut_off(case: Case, outage: Outage | None) -> set[str]:
-    """The buses that an outage parts from the larger share of their grid."""
-    branches = [*case.every(Line), *case.every(PowerLink)]
-    if not isinstance(outage, Line | PowerLink):
+def cut_off(case: Case, outage: Outage | None, t: int) -> set[str]:
+    """The buses that an outage in period `t` parts from the larger share of their grid."""
+    if not isinstance(outage, Line | PowerLink) or not outage.in_service(t):
         return set()
+    branches = [branch for branch in (*case.every(Line), *case.every(PowerLink)) if branch.in_service(t)]
     parts = islands(case.places("power"), [branch for branch in branches if branch is not outage])
     first, second = (next(part for part in parts if end in part) for end in outage.ends)
     return set() if first is second else set(first if len(first) < len(second) else second)

@@ -110,8 +110,8 @@ def recourse(
         ],
         format="csr",
     )
-    beyond = cut_off(case, outage)
-    bound = np.repeat([firm and case.place_of(p, "power") not in beyond for p in first.plants], case.horizon.periods)
+    beyond = [cut_off(case, outage, t) for t in case.horizon.steps]
+    bound = np.array([firm and case.place_of(p, "power") not in buses for p in first.plants for buses in beyond])
     zeros, free = np.zeros(len(held)), np.full(len(held), -np.inf)
     row_lower = np.concatenate([program.row_lower[rows], zeros, free, free, np.where(bound, 0, -np.inf)])
     row_upper = np.concatenate([program.row_upper[rows], np.zeros(3 * len(held) + len(bound))])

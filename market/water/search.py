@@ -51,6 +51,7 @@ def given_flows(case: Case) -> Flows:
 def stated_ranges(case: Case) -> dict[str, Box]:
     """What the case allows each pipe. One without limits keeps its flow."""
     pipework, flows = _pipework(case), given_flows(case)
+    pipework.check_flows_can_vary()
     coldest = min(pipework.limits(side, node)[0] for side in SIDES for node in pipework.nodes)
     if coldest < max(pipework.ambient):
         cause = "must be below every temperature limit for flows to vary, or water would gain heat on its way"

@@ -52,9 +52,9 @@ class Chain:
     def next(self) -> list[Clearing]:
         """The next day's clearing, if there is a next day."""
         while (day := len(self.records)) < len(self.spans):
-            today = self.whole.window(*self.spans[day])
+            first, periods = self.spans[day]
             try:
-                today = _handing_over(today, self.whole).with_state(self.state)
+                today = self.whole.window(first, periods, self.state).handing_over(self.whole, first + periods)
             except CaseError as error:
                 self.records.append(failure(f"the day cannot begin from the last state: {error}"))
                 continue
@@ -87,10 +87,3 @@ class Chain:
             for carrier, place in places
         ]
         return PriceHistory(stance, past) if days else None
-
-
-def _handing_over(today: Case, whole: Case) -> Case:
-    """A day that leaves no water in the pipes which would arrive too cold on the next."""
-    if today.pipework is None or whole.pipework is None or today.pipework.shared.next_ambient is not None:
-        return today
-    return today.replace_entry(today.pipework.shared, next_ambient=min(whole.pipework.ambient))

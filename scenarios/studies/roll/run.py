@@ -53,7 +53,7 @@ def roll(
     whole = load_days(case, days, start)
     units = chosen_units(whole, self_schedule, case)
     spans = day_spans(whole.horizon)
-    whole.window(*max(spans, key=lambda span: span[1])).check_clearable()
+    whole.window(0, max(periods for _, periods in spans)).check_clearable()
     settings: Data = {"method": method, "commitment": commitment, "time_limit": time_limit, "forecast": forecast}
     settings["self_schedulers"] = list(units)
     offers = None

@@ -124,6 +124,11 @@ def test_sweeps_and_rolls_keep_the_differences_between_buses(with_pump):
         (lambda: {"units": [plant("x", 1)]}, 'generator "Gx": bus: there is no bus "x"'),
         (lambda: {"units": [plant("a", 1).replace(bus=None)]}, 'generator "Ga": bus: is missing'),
         (lambda: {"network": [line("a", "c", reactance=0)]}, 'line "ac": reactance: must not be 0'),
+        (lambda: {"network": [line("a", "b")]}, r'no bus "c".*list it and every other bus in \[\[bus\]\] tables'),
+        (
+            lambda: {"network": [line("a", "c", availability=0.5)]},
+            "availability: is a share of limit",
+        ),
         (lambda: {"network": [line("a", "a")]}, 'to_bus: is "a", the same as from_bus'),
         (lambda: {"network": [*TRIANGLE.network, line("a", "x")]}, 'line "ax": to_bus: nothing else names the bus "x"'),
         (lambda: {"network": [*TRIANGLE.network, line("a", "b")]}, "duplicate name"),
