@@ -1,8 +1,11 @@
 """The periods that a case covers."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import timezone as fixed_zone
+from functools import lru_cache
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -11,15 +14,29 @@ from pydantic import PlainValidator
 from network.errors import CaseError, suggest
 from network.schema import Values
 
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]) ?(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE | re.ASCII)
+_ZONE_FORMS = 'use a name such as "Europe/Copenhagen", or an offset of up to 14 hours such as "UTC+1" or "+05:30"'
+
+
+@lru_cache(maxsize=64)
+def zone_named(name: str) -> tzinfo:
+    """The zone with an IANA name, or at a fixed offset such as UTC+1 or -05:00. Raises `ValueError` for any other."""
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        found = _OFFSET.fullmatch(name.strip().replace("\u2212", "-"))
+    if found and (ahead := timedelta(hours=int(found[2]), minutes=int(found[3] or 0))) <= timedelta(hours=14):
+        return fixed_zone(ahead if found[1] == "+" else -ahead)
+    hint = suggest(name, sorted(available_timezones()))
+    # The nearest name to an offset is UTC, or an Etc/GMT zone whose sign runs the other way.
+    if not hint.endswith("?") or re.search(r"\d", name):
+        hint = _ZONE_FORMS
+    raise ValueError(f'"{name}" is not a known time zone; {hint}')
+
 
 def _timezone(value: Any) -> str:
-    try:
-        ZoneInfo(value)
-    except (KeyError, ValueError, OSError, TypeError):
-        hint = suggest(str(value), sorted(available_timezones()))
-        hint = hint if hint.endswith("?") else 'use a name such as "Europe/Copenhagen"'
-        raise ValueError(f'"{value}" is not a known time zone; {hint}') from None
-    return str(value)
+    """An IANA name, or one spelling for each offset: UTC+01:00."""
+    return str(zone_named(str(value)))
 
 
 def _moment(value: Any) -> datetime:
@@ -38,7 +55,7 @@ Timezone = Annotated[str, PlainValidator(_timezone)]
 Moment = Annotated[datetime, PlainValidator(_moment)]
 
 
-def instants(moment: datetime, zone: ZoneInfo) -> list[datetime]:
+def instants(moment: datetime, zone: tzinfo) -> list[datetime]:
     """The UTC times that a clock reading can mean: none in the spring gap, two in the autumn hour."""
     if moment.tzinfo is not None:
         return [moment.astimezone(UTC)]
@@ -47,7 +64,7 @@ def instants(moment: datetime, zone: ZoneInfo) -> list[datetime]:
 
 
 def start_in_utc(start: datetime, timezone: str) -> datetime:
-    meanings = instants(start, ZoneInfo(timezone))
+    meanings = instants(start, zone_named(timezone))
     if len(meanings) != 1:
         fault = "occurs twice" if meanings else "does not exist"
         raise CaseError(
@@ -82,7 +99,7 @@ class Horizon:
     def time(self, period: int) -> datetime:
         """The local time at which a period begins. It may lie outside the horizon."""
         assert self.start is not None
-        return (self.start + period * step_length(self.step_hours)).astimezone(ZoneInfo(self.timezone))
+        return (self.start + period * step_length(self.step_hours)).astimezone(zone_named(self.timezone))
 
     def part(self, first: int, periods: int) -> "Horizon":
         return replace(self, periods=periods, start=self.start and self.time(first).astimezone(UTC))

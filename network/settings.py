@@ -30,7 +30,9 @@ class Settings(Record):
         about("When the first period begins, in `timezone`.", absent="where the series files begin"),
     ] = None
     periods: Annotated[Count | None, about("Number of periods.", absent="the series' length, else 1")] = None
-    timezone: Annotated[Timezone, about("The clock of `start` and of results, as an IANA name.")] = "UTC"
+    timezone: Annotated[
+        Timezone, about('The clock of `start` and of results, as an IANA name or a fixed offset such as `"UTC+1"`.')
+    ] = "UTC"
 
     def _check(self) -> None:
         if self.step_hours > 8784:

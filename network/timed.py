@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 from network.errors import CaseError
-from network.horizon import instants
+from network.horizon import instants, zone_named
 from network.schema import Timed
 from network.window import Window, in_numpy
 
@@ -31,7 +30,7 @@ def cut(series: Timed, window: Window) -> tuple[datetime, list[float]]:
 
 
 def _in_utc(times: Sequence[datetime], timezone: str) -> list[datetime]:
-    zone, found = ZoneInfo(timezone), []
+    zone, found = zone_named(timezone), []
     for time in times:
         if len(meanings := instants(time, zone)) != 1:
             fault = "occurs twice" if meanings else "does not exist"

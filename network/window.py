@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
-from zoneinfo import ZoneInfo
 
 from network.errors import CaseError
+from network.horizon import zone_named
 from network.limits import MAX_PERIODS
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Window:
     timezone: str
 
     def show(self, time: datetime) -> str:
-        return f"{time.astimezone(ZoneInfo(self.timezone)):%Y-%m-%d %H:%M %Z}"
+        return f"{time.astimezone(zone_named(self.timezone)):%Y-%m-%d %H:%M %Z}"
 
     def within(self, first: datetime, last: datetime) -> tuple[datetime, int]:
         """The start and the number of periods, for a file that covers `first` to `last`."""

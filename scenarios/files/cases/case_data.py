@@ -6,14 +6,13 @@ from contextvars import ContextVar
 from datetime import datetime
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from network import Case, CaseError, WindError
 from network.case import GROUPS
 from network.entry import TABLES, Entry
 from network.errors import suggest
 from network.grid import NetworkEntry
-from network.horizon import part_of, start_in_utc, step_length
+from network.horizon import part_of, start_in_utc, step_length, zone_named
 from network.limits import check_entry_count
 from network.schema import Record, tidy_name
 from network.settings import Settings
@@ -85,7 +84,7 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
             raise error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}") from None
     top = files.read_into(Settings, top)
     if "start" not in top and files.start is not None:
-        top["start"] = files.start.astimezone(ZoneInfo(files.window.timezone))
+        top["start"] = files.start.astimezone(zone_named(files.window.timezone))
     groups: Data = {group: [entry for entry in entries if isinstance(entry, kind)] for group, kind in GROUPS.items()}
     case = Case(**top, **groups)
     # A file of samples is cut into days of the case's periods, so it waits for those.

@@ -1,13 +1,12 @@
 """What was read from a case, without solving it."""
 
 import os
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from network import Case, CaseError
-from network.horizon import step_length
+from network.horizon import step_length, zone_named
 from scenarios.files.cases.case_data import recording_sources
 from scenarios.files.cases.case_file import Source, load_case
 from scenarios.files.series.series_file import Reading
@@ -45,7 +44,7 @@ def inspect_case(case: Case | Source) -> tuple[Case, pd.DataFrame]:
     """The case, and the table of `check_case`."""
     with recording_sources() as sources:
         loaded = clearable(case)
-    horizon, zone = loaded.horizon, ZoneInfo(loaded.timezone)
+    horizon, zone = loaded.horizon, zone_named(loaded.timezone)
     start = end = None
     if horizon.start:
         start = horizon.start.astimezone(zone).isoformat()

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
-from network.horizon import instants
+from network.horizon import instants, zone_named
 from network.window import in_numpy
 from scenarios.files.series.patterns import Mask
 
@@ -54,7 +53,7 @@ def in_utc(readings: Readings, timezone: str) -> Times:
     local = np.isnat(offsets) & ~np.isnat(shown)
     offsets[local] = _steady_offsets(shown[local], timezone)
     times = shown - offsets
-    zone, repeated = ZoneInfo(timezone), {}
+    zone, repeated = zone_named(timezone), {}
     for row in np.flatnonzero(local & np.isnat(offsets)).tolist():
         meanings = [in_numpy(meaning) for meaning in instants(shown[row].item(), zone)]
         if len(meanings) == 1:
@@ -82,7 +81,7 @@ def _settle(times: Times, repeated: dict[int, list[np.datetime64]]) -> None:
 def _steady_offsets(shown: Times, timezone: str) -> Lengths:
     """Each reading's offset from UTC, if that is the same all through its day."""
     days, which = np.unique(dates_of(shown), return_inverse=True)
-    zone, offsets = ZoneInfo(timezone), []
+    zone, offsets = zone_named(timezone), []
     for day in days.tolist():
         # The two folds differ in an hour that is skipped or repeated, which may begin or end at midnight.
         first = zone.utcoffset(datetime(day.year, day.month, day.day))

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from network import CaseError
-from network.horizon import instants
+from network.horizon import instants, zone_named
 from scenarios.files.series.clocks import NO_LENGTH, NO_TIME, Readings, Times, changing_days, in_utc
 from scenarios.files.series.columns import Table
 from scenarios.files.series.patterns import Integers, Mask, Patterns
@@ -120,7 +119,7 @@ def _first(numbers: Integers, line: int, per_day: int, name: str) -> int:
 
 def _day(day: datetime, periods: list[_Period], first: int, step: timedelta, timezone: str) -> list[datetime | None]:
     """Numbers follow the clock (1, 2, 4 or 1, 2, 3, 3) or count the time since midnight (1-23 or 1-25)."""
-    zone = ZoneInfo(timezone)
+    zone = zone_named(timezone)
     midnight, following = ((day + later).replace(tzinfo=zone).astimezone(UTC) for later in (timedelta(), _DAY))
     length = following - midnight
     offsets = [(period.number - first) * step for period in periods]

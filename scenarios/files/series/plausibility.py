@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from network import CaseError
-from network.horizon import instants
+from network.horizon import instants, zone_named
 from scenarios.files.series.clocks import MINUTE, Times, as_datetime, dates_of
 from scenarios.files.series.columns import Table
 from scenarios.files.series.patterns import Places
@@ -74,7 +73,7 @@ def about_clock(table: Table, columns: Sequence[int], starts: Times, values: int
 
 
 def _offset(when: datetime, zone: str) -> timedelta | None:
-    return when.astimezone(ZoneInfo(zone)).utcoffset()
+    return when.astimezone(zone_named(zone)).utcoffset()
 
 
 def _clock_change(table: Table, starts: Times, values: int) -> str | None:
@@ -90,7 +89,7 @@ def _clock_change(table: Table, starts: Times, values: int) -> str | None:
         odd, meanings = (before, 2) if after == before else (before + HOUR, 0)
         if after - before in (timedelta(), 2 * HOUR):
             wall = odd.replace(tzinfo=None)
-            if any(len(instants(wall, ZoneInfo(zone))) == meanings for zone in _SUMMER_ZONES):
+            if any(len(instants(wall, zone_named(zone))) == meanings for zone in _SUMMER_ZONES):
                 return f"line {table.lines[row]} {'repeats' if meanings else 'skips'} {wall:%Y-%m-%d %H:%M}"
     return None
 

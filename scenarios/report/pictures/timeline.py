@@ -1,7 +1,6 @@
 """The time axis of pictures that run over periods."""
 
 from math import ceil
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +8,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from numpy.typing import ArrayLike
 
 from market.programs.program import Vector
-from network.horizon import Horizon, step_length
+from network.horizon import Horizon, step_length, zone_named
 from scenarios.report.pictures.style import counting
 
 MOST_STEPS = 750
@@ -56,7 +55,7 @@ class Timeline:
 
 
 def dates(axes: Axes, timezone: str, ticks: int = 9) -> None:
-    zone = ZoneInfo(timezone)
+    zone = zone_named(timezone)
     locator = AutoDateLocator(zone, minticks=2, maxticks=ticks)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, zone))  # type: ignore[no-untyped-call]
