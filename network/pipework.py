@@ -92,7 +92,8 @@ class Pipework:
     def check_flows_can_vary(self) -> None:
         """Raise if water stops anywhere. The models of variable flows divide by the flow."""
         cause = 'the study reserve and the heat model "variable-flow" need water that never stops'
-        for pipe in self.stopping():
+        if stopping := self.stopping():
+            pipe = stopping[0]
             key = "mass_flow" if 0 in self._flows[pipe.name] else "earlier_flow"
             raise CaseError(f"is 0 in some periods, but {cause}", entry=pipe.entry, field=key)
         for node in self.nodes:

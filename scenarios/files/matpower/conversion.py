@@ -19,7 +19,7 @@ from scenarios.files.cases.new_case import write_case
 from scenarios.files.matpower import generators
 from scenarios.files.matpower.columns import COLUMNS
 from scenarios.files.matpower.m_file import Matrix, Row, tables
-from scenarios.files.text import read_text
+from scenarios.files.text import decode, read_bytes
 
 Kind = TypeVar("Kind", bound=Record)
 _WIDTHS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4}
@@ -50,8 +50,7 @@ def import_matpower(file: Source, out: Source | None = None) -> Case:
     try:
         if path.suffix.lower() == ".mat":
             raise CaseError("is a binary MAT file; write it as text with MATPOWER's savecase('name.m', mpc)")
-        text = read_text(path, MAX_CASE_BYTES)[0]
-        case, left_out = _convert(path.stem, text)
+        case, left_out = _convert(path.stem, _text(path))
     except CaseError as error:
         raise error.within(file=os.fspath(file)) from None
     warnings.warn(f"left out: {'; '.join(left_out)}", MarketWarning, stacklevel=2)
@@ -60,6 +59,15 @@ def import_matpower(file: Source, out: Source | None = None) -> Case:
         head = [f"# Imported from the MATPOWER case {source}, whose credit and licence apply.", "# Left out:"]
         write_case(out, [*head, *(f"# - {item}" for item in left_out)], case_to_data(case), explained=False)
     return case
+
+
+def _text(path: Path) -> str:
+    data = read_bytes(path, MAX_CASE_BYTES)
+    try:
+        return decode(data)[0]
+    except CaseError:
+        # MATLAB saves in the system's code page. Only comments and texts hold such letters, and neither is used.
+        return decode(re.sub(rb"[\x80-\xff]", b"?", data))[0]
 
 
 def _convert(name: str, text: str) -> tuple[Case, list[str]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from network import CaseError, Generator, PowerLoad, Trade, Unit
 from network.limits import MAX_MAGNITUDE
@@ -85,7 +86,9 @@ def within_finite_limits(sources: Sequence[Source], demands: Sequence[float]) ->
     """Each infinite limit becomes one that lies beyond all that the rest of the system can take or give."""
     giving = [source for source in sources if source.most > MAX_MAGNITUDE]
     taking = [source for source in sources if source.least < -MAX_MAGNITUDE]
-    for first, second in ((first, second) for first in giving for second in taking if first is not second):
+    for first, second in product(giving, taking):
+        if first is second:
+            continue
         raise CaseError(
             f"line {first.lines[0]} has an infinite Pmax and line {second.lines[0]} an infinite Pmin, "
             "so no limit on their trade is known; give one of them a number"
@@ -96,7 +99,7 @@ def within_finite_limits(sources: Sequence[Source], demands: Sequence[float]) ->
     output += sum(source.most for source in sources if 0 < source.most <= MAX_MAGNITUDE)
 
     def limited(source: Source) -> Source:
-        if source in giving:
+        if source.most > MAX_MAGNITUDE:
             source = replace(source, most=max(source.least, _beyond(intake)))
         if source.least < -MAX_MAGNITUDE:
             source = replace(source, least=min(source.most, -_beyond(output)))

@@ -1,5 +1,6 @@
 """The words and signs of a MATLAB or Octave file."""
 
+import json
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -56,12 +57,12 @@ class Tokens:
     def unexpected(self, wanted: str) -> CaseError:
         if self.next.text == END_OF_FILE:
             return CaseError(f"ends where {wanted} belongs; the file is cut short")
-        found = "its end" if self.next.text == NEWLINE else f'"{self.next.text[:40]}"'
+        found = "its end" if self.next.text == NEWLINE else json.dumps(self.next.text[:40], ensure_ascii=False)
         return self.refusal(self.next.line, f"has {found} where {wanted} belongs")
 
     def refusal(self, line: int, cause: str) -> CaseError:
         """An error that names a line and quotes it."""
-        source = " ".join(self._lines[line - 1].split())
+        source = "".join(filter(str.isprintable, " ".join(self._lines[line - 1].split())))
         shown = source if len(source) <= 60 else f"{source[:57]}..."
         return CaseError(f"line {line} ({shown}) {cause}")
 

@@ -145,6 +145,12 @@ def test_studies_at_given_flows_take_stops_and_the_others_refuse_them(shared):
         reserve(branched([50, 0, 0, 50], [50] * 4).replace(units=case.units))
 
 
+def test_an_offer_at_variable_flows_refuses_a_stop():
+    case = changed(branched([50, 50], [50, 0]), n.Pipe, mass_flow_max=200)
+    with pytest.raises(n.CaseError, match='pipe "bj": mass_flow: is 0 in some periods'):
+        offer(case, [[10, 50], [20, 40]], network="variable-flow")
+
+
 def test_a_rule_that_rounds_delays_refuses_a_stop():
     with pytest.raises(n.CaseError, match='mass_flow: may be 0 only with delay_rule = "fractional"'):
         one_pipe(0, BEGUN.replace(delay_rule="ceil"))

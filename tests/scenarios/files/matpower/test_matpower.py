@@ -66,6 +66,7 @@ def test_the_command_writes_a_case_and_says_what_it_leaves_out(heatwatt, tmp_pat
         (GRID.replace("0.9;", "0.9").replace(" 0 ", ", 0, "), "utf-8-sig"),
         (GRID.replace(" 500 15000", " ... more\n 5e2 1.5E4"), "utf-8"),
         (GRID.replace("[\n", "[").replace(";\n]", "]") + "%{\nmpc.gen = [];\n%}\n% Søren", "cp1252"),
+        (GRID.replace("synthetic", "三角形、合成データ").replace("North", "北表"), "cp932"),
         (GRID.replace("mpc", "grid").replace("'North'", "'50% [N]; it''s }'") + "end\n", "utf-8"),
         (GRID.replace("function mpc = triangle", "mpc = struct();").replace("10 7 0 0", "10 7"), "utf-8"),
         (
@@ -241,6 +242,12 @@ def test_costs_and_limits_of_generators(tmp_path, demand, gens, cost, price):
     assert outcome.certified
     assert outcome.cost == pytest.approx(cost)
     assert outcome.prices.power["2"].item() == pytest.approx(price, abs=1e-3)
+
+
+def test_two_generators_that_could_trade_without_end_are_refused(tmp_path):
+    (tmp_path / "grid.m").write_text(two_buses(gens=[("Inf", 0, "2 0 0 2 20 0"), (0, "-Inf", "2 0 0 2 30 0")]))
+    with pytest.raises(CaseError, match="line 3 has an infinite Pmax and line 3 an infinite Pmin"):
+        import_matpower(tmp_path / "grid.m")
 
 
 def test_what_would_change_the_dispatch_is_listed(tmp_path):
