@@ -53,6 +53,7 @@ class Cut:
         self.steps: list[timedelta] = lengths[np.sort(np.unique(lengths, return_index=True)[1])].tolist()
         self.means = self._means(inside, lengths, periods)
         self.notes += self._repairs()
+        self.notes += values.about_codes(self._order[self._bounds[inside[0]] : self._bounds[inside[-1] + 1]])
 
     def _place(self, last_length: np.timedelta64, usual: np.timedelta64) -> tuple[int, Places, np.timedelta64 | None]:
         """Set the start and end. Returns the periods, the times inside, and their step if they are evenly spaced."""

@@ -176,7 +176,17 @@ def _labels(block: list[Row], width: int) -> list[list[str]]:
             # A CSV file holds a merged cell only in its first column.
             under = any(lower.cells[at : at + 1] not in ([], [""]) for lower in block[depth + 1 :])
             label = cell or (group if under else "")
-            group = label if at else ""
+            group = label if at or _opens_a_block(block, depth) else ""
             if label and label not in labels[at][-1:]:
                 labels[at].append(label)
     return labels
+
+
+def _opens_a_block(block: list[Row], depth: int) -> bool:
+    """Whether a row's first cell is a group's name, as those after it are, and not the name of the times."""
+    others = [at for at, cell in enumerate(block[depth].cells) if cell and at]
+    for lower in block[depth + 1 :]:
+        cells = padded(lower.cells, len(block[depth].cells))
+        if cells[0] and any(cells[at] == cells[0] or not cells[at - 1] for at in others):
+            return True
+    return False

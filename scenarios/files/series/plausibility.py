@@ -2,40 +2,30 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
 
 from network import CaseError
 from network.horizon import instants, zone_named
+from scenarios.files.series.clock_names import without_places, zone_in_header
 from scenarios.files.series.clocks import MINUTE, Times, as_datetime, dates_of
 from scenarios.files.series.columns import Table
 from scenarios.files.series.patterns import Places
-from scenarios.files.series.rows import date_columns
+from scenarios.files.series.rows import date_columns, is_end, is_issue_time, is_not_start
 from scenarios.files.series.steps import HOUR, show_step
-from scenarios.files.series.timestamps import interval, without_places, zone_in_header
+from scenarios.files.series.timestamps import interval
 from scenarios.files.series.values import holds_number
 
-_END = re.compile(r"(?<![A-Za-z])(?i:end|ende|ending|bis|to|til|slut|stop)(?![a-z])|(?<=[a-z])(?:End|To)(?![a-z])")
-_START = re.compile(r"start|begin|from|von|fra\b", re.IGNORECASE)
-_ISSUED = re.compile(r"publish|creat|updat|issue|modif|export", re.IGNORECASE)
 _ENERGY = re.compile(r"(?:^|[\[(])([kMG]Wh)(?:$|[\])])")
 # One zone for each time of night at which clocks commonly change.
 _SUMMER_ZONES = ("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York")
 
 
-def is_end(header: str) -> bool:
-    return bool(_END.search(header)) and not _START.search(header)
-
-
-def is_not_start(header: str) -> bool:
-    return is_end(header) or bool(_ISSUED.search(header))
-
-
 def about_time_column(table: Table, at: int) -> list[str]:
     better = [c for c in date_columns(table) if not is_not_start(table.name(c))]
-    if not _ISSUED.search(table.name(at)) or not better:
+    if not is_issue_time(table.name(at)) or not better:
         return []
     return [f'takes its times from column "{table.name(at)}", not "{table.name(better[0])}"; set time_column']
 
@@ -58,22 +48,25 @@ def about_marks(table: Table, header: str, first: str, shown: Times) -> list[str
 def about_clock(table: Table, columns: Sequence[int], starts: Times, values: int, zone: str) -> list[str]:
     """For times that were read on the case's clock, since nothing in their header names another."""
     cure = f"but its times were read as {zone}; set timezone to the file's own clock"
-    existing = starts[~np.isnat(starts)]
-    ends = [as_datetime(existing[place]) for place in (0, len(existing) // 2, -1)]
     for text in (*map(table.name, columns), *(" ".join(dict.fromkeys(row.cells)) for row in table.titles)):
         try:
             named = zone_in_header(without_places(text))
         except CaseError:
             continue
-        if named and any(_offset(when, named) != _offset(when, zone) for when in ends):
+        if named and clocks_differ(starts, named, zone):
             return [f'names a clock in "{text[:80]}", {cure}']
     if zone == "UTC" and (sign := _clock_change(table, starts, values)):
         return [f"{sign}, as a local clock does, {cure}"]
     return []
 
 
-def _offset(when: datetime, zone: str) -> timedelta | None:
-    return when.astimezone(zone_named(zone)).utcoffset()
+def clocks_differ(starts: Times, one: str, other: str) -> bool:
+    """Whether two clocks show different times at the beginning, in the middle or at the end of a file."""
+    existing = starts[~np.isnat(starts)]
+    times = [as_datetime(existing[place]) for place in (0, len(existing) // 2, -1)]
+    return any(
+        time.astimezone(zone_named(one)).utcoffset() != time.astimezone(zone_named(other)).utcoffset() for time in times
+    )
 
 
 def _clock_change(table: Table, starts: Times, values: int) -> str | None:

@@ -6,8 +6,9 @@ import numpy as np
 
 from network import CaseError
 from scenarios.files.series.columns import Table, once_per_table
+from scenarios.files.series.date_parts import with_dates_from_parts
 from scenarios.files.series.numerals import is_number
-from scenarios.files.series.numeric_dates import with_dates_written_out
+from scenarios.files.series.numeric_dates import is_numeric_date, run_like_times, with_dates_written_out
 from scenarios.files.series.patterns import Mask, Patterns
 from scenarios.files.series.timestamps import is_timestamp
 from scenarios.files.series.values import holds_number
@@ -18,6 +19,21 @@ _CLOCK = re.compile(
 _SUMMARY = re.compile(r"(grand )?total|sum|summe|gesamt|i alt|mean|average|mittelwert|min|max", re.IGNORECASE)
 _TIME = re.compile("time|date|utc", re.IGNORECASE)
 _TIME_ABROAD = re.compile(r"datum|dato|zeit|\btid|aika|päivä|fecha|\b(day|tag|dag)\b", re.IGNORECASE)
+_END = re.compile(r"(?<![A-Za-z])(?i:end|ende|ending|bis|to|til|slut|stop)(?![a-z])|(?<=[a-z])(?:End|To)(?![a-z])")
+_START = re.compile(r"start|begin|from|von|fra\b", re.IGNORECASE)
+_ISSUED = re.compile(r"publish|creat|updat|issue|modif|export", re.IGNORECASE)
+
+
+def is_end(header: str) -> bool:
+    return bool(_END.search(header)) and not _START.search(header)
+
+
+def is_issue_time(header: str) -> bool:
+    return bool(_ISSUED.search(header))
+
+
+def is_not_start(header: str) -> bool:
+    return is_end(header) or is_issue_time(header)
 
 
 def is_clock(cell: str) -> bool:
@@ -30,19 +46,36 @@ def date_columns(table: Table) -> list[int]:
     return [at for at in range(len(table.header)) if any(is_timestamp(row.cells[at]) for row in top)]
 
 
+@once_per_table
+def time_columns(table: Table) -> list[int]:
+    """The columns of dates, also those that are written as numbers."""
+    dated, found = date_columns(table), []
+    for at, header in enumerate(table.header):
+        cells = [row.cells[at] for row in table.top]
+        numeric = is_numeric_date(next((cell for cell in cells if cell[:1].isdigit()), ""))
+        # "Tag" may as well head a label, which stays the same.
+        named = _TIME.search(header) or (_TIME_ABROAD.search(header) and (table.sheet or len(set(cells)) > 1))
+        if at in dated or (numeric and (named or run_like_times(cells))):
+            found.append(at)
+    return found
+
+
 def with_time_column(table: Table, values: int, name: str | None) -> tuple[Table, int | None]:
     """The column of dates, and the table with them as text even if the file has numbers there."""
     dated = date_columns(table)
     if name:
         at = table.column(name)
-        return (table if at in dated else with_dates_written_out(table, at) or table), at
+        if at in dated:
+            return table, at
+        if (joined := with_dates_from_parts(table)) and joined[1] == at:
+            return joined
+        return with_dates_written_out(table, at) or table, at
     if dated:
         return table, dated[0]
-    for at, header in enumerate(table.header):
-        named = _TIME.search(header) or (table.sheet and _TIME_ABROAD.search(header))
-        if named and at != values and (written := with_dates_written_out(table, at)):
+    for at in time_columns(table):
+        if at != values and (written := with_dates_written_out(table, at)):
             return written, at
-    return table, None
+    return with_dates_from_parts(table) or (table, None)
 
 
 def rows_in_order(table: Table, values: int, unbroken: bool) -> range:
@@ -52,7 +85,8 @@ def rows_in_order(table: Table, values: int, unbroken: bool) -> range:
     for at in others:
         name, cell = table.header[at], first.cells[at]
         unread = re.search(r"\d\D+\d", cell) and not is_number(cell)
-        if unread or (_TIME.search(name) and cell not in ("0", "1")):
+        garbled = at in time_columns(table) and re.fullmatch(r"\d{8,}", cell)
+        if unread or garbled or (_TIME.search(name) and cell not in ("0", "1")):
             raise CaseError(
                 f'has no column of dates and times such as 2017-01-19 00:00; column "{name}" begins "{cell}". '
                 "Write full dates there, or delete it to take the rows in order"

@@ -9,6 +9,7 @@ import numpy as np
 from network import CaseError, MarketWarning
 from network.errors import suggest
 from network.window import Window
+from scenarios.files.series.blocks import own_block
 from scenarios.files.series.columns import Table, once_per_table
 from scenarios.files.series.cutting import Cut
 from scenarios.files.series.folder import Folder
@@ -59,30 +60,38 @@ class SeriesFile(SeriesKeys):
         return reading
 
     def _reading(self, table: Table, window: Window) -> tuple[Reading, list[str]]:
-        table = with_dates_from_headings(table)
-        for header, wanted in (self.where or {}).items():
-            table = _filtered(table, header, str(wanted))
-        column = table.column(self.column)
+        table, column = self._own_cells(with_dates_from_headings(table))
         if self.last_column:
             table, column = from_days_in_rows(table, column, table.column(self.last_column))
         name = table.header[column] if self.last_column else self.column
-        values = Values(table, column, name, self.decimal, self.scale)
+        values = Values(table, column, name, self)
         found = Reading(self.file, table.sheet, table.name(column), [])
         table, at = with_time_column(table, column, self.time_column)
         if at is None:
-            return replace(found, values=self._undated(table, values)), []
+            rows = self._undated(table, column)
+            return replace(found, values=values.read_all(rows)), values.about_codes(np.array(rows))
         timeline = read_timeline(table, at, column, self, window.timezone)
         cut = Cut(timeline, values, window, self)
         suspicions = about_values(table, column, cut.steps, scaled="scale" in self.model_fields_set)
         found = replace(found, values=cut.means, start=cut.start, steps=tuple(cut.steps), timezone=timeline.timezone)
         return found, [*timeline.warnings, *cut.notes, *suspicions]
 
-    def _undated(self, table: Table, values: Values) -> list[float]:
-        rows = rows_in_order(table, values.at, unbroken=not self.where)
+    def _own_cells(self, whole: Table) -> tuple[Table, int]:
+        """The rows and columns that belong to this series, and where its values stand."""
+        table, column = own_block(whole, whole.column(self.column))
+        named = filter(None, [self.time_column, self.hour_column, self.last_column, *(self.where or {})])
+        if not all(map(table.places, named)):
+            table, column = whole, whole.column(self.column)
+        for header, wanted in (self.where or {}).items():
+            table = _filtered(table, header, str(wanted))
+        return table, column
+
+    def _undated(self, table: Table, column: int) -> range:
+        rows = rows_in_order(table, column, unbroken=not self.where)
         for key in ("gaps", "doubled", "time_marks", "hour_column", "first_hour", "period_minutes"):
             if getattr(self, key) is not None:
                 raise CaseError(f"has no column of dates, which {key} needs")
-        return values.read_all(rows)
+        return rows
 
 
 @once_per_table

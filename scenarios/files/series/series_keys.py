@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from network import CaseError
 from network.horizon import Timezone
 from network.schema import Count, Flag, Number, Record, Text, about
+from scenarios.files.series.missing_codes import MissingKey
 
 Gaps = Literal["interpolate", "hold"]
 Doubled = Literal["first", "last", "mean"]
@@ -33,6 +34,7 @@ class SeriesKeys(Record):
     gaps: Annotated[
         Gaps | None, about('Fills missing rows and values: `"interpolate"` or `"hold"`.', absent="an error")
     ] = None
+    missing: MissingKey = None
     doubled: Annotated[
         Doubled | None,
         about('Which of the rows with one time counts: `"first"`, `"last"` or `"mean"`.', absent="an error"),

@@ -8,22 +8,21 @@ import numpy as np
 
 from network import CaseError
 from scenarios.files.series import plausibility
+from scenarios.files.series.blocks import about_nearer_times
+from scenarios.files.series.clock_names import is_zone
 from scenarios.files.series.clocks import DAY, Lengths, Readings, Times, dates_of, in_utc
 from scenarios.files.series.columns import Table, once_per_table, part
+from scenarios.files.series.file_clock import file_clock
 from scenarios.files.series.hour_numbers import number_column, numbered_times
 from scenarios.files.series.intervals import starts_from_ends, stated_lengths
 from scenarios.files.series.patterns import Patterns, Places
-from scenarios.files.series.rows import date_columns, dated_rows, is_clock
+from scenarios.files.series.rows import date_columns, dated_rows, is_clock, is_not_start
 from scenarios.files.series.series_keys import SeriesKeys
-from scenarios.files.series.table import same
 from scenarios.files.series.timestamps import (
     Cells,
     interval,
-    is_zone,
     read_clocks,
     with_plain_intervals,
-    without_places,
-    zone_in_header,
 )
 from scenarios.files.series.values import holds_number
 
@@ -72,12 +71,12 @@ def read_timeline(whole: Table, at: int, values: int, keys: SeriesKeys, timezone
     zones = next((c for c in others if c > at and not keys.timezone and is_zone(first[c])), None)
     columns = _TimeColumns(at, clock, number, zones)
     named = [at] if columns.beside is None else [at, columns.beside]
-    # Only these tables are known to have all their header rows about the same columns.
-    stacked = table.sheet or not any(same(cell, keys.column) for cell in table.header)
-    header = " ".join(without_places(table.name(c)) if stacked else table.header[c] for c in named)
-    declared = keys.timezone or zone_in_header(first[zones] if zones is not None and number is not None else header)
-    zone = declared or timezone
-    notes = [] if keys.time_column else plausibility.about_time_column(whole, at)
+    beside_numbers = first[zones] if zones is not None and number is not None else None
+    stated = file_clock(table, named, keys, beside_numbers)
+    zone, notes = stated.zone or timezone, []
+    if not keys.time_column:
+        notes += plausibility.about_time_column(whole, at)
+        notes += [] if repeated else about_nearer_times(table, at, values)
 
     if number is not None:
         shown, local = _midnights(table, columns, keys.day_first), True
@@ -87,13 +86,15 @@ def read_timeline(whole: Table, at: int, values: int, keys: SeriesKeys, timezone
         text, readings, starts = _times(table, columns, zone, keys.day_first, keys.time_marks == "end")
         shown, local = readings.shown, bool(np.isnat(readings.offsets[0]))
         _check_existing(table, columns, starts, values, zone)
-        notes += [] if keys.time_marks else plausibility.about_marks(table, header, text, shown)
+        notes += [] if keys.time_marks else plausibility.about_marks(table, stated.header, text, shown)
     if table.sheet:
         _check_not_swapped(_dates(table, columns), shown)
     timed = np.flatnonzero(~np.isnat(starts))
     if not len(timed):
         raise CaseError("has no rows with a time that exists")
-    if not declared and local:
+    if local:
+        notes += stated.warnings(starts, timezone)
+    if local and not stated.zone:
         notes += plausibility.about_clock(table, named, starts, values, zone)
     lengths = stated_lengths(table, at if clock is None else clock)
     return Timeline(rows.start + timed, starts[timed], lengths[timed], zone if local else None, notes)
@@ -137,7 +138,7 @@ def _days(table: Table, at: int) -> list[str] | None:
 def _column_of_starts(table: Table, others: Sequence[int]) -> int | None:
     """A column of full times, as some exports have beside the trading day."""
     for at in date_columns(table):
-        if at in others and not plausibility.is_not_start(table.name(at)) and _days(table, at) is None:
+        if at in others and not is_not_start(table.name(at)) and _days(table, at) is None:
             return at if ":" in table.top[0].cells[at] else None
     return None
 

@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from network import CaseError
+from scenarios.files.series.clock_names import HOURS_AHEAD
 from scenarios.files.series.clocks import MINUTE, NO_LENGTH, SECOND, Readings
 from scenarios.files.series.patterns import Integers, Patterns, Places
 
@@ -15,23 +16,13 @@ _ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct"
 _GERMANIC = {"mär": 3, "mrz": 3, "mrt": 3, "mai": 5, "maj": 5, "mei": 5, "okt": 10, "dez": 12, "des": 12}
 _MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)} | _GERMANIC
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
-# Each clock's name in winter and in summer, its winter offset in hours, and a zone that keeps it.
-_CLOCKS = (
-    ("WET", "WEST", 0, "Europe/Lisbon"),
-    ("CET", "CEST", 1, "Europe/Berlin"),
-    ("MEZ", "MESZ", 1, "Europe/Berlin"),
-    ("EET", "EEST", 2, "Europe/Helsinki"),
-)
-_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0} | {
-    name: hours + summer for *names, hours, _ in _CLOCKS for summer, name in enumerate(names)
-}
 _STAMP = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<a>\d{{4}}|\d\d?|{_MONTH})(?P<mark>[-/. ]) ?(?P<b>\d\d?|{_MONTH})(?:(?P=mark)|,|(?<=[a-z])\.? ) ?"
     r"(?P<c>\d{4}|\d\d?)"
     r"(?:(?:T|_|,? )(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d{1,12})\d*)?)?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    rf" ?\(?(?P<zone>{'|'.join(_OFFSETS)}|(?:UTC|GMT)?"
+    rf" ?\(?(?P<zone>{'|'.join(HOURS_AHEAD)}|(?:UTC|GMT)?"
     r"(?:(?P<sign>[+-])(?P<hours_ahead>\d\d)(?::?(?P<minutes_ahead>\d\d))?)?)\)?)?",
     re.IGNORECASE | re.ASCII,
 )
@@ -53,30 +44,6 @@ class Cells:
 
 def is_timestamp(cell: str) -> bool:
     return _match(cell) is not None
-
-
-def is_zone(cell: str) -> bool:
-    return cell in _OFFSETS and cell not in ("Z", "WEST")  # These two may as well name an area.
-
-
-def without_places(text: str) -> str:
-    """Outside a time column's own name, "West" is a place and not the clock WEST."""
-    return text.replace("West", "")
-
-
-def zone_in_header(header: str) -> str | None:
-    """The clock that a time column's name declares, as in "HourUTC" or "MTU (CET/CEST)"."""
-    whole_hours = re.search(r"(?:utc|gmt) ?([+-](?:1[0-2]|0?\d))(?::?00)?(?![\d:])", header, re.IGNORECASE)
-    if whole_hours:
-        # These zones' signs run against the usual ones.
-        return f"Etc/GMT{-int(whole_hours[1]):+d}"
-    words = {word.upper() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", header)}
-    for winter, summer, _, zone in _CLOCKS:
-        if words & {winter, summer}:
-            return zone
-    if re.search(r"(?i:utc|gmt) ?[+-]|\b(?:[A-Z]{1,2}[SD]T|[ECMP]T)\b", header):
-        raise CaseError(f'names a clock in "{header}" that heatwatt does not know; set timezone for this series')
-    return "UTC" if words & {"UTC", "GMT"} else None
 
 
 def interval(cell: str) -> list[str]:
@@ -175,7 +142,7 @@ class _Form:
         if sign := self.match["sign"]:
             minutes = 60 * self.number("hours_ahead") + self.number("minutes_ahead")
             return minutes if sign == "+" else -minutes
-        return 60 * _OFFSETS[zone.upper()] if (zone := self.match["zone"]) else None
+        return 60 * HOURS_AHEAD[zone.upper()] if (zone := self.match["zone"]) else None
 
 
 def _day_first(cells: Cells, forms: Sequence[_Form]) -> bool:

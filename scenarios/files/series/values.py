@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from network import CaseError
 from scenarios.files.series.columns import Table, once_per_table
+from scenarios.files.series.missing_codes import about_possible_code, missing_codes
 from scenarios.files.series.numerals import Numerals, Stored, decimal_mark, is_ambiguous, is_number
-from scenarios.files.series.patterns import Mask
+from scenarios.files.series.patterns import Mask, Places
+from scenarios.files.series.series_keys import SeriesKeys
 from scenarios.files.series.workbook import UNCALCULATED
 
 
@@ -58,12 +60,14 @@ def _is_missing(cell: str) -> bool:
 class Values:
     """A row is known by its place in the table."""
 
-    def __init__(self, table: Table, at: int, name: str, decimal: str | None, scale: float) -> None:
+    def __init__(self, table: Table, at: int, name: str, keys: SeriesKeys) -> None:
         self.table, self.at, self.name = table, at, name
-        found = _numbers(table, at, decimal)
-        self.mark, self.missing = found.mark, found.missing
+        found = _numbers(table, at, keys.decimal)
+        self._codes = missing_codes(found.values, keys.missing)
+        self._unscaled, self._stated = found.values, keys.missing is not None
+        self.mark, self.missing = found.mark, found.missing | self._codes.sure
         with np.errstate(over="ignore", invalid="ignore"):
-            self.numbers = found.values * scale
+            self.numbers = np.where(self._codes.sure, np.nan, found.values * keys.scale)
         """Each row's value, or NaN if it has none."""
 
     def read(self, row: int) -> float:
@@ -85,10 +89,19 @@ class Values:
                 "open the workbook in a spreadsheet and save it"
             )
         place = f'line {line}: "{cell}" in column "{self.name}"'
+        if self._codes.sure[row]:
+            return f"{place} stands for a missing value{'' if self._stated else ' (if not, set missing = [])'}"
         if self.mark is None and _is_unsettled(cell, self.table):
             return f'{place} may be decimals or thousands; set decimal = "." or ","'
         other = f' with "{self.mark}" as the decimal mark' if is_number(cell) else ""
         return f"{place} is not a number{other}" if cell else f"{place} is an empty cell"
+
+    def about_codes(self, rows: Places) -> list[str]:
+        """For the first of these rows whose value may be none."""
+        return [
+            about_possible_code(f'line {self.table.lines[row]}: "{self.table.cell(row, self.at)}"', self._unscaled[row])
+            for row in rows[self._codes.possible[rows]][:1]
+        ]
 
     def filter_between(self, one: int, other: int) -> str | None:
         """A `where` that would keep the first of two rows with the same time."""

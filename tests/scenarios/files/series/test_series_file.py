@@ -136,7 +136,7 @@ def test_local_times_read_back_across_clock_changes(read, start, minutes, style,
         ("Time;MW\n00:00;1\n01:00;2\n", {}, "or delete it to take the rows in order"),
         ("Date;Area;MW\n19.01.2017;A;5\n19.01.2017;B;6\n", {}, "has no times such as 00:00"),
         (CLEAN.replace("time", "Time (EST)"), {}, "set timezone for this series"),
-        (CLEAN.replace("time", "Time (UTC+5:30)"), {}, "set timezone for this series"),
+        (CLEAN.replace("time", "Time (UTC+5.5)"), {}, "set timezone for this series"),
         ("time,MW\n", {}, "has no rows under its header"),
     ],
 )
