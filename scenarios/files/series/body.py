@@ -10,7 +10,10 @@ import numpy as np
 from network import CaseError
 from network.limits import MAX_SERIES_CELLS
 from scenarios.files.series.columns import Table, pack, packed_column, unpack
+from scenarios.files.series.margins import is_rule
+from scenarios.files.series.numerals import is_number
 from scenarios.files.series.table import RawRow, Row, padded, tidied
+from scenarios.files.series.timestamps import is_timestamp
 
 # Not "#N/A" or "#DIV/0!": those are values that a spreadsheet failed to compute.
 COMMENT = re.compile(r"#(?: |[A-Z]?[a-z])")
@@ -40,6 +43,21 @@ def with_text_rows(table: Table, header: Row, rows: Iterator[RawRow]) -> Table:
     return replace(table, lines=np.array(lines, np.int64), columns=[packed_column(column) for column in parts])
 
 
+def evenly_wide(rows: Iterator[RawRow], header: Row) -> Iterator[RawRow]:
+    """Rows that were split at spaces, where an empty cell leaves no trace. Words of another width are a note."""
+    width = len(header.cells)
+    for line, cells in rows:
+        if len(cells) != width and cells and line > header.line:
+            if cells[0].lstrip("-+")[:1].isdigit() and any(map(is_number, cells)):
+                raise CaseError(
+                    f"line {line} has {len(cells)} cells between its spaces, but the header has {width}; "
+                    'write "-" in each empty cell, and put quotes around any that holds a space'
+                )
+            if len(cells) > width or not is_timestamp(cells[0]):
+                cells = [" ".join(cells)]
+        yield line, cells
+
+
 def _data_rows(batch: list[RawRow], header: Row, table: Table) -> list[RawRow]:
     width, kept = len(table.header), []
     firsts = unpack(pack([cells[0] if cells else "" for _, cells in batch]))
@@ -50,7 +68,7 @@ def _data_rows(batch: list[RawRow], header: Row, table: Table) -> list[RawRow]:
             cells = tidied(cells)
             if not _is_data(cells, header):
                 continue
-            if len(cells) > width:
+            if len(cells) > width and not is_rule(cells):
                 raise CaseError(
                     f"line {line} has {len(cells)} cells, but the header has {width}; "
                     f'put quotes around any cell that holds a "{table.separator}"'

@@ -1,20 +1,29 @@
 """Files with one price curve in each row: a set of forecasts, or a history with a row for each day."""
 
 import re
+import warnings
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal
 
-from network import CaseError
+import numpy as np
+from numpy.typing import NDArray
+
+from network import CaseError, MarketWarning
+from network.limits import MAX_CELLS, MAX_CURVE_LINES, MAX_MAGNITUDE
 from network.schema import Number, Record, Text, about, number
-from scenarios.files.series.numerals import decimal_mark, is_ambiguous, is_number, read_number
-from scenarios.files.series.table import Row, grids
+from scenarios.files.series.folder import read_document
+from scenarios.files.series.margins import about_sum, adds_up, is_rule, is_summary, is_total
+from scenarios.files.series.missing_codes import MissingKey, about_possible_code, missing_codes
+from scenarios.files.series.numerals import Numerals, is_number
+from scenarios.files.series.spaces import SPACINGS
+from scenarios.files.series.table import Row, text_rows
+from scenarios.files.series.values import is_unsettled
 from scenarios.files.text import located
 
 _LABEL = re.compile(r"|unnamed.*|#|n[or]\.?|id|index|row|run|sample|scenario|forecast|day|date|year|month", re.I)
 _PERIOD = re.compile(r"hour|period|time|step", re.IGNORECASE)
-_SUMMARY = re.compile(r"(grand )?total|sum|mean|average|min|max", re.IGNORECASE)
 
 
 class CurveFile(Record):
@@ -23,39 +32,90 @@ class CurveFile(Record):
     file: Annotated[Text, about("The file.")]
     scale: Annotated[Number, about("Multiplies every value.")] = 1.0
     decimal: Annotated[Literal[".", ","] | None, about("The decimal mark.", absent="as the numbers show")] = None
+    missing: MissingKey = None
 
     def read(self, periods: int, folder: Path = Path()) -> list[list[float]]:
         try:
-            readings = sorted(grids(located(self.file, folder)), key=lambda grid: _fit(grid[1], periods), reverse=True)
-            (separator, rows), others = readings[0], readings[1:2]
-            if not separator and others and _fit(others[0][1], periods)[0]:
-                raise CaseError("has several sheets of numbers; keep one")
+            separator, rows = _rows(located(self.file, folder), periods)
             header, rows = _split(rows, periods)
             labels = _label_columns(header, rows, periods)
             _check_order(header, periods)
-            return self._numbers(rows, labels, periods, separator)
+            _check_rows(rows, labels, periods)
+            curves = self._numbers([cell for row in rows for cell in row.cells[labels:]], rows, separator)
         except CaseError as error:
             raise error.within(file=self.file) from None
+        if adds_up(curves):
+            if not any(rows[-1].cells[:labels]) and any(rows[-2].cells[:labels]):
+                curves = curves[:-1]
+            elif len(curves) > 3:  # Three round curves may add up by chance.
+                self._warn(about_sum(rows[-1].line, "curve"))
+        return list(curves.tolist())
 
-    def _numbers(self, rows: list[Row], labels: int, periods: int, separator: str) -> list[list[float]]:
-        mark = self.decimal or decimal_mark(cell for row in rows for cell in row.cells[labels:])
+    def _numbers(self, cells: list[str], rows: list[Row], separator: str) -> NDArray[np.float64]:
+        numerals, periods = Numerals(cells), len(cells) // len(rows)
 
-        def value(row: Row, place: int, cell: str) -> float:
-            where = f'line {row.line}, period {place}: "{cell}"'
-            if not mark and is_ambiguous(cell) and ("," in cell or separator != ","):
-                raise CaseError(f'{where} may be decimals or thousands; set decimal to "." or ","')
+        def place(at: np.intp) -> str:
+            return f'line {rows[at // periods].line}, period {at % periods + 1}: "{cells[at]}"'
+
+        if len(currencies := numerals.currencies()) > 1:
+            raise CaseError(f"mixes {' and '.join(currencies)}; convert to one currency")
+        mark = self.decimal or numerals.mark()
+        values = numerals.read(mark or ".")
+        if not mark and (unsettled := numerals.patterns.where(lambda cell: is_unsettled(cell, separator))).any():
+            raise CaseError(f'{place(unsettled.argmax())} may be decimals or thousands; set decimal to "." or ","')
+        with np.errstate(over="ignore", invalid="ignore"):
+            scaled = self.scale * values
+        if (wrong := ~(abs(scaled) <= MAX_MAGNITUDE)).any():
+            at = wrong.argmax()
             try:
-                return number(cell if (read := read_number(cell, mark or ".")) is None else self.scale * read)
+                number(cells[at] if np.isnan(values[at]) else float(scaled[at]))
             except ValueError as error:
-                raise CaseError(f"{where} {error if is_number(cell) else 'is not a number'}") from None
+                raise CaseError(f"{place(at)} {error if is_number(cells[at]) else 'is not a number'}") from None
+        codes = missing_codes(values, self.missing)
+        if codes.sure.any():
+            raise CaseError(f"{place(codes.sure.argmax())} stands for a missing value; fill it, or set missing = []")
+        if codes.possible.any():
+            self._warn(about_possible_code(place(codes.possible.argmax()), values[codes.possible][0]))
+        return scaled.reshape(len(rows), periods)
 
-        for row in rows:
-            if any(_SUMMARY.fullmatch(cell.rstrip(":.")) for cell in row.cells[:labels]):
-                raise CaseError(f"line {row.line} looks like a summary of the other rows; delete it")
-            if (count := max(0, len(row.cells) - labels)) != periods:
-                turned = len(rows) == periods and "; if each column is one curve, transpose the table"
-                raise CaseError(f"line {row.line} has {count} values, but the case has {periods} periods{turned or ''}")
-        return [[value(row, place, cell) for place, cell in enumerate(row.cells[labels:], 1)] for row in rows]
+    def _warn(self, cause: str) -> None:
+        warnings.warn(f"{self.file}: {cause}", MarketWarning, stacklevel=3)
+
+
+def _rows(path: Path, periods: int) -> tuple[str, list[Row]]:
+    """The separator or the sheet that makes rows of numbers, and those rows."""
+    document = read_document(path)
+    readings = document.samples()
+    # Spaces also group thousands, so they separate only if nothing else does.
+    separated = [(separator, rows) for separator, rows in readings if separator not in SPACINGS]
+    if any(_fit(rows, periods)[0] for _, rows in separated):
+        readings = separated
+    (separator, rows), *others = sorted(readings, key=lambda reading: _fit(reading[1], periods), reverse=True)
+    if not separator:
+        if others and _fit(others[0][1], periods)[0]:
+            raise CaseError("has several sheets of numbers; keep one")
+        return separator, rows
+    lines = document.text.count("\n")
+    if lines > MAX_CURVE_LINES or (rows and lines * len(rows[len(rows) // 2].cells) > MAX_CELLS):
+        raise CaseError(f"is past the limit of {MAX_CURVE_LINES:,} lines or {MAX_CELLS:,} cells for a file of curves")
+    rows = list(text_rows(document.text, separator))
+    if separator in SPACINGS:
+        rows = [Row(row.line, [" ".join(row.cells)]) if _is_sentence(row.cells) else row for row in rows]
+    return separator, rows
+
+
+def _is_sentence(words: list[str]) -> bool:
+    """Whether a line that was split at spaces holds neither numbers nor the names of periods."""
+    return 2 * sum(bool(re.search(r"\d", word)) for word in words) < len(words) and not is_number(words[0])
+
+
+def _check_rows(rows: list[Row], labels: int, periods: int) -> None:
+    for row in rows:
+        if any(map(is_summary, row.cells[:labels])):
+            raise CaseError(f"line {row.line} looks like a summary of the other rows; delete it")
+        if (count := max(0, len(row.cells) - labels)) != periods:
+            turned = "; if each column is one curve, transpose the table" if len(rows) == periods else ""
+            raise CaseError(f"line {row.line} has {count} values, but the case has {periods} periods{turned}")
 
 
 def _fit(rows: list[Row], periods: int) -> tuple[int, int]:
@@ -73,20 +133,28 @@ def _split(rows: list[Row], periods: int) -> tuple[Row | None, list[Row]]:
 
     def is_data(row: Row) -> bool:
         numbers = sum(map(is_number, row.cells))
-        return numbers == len(row.cells) or 2 * numbers >= max(periods, len(row.cells) - 1)
+        numeric = numbers == len(row.cells) or 2 * numbers >= max(periods, len(row.cells) - 1)
+        return numeric and not is_rule(row.cells)
 
     first = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
     # Periods that are numbered make a header of numbers.
     if first < len(rows) - 1 and len(rows[first].cells) >= periods > 1 and _counts_up(rows[first].cells[-periods:]):
         first += 1
-    header = rows[first - 1] if first else None
+        while first < len(rows) and is_rule(rows[first].cells):
+            first += 1
+    header = next((row for row in reversed(rows[:first]) if not is_rule(row.cells)), None)
     data = [row for row in rows[first:] if not (header and row.cells == header.cells)]
-    # Notes at the foot are one cell of text.
-    while data and periods > 1 and len(data[-1].cells) == 1 and not re.match(r"[-+]?\d", data[-1].cells[0]):
+    while data and _is_foot(data[-1].cells, periods):
         data.pop()
     if not data:
         raise CaseError(f"has no row of {periods} numbers, one for each period; for a column through time, name it")
     return header, data
+
+
+def _is_foot(cells: list[str], periods: int) -> bool:
+    """A total, a rule or a note of one cell. A row labelled "mean" or "max" may be a scenario, and is not dropped."""
+    note = periods > 1 and len(cells) == 1 and not re.match(r"[-+]?\d", cells[0])
+    return note or is_rule(cells) or is_total(next(filter(None, cells)))
 
 
 def _check_order(header: Row | None, periods: int) -> None:
@@ -109,7 +177,7 @@ def _label_columns(header: Row | None, rows: list[Row], periods: int) -> int:
         cells = [row.cells[at] for row in rows if at < len(row.cells)]
         spare = width - at > periods
         words = not any(map(is_number, cells)) and (spare or len(rows) > 1)
-        counter = _counts_up(cells) and (spare or len(rows) > 3)
+        counter = _counts_up(cells[:-1] if cells[-1:] == [""] else cells) and (spare or len(rows) > 3)
         if not (words or counter or (names and _LABEL.fullmatch(names[at]))):
             return at
     return width

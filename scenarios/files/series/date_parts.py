@@ -54,5 +54,7 @@ def _is_typical_year(days: list[tuple[str, ...]]) -> bool:
 
 
 def _has_hours(table: Table, parts: dict[str, int]) -> bool:
+    if "hour" in parts:
+        return True
     others = [at for at in range(len(table.header)) if at not in (parts["year"], parts["month"], parts["day"])]
     return any(":" in table.top[-1].cells[at] for at in others) or number_column(table, others) is not None

@@ -6,7 +6,7 @@ from threading import Lock
 
 from network.limits import MAX_SERIES_BYTES
 from scenarios.files.series.columns import Table
-from scenarios.files.series.headers import Document
+from scenarios.files.series.document import Document
 from scenarios.files.series.table import parse
 from scenarios.files.text import read_bytes
 
@@ -25,7 +25,7 @@ class Folder:
 
     def table(self, file: Path, column: str, sheet: str | None = None) -> Table:
         if file not in self._documents:
-            self._documents[file] = _document(read_bytes(file, MAX_SERIES_BYTES))
+            self._documents[file] = read_document(file)
         return self._documents[file].table(column, sheet)
 
 
@@ -35,8 +35,9 @@ def forget_files() -> None:
         _recent.clear()
 
 
-def _document(data: bytes) -> Document:
+def read_document(file: Path) -> Document:
     """The parsed file. The latest are kept, up to the size of one file at the limit, for a case that is reopened."""
+    data = read_bytes(file, MAX_SERIES_BYTES)
     key = sha256(data).digest()
     with _lock:
         document = _recent.pop(key, None) or Document(parse(data))

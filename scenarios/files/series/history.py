@@ -18,9 +18,11 @@ from network.horizon import Horizon, step_length
 from network.schema import rows_of
 from network.window import Window
 from scenarios.files.series.curves import CurveFile
+from scenarios.files.series.folder import read_document
+from scenarios.files.series.margins import is_rule, is_summary
 from scenarios.files.series.numerals import is_number
 from scenarios.files.series.series_file import Folder, SeriesFile
-from scenarios.files.series.table import Row, grids, same
+from scenarios.files.series.table import Row, same
 from scenarios.files.text import located
 
 Array = NDArray[np.float64]
@@ -100,7 +102,7 @@ def by_the_clock(prices: Any, yesterday: Horizon, today: Horizon) -> tuple[float
 def _columns(file: str, folder: Path, names: Sequence[str], width: int) -> list[str]:
     """A file's columns through time for `names`, or its only one. A file with a row for each day has none."""
     try:
-        readings = [rows for _, rows in grids(located(file, folder))]
+        readings = [rows for _, rows in read_document(located(file, folder)).samples()]
     except CaseError as error:
         raise error.within(file=file) from None
     if not names:
@@ -117,6 +119,7 @@ def _columns(file: str, folder: Path, names: Sequence[str], width: int) -> list[
 
 def _only_column(rows: list[Row]) -> list[str]:
     """The header of the one column of numbers that stands beside others, such as times."""
+    rows = [row for row in rows if not is_rule(row.cells) and not is_summary(row.cells[0])]
     places = {tuple(at for at, cell in enumerate(row.cells) if is_number(cell)) for row in rows[-20:][1:]}
     if len(places) != 1 or len(numbers := places.pop()) != 1 or len(rows[-1].cells) < 2:
         return []

@@ -16,7 +16,7 @@ from scenarios.files.series.columns import Table
 from scenarios.files.series.patterns import Integers, Mask, Patterns
 
 _NUMBER = re.compile(r"(?:[a-z]{1,8} ?)?(\d{1,3})(?:[.,]0+)? ?([abx*])?", re.IGNORECASE | re.ASCII)
-_HOUR = re.compile(r"(?<!half.)(?<!quarter.)\b(hours?|hrs?|he|h|stunde|std|tim+e|tunti|heure|h?ora|uur|godzina|kl)\b")
+_HOUR = re.compile(r"(?<!half.)(?<!quarter.)\b(hours?|hrs?|he|hh?|stunde|std|tim+e|tunti|heure|h?ora|uur|godzina|kl)\b")
 _PERIOD = re.compile(r"period|interval|quarter|half|viertel|position|\b(sp|mtu|isp|ptu)\b")
 _DAY, _ONE_HOUR = timedelta(days=1), timedelta(hours=1)
 

@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal points or commas, and groups of thousands."""
+"""Numbers as people write them: decimal points or commas, groups of thousands, and amounts of money."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -18,6 +18,11 @@ _NUMERAL = {
     )
     for mark in _OTHER
 }
+_SYMBOLS = {"EUR": "€", "USD": "$", "GBP": "£", "kr.": "kr"}
+_CURRENCY = r"[$€£¥]|kr\.?|EUR|USD|GBP|DKK|SEK|NOK|CHF|PLN"
+_BEFORE = re.compile(rf"(?P<left>[-+(]?) ?(?P<currency>{_CURRENCY}) ?(?P<right>.+)")
+_AFTER = re.compile(rf"(?P<left>.+?) ?(?P<currency>{_CURRENCY})(?P<right>\)?)")
+_NEGATIVE = re.compile(r"\( ?([\d.,][^()]*?) ?\)|(\d.*[.,]\d+)-")
 
 
 class Stored(str):
@@ -28,7 +33,7 @@ def read_number(cell: str, mark: str) -> float | None:
     """The value of `cell` if `mark` is the decimal mark, or None if it is no number then."""
     if isinstance(cell, Stored):
         return float(cell)
-    return float(_plain(cell, mark)) if _fits(cell, mark) else None
+    return float(_plain(_bare(cell)[0], mark)) if _fits(cell, mark) else None
 
 
 def is_number(cell: str) -> bool:
@@ -42,8 +47,7 @@ def is_ambiguous(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most of the telling cells use. 12,5 and 1.234,5 tell; 12 and 1.234 do not."""
-    votes = Numerals(list(cells)).votes()
-    return max(votes, key=votes.__getitem__) if votes else None
+    return Numerals(list(cells)).mark()
 
 
 class Numerals:
@@ -67,10 +71,23 @@ class Numerals:
                 votes[possible[0]] += count
         return {mark: count for mark, count in votes.items() if count}
 
+    def mark(self) -> str | None:
+        votes = self.votes()
+        return max(votes, key=votes.__getitem__) if votes else None
+
+    def currencies(self) -> list[str]:
+        found = {_bare(pattern)[1] for pattern in self.patterns.distinct if is_number(pattern)} - {""}
+        return sorted({_SYMBOLS.get(currency, currency) for currency in found})
+
     def read(self, mark: str) -> NDArray[np.float64]:
         """Each cell's value, or NaN if it is no number with this decimal mark."""
         values = np.full(len(self._cells), np.nan)
-        typed = self.patterns.where(lambda pattern: _fits(pattern, mark)) & ~self._stored
+        typed = self.patterns.where(_NUMERAL[mark].fullmatch) & ~self._stored
+        dressed = self.patterns.where(lambda pattern: _fits(pattern, mark)) & ~self._stored & ~typed
+        if dressed.any():
+            cells = list(compress(self._cells, dressed.tobytes()))
+            known = {cell: read_number(cell, mark) for cell in set(cells)}
+            values[dressed] = [known[cell] for cell in cells]
         if typed.any():
             text = _plain("\n".join(compress(self._cells, typed.tobytes())), mark)
             values[typed] = np.fromiter(map(float, text.split("\n")), float)
@@ -80,11 +97,27 @@ class Numerals:
 
 
 def _fits(cell: str, mark: str) -> bool:
-    return _NUMERAL[mark].fullmatch(cell.replace("\u2212", "-")) is not None
+    return _NUMERAL[mark].fullmatch(_bare(cell)[0]) is not None
+
+
+def _bare(cell: str) -> tuple[str, str]:
+    """A cell with a plain minus sign for (4.5) or 4.5-, and without its currency; and that currency."""
+    if not cell.removeprefix("-").strip("0123456789.,"):
+        return cell, ""
+    cell, currency = cell.replace("\u2212", "-").replace("\u2013", "-"), ""
+    if found := _BEFORE.fullmatch(cell) or _AFTER.fullmatch(cell):
+        amount = found["left"] + found["right"]
+        # A code needs decimals beside it, since "EUR 2017" is a header.
+        if not found["currency"].isupper() or "." in amount or "," in amount:
+            # A spreadsheet shows no money as "$ -".
+            cell, currency = "0" if amount == "-" else amount, found["currency"]
+    if negative := _NEGATIVE.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
+    return cell, currency
 
 
 def _plain(text: str, mark: str) -> str:
     """One numeral, or one in each line, as Python writes it."""
     for sign in (_OTHER[mark], " ", "'", "\u2019"):
         text = text.replace(sign, "")
-    return text.replace(",", ".").replace("\u2212", "-")
+    return text.replace(",", ".")

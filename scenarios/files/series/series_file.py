@@ -14,8 +14,9 @@ from scenarios.files.series.columns import Table, once_per_table
 from scenarios.files.series.cutting import Cut
 from scenarios.files.series.folder import Folder
 from scenarios.files.series.layouts import from_days_in_rows, with_dates_from_headings
+from scenarios.files.series.margins import about_last_row, check_unbroken, undated_rows
 from scenarios.files.series.plausibility import about_values
-from scenarios.files.series.rows import rows_in_order, with_time_column
+from scenarios.files.series.rows import check_undated, with_time_column
 from scenarios.files.series.series_keys import SeriesKeys
 from scenarios.files.series.table import same
 from scenarios.files.series.timeline import read_timeline
@@ -69,7 +70,9 @@ class SeriesFile(SeriesKeys):
         table, at = with_time_column(table, column, self.time_column)
         if at is None:
             rows = self._undated(table, column)
-            return replace(found, values=values.read_all(rows)), values.about_codes(np.array(rows))
+            numbers = values.read_all(rows)
+            notes = [*values.about_codes(np.array(rows)), *about_last_row(table, rows, column, numbers)]
+            return replace(found, values=numbers.tolist()), notes
         timeline = read_timeline(table, at, column, self, window.timezone)
         cut = Cut(timeline, values, window, self)
         suspicions = about_values(table, column, cut.steps, scaled="scale" in self.model_fields_set)
@@ -87,7 +90,9 @@ class SeriesFile(SeriesKeys):
         return table, column
 
     def _undated(self, table: Table, column: int) -> range:
-        rows = rows_in_order(table, column, unbroken=not self.where)
+        rows = undated_rows(table, column)
+        check_undated(table, rows, column)
+        check_unbroken(table, rows, column, filtered=bool(self.where))
         for key in ("gaps", "doubled", "time_marks", "hour_column", "first_hour", "period_minutes"):
             if getattr(self, key) is not None:
                 raise CaseError(f"has no column of dates, which {key} needs")

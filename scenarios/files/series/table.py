@@ -1,19 +1,18 @@
-"""A CSV file or a workbook as rows of text cells."""
+"""A text file, a workbook or a web page as rows of text cells."""
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
-from pathlib import Path
 
 from network import CaseError
-from network.limits import MAX_SERIES_BYTES, MAX_SERIES_ROWS
+from network.limits import MAX_SERIES_ROWS
 from network.schema import tidy_name
+from scenarios.files.series.spaces import SPACINGS, split_at_spaces
+from scenarios.files.series.web_page import is_markup, read_tables
 from scenarios.files.series.workbook import Sheet, read_sheets
-from scenarios.files.text import OLD_OFFICE, ZIP, decode, read_bytes
+from scenarios.files.text import OLD_OFFICE, ZIP, decode
 
 SEPARATORS = ";\t|,"
 RawRow = tuple[int, list[str]]
@@ -37,26 +36,11 @@ def parse(data: bytes) -> str | list[Sheet]:
     text = decode(data)[0]
     if not text.strip():
         raise CaseError("is empty")
-    if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text, re.IGNORECASE):
-        raise CaseError("is a web page or XML, not a table; open it in a spreadsheet and save it as .xlsx or CSV")
+    if is_markup(text):
+        return read_tables(text)
     if (lines := text.count("\n")) > MAX_SERIES_ROWS:
         raise CaseError(f"has {lines:,} lines, past the limit of {MAX_SERIES_ROWS:,}; keep only the rows in use")
     return text
-
-
-def grids(path: Path) -> list[tuple[str, list[Row]]]:
-    """Every plausible reading of a file, with its separator. A workbook gives each sheet in use, with ""."""
-    read = parse(read_bytes(path, MAX_SERIES_BYTES))
-    if not isinstance(read, str):
-        if not (sheets := [("", rows) for sheet in read if (rows := list(sheet_rows(sheet)))]):
-            raise CaseError("is empty")
-        return sheets
-    readings = []
-    for separator in SEPARATORS:
-        # With the wrong separator, quotes need not pair up.
-        with suppress(CaseError):
-            readings.append((separator, list(text_rows(read, separator))))
-    return readings or [(",", list(text_rows(read, ",")))]
 
 
 def sheet_rows(sheet: Sheet) -> Iterator[Row]:
@@ -69,6 +53,9 @@ def text_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def raw_rows(text: str, separator: str) -> Iterator[RawRow]:
+    if separator in SPACINGS:
+        yield from ((line, split_at_spaces(cells, separator)) for line, cells in enumerate(_lines(text), 1))
+        return
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:

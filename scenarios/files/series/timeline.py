@@ -15,8 +15,9 @@ from scenarios.files.series.columns import Table, once_per_table, part
 from scenarios.files.series.file_clock import file_clock
 from scenarios.files.series.hour_numbers import number_column, numbered_times
 from scenarios.files.series.intervals import starts_from_ends, stated_lengths
+from scenarios.files.series.margins import dated_rows
 from scenarios.files.series.patterns import Patterns, Places
-from scenarios.files.series.rows import date_columns, dated_rows, is_clock, is_not_start
+from scenarios.files.series.rows import date_columns, is_clock, is_not_start
 from scenarios.files.series.series_keys import SeriesKeys
 from scenarios.files.series.timestamps import (
     Cells,

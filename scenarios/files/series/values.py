@@ -27,10 +27,12 @@ class _Numbers:
 def _numbers(table: Table, at: int, decimal: str | None) -> _Numbers:
     cells = table.cells(at)
     numerals = Numerals(cells)
+    if len(currencies := numerals.currencies()) > 1:
+        raise CaseError(f'mixes {" and ".join(currencies)} in column "{table.header[at]}"; convert to one currency')
     mark = decimal or _mark(table, cells, numerals)
     values = numerals.read(mark or ".")
     if mark is None:
-        values[numerals.patterns.where(lambda pattern: _is_unsettled(pattern, table))] = np.nan
+        values[numerals.patterns.where(lambda pattern: is_unsettled(pattern, table.separator))] = np.nan
     return _Numbers(mark, values, numerals.patterns.where(_is_missing))
 
 
@@ -47,14 +49,16 @@ def _mark_of_all_columns(table: Table) -> str | None:
     return decimal_mark(cell for column in table.columns for cell in islice(column(), 1000))
 
 
-def _is_unsettled(cell: str, table: Table) -> bool:
+def is_unsettled(cell: str, separator: str) -> bool:
     """Commas between the cells make a point the decimal mark, unless other numbers say otherwise."""
-    return is_ambiguous(cell) and ("," in cell or table.separator != ",")
+    return is_ambiguous(cell) and ("," in cell or separator != ",")
 
 
 def _is_missing(cell: str) -> bool:
     """Empty, or a sign such as "-" or "n/e". A garbled number is a fault, and no gap to fill."""
-    return cell != UNCALCULATED and (cell.startswith("#DIV/0") or not re.search(r"\d", cell))
+    if re.search(r"\d", cell):
+        return cell.startswith("#DIV/0")
+    return cell != UNCALCULATED and not is_number(cell)
 
 
 class Values:
@@ -75,11 +79,11 @@ class Values:
             raise CaseError(self.fault(row))
         return float(number)
 
-    def read_all(self, rows: range) -> list[float]:
+    def read_all(self, rows: range) -> NDArray[np.float64]:
         numbers = self.numbers[rows.start : rows.stop]
         if (unread := np.isnan(numbers)).any():
             raise CaseError(self.fault(rows[unread.argmax()]))
-        return list(numbers.tolist())
+        return numbers
 
     def fault(self, row: int) -> str:
         cell, line = self.table.cell(row, self.at), self.table.lines[row]
@@ -91,7 +95,7 @@ class Values:
         place = f'line {line}: "{cell}" in column "{self.name}"'
         if self._codes.sure[row]:
             return f"{place} stands for a missing value{'' if self._stated else ' (if not, set missing = [])'}"
-        if self.mark is None and _is_unsettled(cell, self.table):
+        if self.mark is None and is_unsettled(cell, self.table.separator):
             return f'{place} may be decimals or thousands; set decimal = "." or ","'
         other = f' with "{self.mark}" as the decimal mark' if is_number(cell) else ""
         return f"{place} is not a number{other}" if cell else f"{place} is an empty cell"

@@ -7,7 +7,7 @@ import pytest
 
 from network import CaseError
 from scenarios import load_case
-from scenarios.files.series import body, folder, headers, table, timeline
+from scenarios.files.series import body, folder, grids, table, timeline
 
 TEXT = "time,A,B\n2017-01-19 00:00,1,2\n2017-01-19 01:00,3,4\n"
 
@@ -27,7 +27,7 @@ def counted(monkeypatch, module, name):
 
 
 def test_columns_and_windows_share_one_parsing(case, monkeypatch):
-    rows, times = counted(monkeypatch, headers, "with_text_rows"), counted(monkeypatch, timeline, "read_clocks")
+    rows, times = counted(monkeypatch, grids, "with_text_rows"), counted(monkeypatch, timeline, "read_clocks")
     assert load_case(case, periods=1).unit("A").available == (1,)
     assert load_case(case, start="2017-01-19T01:00").unit("B").available == (4,)
     assert (rows.call_count, times.call_count) == (1, 1)

@@ -17,7 +17,7 @@ from network.schema import tidy_name
 from network.window import Window, in_numpy
 from scenarios.files.series import body
 from scenarios.files.series.clocks import NO_LENGTH, Readings, in_utc
-from scenarios.files.series.headers import Document
+from scenarios.files.series.document import Document
 from scenarios.files.series.numerals import Numerals, Stored, read_number
 from scenarios.files.series.timestamps import Cells, read_clocks
 

@@ -12,9 +12,9 @@ from network import CaseError
 from network.window import Window
 from scenarios import check_case
 from scenarios.files.series import workbook
-from scenarios.files.series.folder import forget_files
+from scenarios.files.series.folder import forget_files, read_document
 from scenarios.files.series.series_file import Folder, SeriesFile
-from scenarios.files.series.table import Row, grids
+from scenarios.files.series.table import Row
 
 DAY, HOUR = datetime(2017, 1, 19), timedelta(hours=1)
 START = DAY.replace(tzinfo=UTC)
@@ -160,11 +160,11 @@ def test_size_limits(path, monkeypatch, limit):
         read(save(path, Data=PLAIN))
 
 
-def test_grids(path):
+def test_readings(path):
     save(path, A=[["a", 1.5]], Empty=[], B=[[], [None, DAY]])
-    assert grids(path) == [("", [Row(1, ["a", "1.5"])]), ("", [Row(2, ["", "2017-01-19"])])]
+    assert read_document(path).samples() == [("", [Row(1, ["a", "1.5"])]), ("", [Row(2, ["", "2017-01-19"])])]
     path.write_text("1,5;2\n")
-    readings = dict(grids(path))
+    readings = dict(read_document(path).samples())
     assert (readings[";"], readings[","]) == ([Row(1, ["1,5", "2"])], [Row(1, ["1", "5;2"])])
 
 
