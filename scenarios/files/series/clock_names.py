@@ -53,6 +53,7 @@ def without_places(text: str) -> str:
 def zone_in_header(header: str) -> str | None:
     """The clock that a time column's name declares, as in "HourUTC" or "MTU (CET/CEST)"."""
     text = re.sub("[\u2212\u2013](?= ?\\d)", "-", header)
+    text = re.sub(r"(?:^|(?<=[\[(]))(?=[+-]\d\d:\d\d)", "UTC", text)
     with suppress(ValueError):
         if named := re.search(_IANA, text):
             return str(zone_named(named[0]))
@@ -79,6 +80,12 @@ def _fixed(sign: str, hours: int, minutes: int) -> str:
 def unit_statement(unit: str) -> Statement:
     """What the cell under a time column's name says."""
     return Statement(unit, without_places(unit), certain=" " not in unit)
+
+
+def names_clocks(header: str, cell: str) -> bool:
+    """Whether a column with this header and first cell gives each row's clock."""
+    clock = is_zone(cell) or re.fullmatch(rf"{_IANA}|(UTC|GMT)[+-].+|[+-]\d\d:\d\d|[A-Z][SD]T", cell)
+    return bool(clock and re.search(rf"{_ZONE_KEY}|zone|offset", header, re.IGNORECASE))
 
 
 def statements(titles: list[Row], column: str, *, main: bool) -> Iterator[Statement]:

@@ -5,7 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from network import CaseError
-from scenarios.files.series.clock_names import Statement, statements, unit_statement, without_places, zone_in_header
+from scenarios.files.series.clock_names import (
+    Statement,
+    names_clocks,
+    statements,
+    unit_statement,
+    without_places,
+    zone_in_header,
+)
 from scenarios.files.series.clocks import Times
 from scenarios.files.series.columns import Table
 from scenarios.files.series.plausibility import clocks_differ
@@ -58,3 +65,8 @@ def _statements(table: Table, columns: Sequence[int]) -> Iterator[Statement]:
     for at in columns:
         local = re.search("lo[ck]al", table.name(at), re.IGNORECASE)
         yield from statements(table.titles, table.header[at], main=at in starts[:1] and not local)
+    for at, cell in enumerate(table.top[0].cells):
+        if names_clocks(table.header[at], cell):
+            # It may be the clock of the place, and not of the times. Several offsets make no known clock.
+            clocks = "/".join(filter(None, dict.fromkeys(table.columns[at]())))
+            yield Statement(f"{table.header[at]}: {clocks}", clocks, certain=False)

@@ -130,13 +130,15 @@ class SpacedGrid(TextGrid):
 
     def _fits(self, column: str) -> list[Fit]:
         fits = super()._fits(column)
-        return [fit if self._may_head(row) else (0, 0) for fit, row in zip(fits, self.top, strict=True)]
+        return [
+            fit if self._may_head(row, named=bool(fit[0])) else (0, 0) for fit, row in zip(fits, self.top, strict=True)
+        ]
 
     def _is_data(self, row: Row) -> bool:
         return len(row.cells) == self.width and any(map(is_number, row.cells))
 
-    def _may_head(self, row: Row) -> bool:
-        if len(row.cells) != self.width or is_rule(row.cells):
+    def _may_head(self, row: Row, *, named: bool) -> bool:
+        if len(row.cells) != self.width or is_rule(row.cells) or (self._is_data(row) and not named):
             return False
         under = next((other.cells for other in self.top if other.line > row.line and self._is_data(other)), None)
         # A time of day under another name is part of the cell before it, and the names after it would slip.

@@ -12,7 +12,7 @@ from scenarios.files.series.timestamps import is_timestamp
 _CLOCK = re.compile(
     r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?( - .*| ?[-\u2013] ?\d\d?:\d\d(:\d\d)?)?|\d\d? ?[-\u2013] ?\d\d?", re.IGNORECASE
 )
-_TIME = re.compile("time|date|utc", re.IGNORECASE)
+_TIME = re.compile("time|date|utc|yyyymmdd", re.IGNORECASE)
 _TIME_ABROAD = re.compile(r"datum|dato|zeit|\btid|aika|päivä|fecha|\b(day|tag|dag)\b", re.IGNORECASE)
 _END = re.compile(r"(?<![A-Za-z])(?i:end|ende|ending|bis|to|til|slut|stop)(?![a-z])|(?<=[a-z])(?:End|To)(?![a-z])")
 _START = re.compile(r"start|begin|from|von|fra\b", re.IGNORECASE)

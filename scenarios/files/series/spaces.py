@@ -9,6 +9,8 @@ from scenarios.files.series.numerals import is_number
 _QUOTED = r'"[^"]*"(?![^ \t])'
 _DATE = r"\d{1,4}[-./]\w{1,3}[-./]\d{1,4}"
 _CLOCK = r"\d\d?:\d\d[^ \t]*(?: [AaPp][Mm]\b)?"
+# Text that is pasted from a page has no-break spaces. Those before three digits group thousands.
+_NO_BREAK = re.compile(r"(?<!\d)\u00a0|\u00a0(?!\d{3}(?!\d))")
 SPACINGS = {
     "wide spaces": re.compile(rf"{_QUOTED}|[^ \t]+(?: [^ \t]+)*"),
     "spaces outside times": re.compile(rf"{_QUOTED}|{_DATE} +{_CLOCK}(?: - (?:{_DATE} )?{_CLOCK})?|[^ \t]+"),
@@ -18,6 +20,8 @@ SPACINGS = {
 
 
 def split_at_spaces(line: str, spacing: str) -> list[str]:
+    if not line.isascii():
+        line = _NO_BREAK.sub(" ", line)
     cells: list[str] = SPACINGS[spacing].findall(line.rstrip("\n"))
     if '"' in line:
         cells = [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]

@@ -23,7 +23,7 @@ _STAMP = re.compile(
     r"(?:(?:T|_|,? )(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d{1,12})\d*)?)?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
     rf" ?\(?(?P<zone>{'|'.join(HOURS_AHEAD)}|(?:UTC|GMT)?"
-    r"(?:(?P<sign>[+-])(?P<hours_ahead>\d\d)(?::?(?P<minutes_ahead>\d\d))?)?)\)?)?",
+    r"(?:(?P<sign>[+-])(?P<hours_ahead>\d\d|(?<=[CT][+-])\d)(?::?(?P<minutes_ahead>\d\d))?)?)\)?)?",
     re.IGNORECASE | re.ASCII,
 )
 # Between the ends of an interval. A bare hyphen counts only where it cannot begin an offset from UTC.

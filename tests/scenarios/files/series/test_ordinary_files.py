@@ -84,6 +84,7 @@ def test_what_pandas_prints_reads_back(series, values, name):
     "text",
     [
         "time MW\n" + ROWS.replace(",", " "),
+        ("time MW\n" + ROWS.replace(",", " ")).replace(" ", "\u00a0"),
         "Date Time MW\n" + ROWS.replace(",", " "),
         "# time MW\n# checked by the utility\n" + ROWS.replace(" ", "T").replace(",", "   "),
         "In MW\nLoad of 2017, in MW\n\ntime   MW\n----   --\n" + ROWS.replace(",", " "),

@@ -161,6 +161,7 @@ def test_each_column_of_times_has_its_own_clock(series):
     [
         ("time (UTC+5:30),MW", 5.5),
         ("time (UTC\u22125),MW", -5),
+        ("time (+01:00),MW", 1),
         ("time (Europe/Helsinki),MW", 2),
         ("time (Etc/GMT-1),MW", 1),
         ("time,MW\nUTC+3,[MW]", 3),
@@ -182,3 +183,22 @@ def test_a_clock_in_the_header_is_used(series, header, ahead):
 def test_a_less_certain_title_is_warned_of(series, title, message, ahead):
     with pytest.warns(MarketWarning, match=f"{message}.*set timezone"):
         assert series(f"{title}\n{WIND}", zone="Europe/Amsterdam")[0] == JANUARY - ahead * HOUR
+
+
+def test_a_time_may_end_in_an_offset_of_one_digit(series):
+    assert series(hours("time,MW", "{a:%F %R} UTC+1,{n}"))[0] == JANUARY - HOUR
+    assert series(hours("time,MW", "{a:%F %R} GMT-3:30,{n}"))[0] == JANUARY + 3.5 * HOUR
+
+
+@pytest.mark.parametrize(
+    ("cell", "ahead"), [("UTC+2", 2), ("-05:00", -5), ("Europe/Berlin", 1), ("CET", 1), ("EST", 0), ("+0{n}:00", 0)]
+)
+def test_a_column_of_clocks_is_used_or_warned_of(series, cell, ahead):
+    with pytest.warns(MarketWarning, match='names a clock in "tz: .*set timezone'):
+        assert series(hours("tz,time,MW", cell + ",{a:%F %R},{n}"))[0] == JANUARY - ahead * HOUR
+    assert series(hours("tz,time (UTC),MW", cell + ",{a:%F %R},{n}"))[0] == JANUARY
+
+
+def test_one_day_under_a_header_that_is_its_form(series):
+    text = "# STN,YYYYMMDD,HH,MW\n" + "".join(f"260,20240115,{hour},{hour}\n" for hour in range(1, 25))
+    assert series(text) == (JANUARY, list(range(1, 25)))
