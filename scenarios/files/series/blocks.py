@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from scenarios.files.series.columns import Table, once_per_table
 from scenarios.files.series.numerals import is_number
-from scenarios.files.series.rows import is_not_start, time_columns
+from scenarios.files.series.time_columns import is_not_start, time_columns
 
 
 def own_block(table: Table, values: int) -> tuple[Table, int]:

@@ -1,15 +1,16 @@
 """The rows under a header, read into columns."""
 
 import re
+from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, dropwhile, islice, repeat, zip_longest
+from itertools import chain, dropwhile, islice
 
 import numpy as np
 
 from network import CaseError
 from network.limits import MAX_SERIES_CELLS
-from scenarios.files.series.columns import Table, pack, packed_column, unpack
+from scenarios.files.series.columns import Table, pack, packed_column
 from scenarios.files.series.margins import is_rule
 from scenarios.files.series.numerals import is_number
 from scenarios.files.series.table import RawRow, Row, padded, tidied
@@ -29,18 +30,33 @@ def with_text_rows(table: Table, header: Row, rows: Iterator[RawRow]) -> Table:
     """Reads a batch of rows at a time, so that the cells of a long file never exist all at once."""
     width = len(table.header)
     rows = dropwhile(lambda row: row[0] <= header.line, rows)
-    lines: list[int] = []
+    lines = array("q")
     parts: list[list[str]] = [[] for _ in range(width)]
     while batch := list(islice(rows, _BATCH_ROWS)):
-        if not (batch := _data_rows(batch, header, table)):
-            continue
-        lines += [line for line, _ in batch]
+        columns = _packed_columns(batch, width)
+        # The first column and the rows' lengths clear nearly every batch, without a look at each row.
+        firsts = f"\0{columns[0]}\0"
+        suspect = any(sign in firsts for sign in ("\0\0", "\0#", f"\0{header.cells[0]}\0"))
+        if suspect or any(column.strip("\0") for column in columns[width:]):
+            batch = [row for row in batch if _is_text_data(row, header, table)]
+            columns = _packed_columns(batch, width)
+        if batch:
+            lines.extend([line for line, _ in batch])
+            for part, column in zip(parts, columns, strict=False):
+                part.append(column)
         if len(lines) * width > MAX_SERIES_CELLS:
             raise CaseError(f"is past the size limit of {MAX_SERIES_CELLS:,} cells; keep only the columns in use")
-        columns = zip_longest(*[cells for _, cells in batch], fillvalue="")
-        for column, cells in zip(parts, chain(columns, repeat([""] * len(batch))), strict=False):
-            column.append(pack(cells))
-    return replace(table, lines=np.array(lines, np.int64), columns=[packed_column(column) for column in parts])
+    return replace(table, lines=np.array(lines, np.int64), columns=[packed_column(part) for part in parts])
+
+
+def _packed_columns(batch: list[RawRow], width: int) -> list[str]:
+    """The columns under the header, and one more with all that stands beyond it, if anything does."""
+    rows = [cells for _, cells in batch]
+    if set(map(len, rows)) != {width}:
+        rows = [[*padded(cells, width), "".join(cells[width:])] for cells in rows]
+        width += 1
+    cells = list(chain.from_iterable(rows))
+    return [pack(cells[at::width]) for at in range(width)]
 
 
 def evenly_wide(rows: Iterator[RawRow], header: Row) -> Iterator[RawRow]:
@@ -58,23 +74,16 @@ def evenly_wide(rows: Iterator[RawRow], header: Row) -> Iterator[RawRow]:
         yield line, cells
 
 
-def _data_rows(batch: list[RawRow], header: Row, table: Table) -> list[RawRow]:
-    width, kept = len(table.header), []
-    firsts = unpack(pack([cells[0] if cells else "" for _, cells in batch]))
-    for row, first in zip(batch, firsts, strict=True):
-        line, cells = row
-        # The first cell and the length clear nearly every row, without a look at its other cells.
-        if not first or first[0] == "#" or first == header.cells[0] or (len(cells) > width and any(cells[width:])):
-            cells = tidied(cells)
-            if not _is_data(cells, header):
-                continue
-            if len(cells) > width and not is_rule(cells):
-                raise CaseError(
-                    f"line {line} has {len(cells)} cells, but the header has {width}; "
-                    f'put quotes around any cell that holds a "{table.separator}"'
-                )
-        kept.append(row)
-    return kept
+def _is_text_data(row: RawRow, header: Row, table: Table) -> bool:
+    line, cells = row[0], tidied(row[1])
+    if not _is_data(cells, header):
+        return False
+    if len(cells) > len(table.header) and not is_rule(cells):
+        raise CaseError(
+            f"line {line} has {len(cells)} cells, but the header has {len(table.header)}; "
+            f'put quotes around any cell that holds a "{table.separator}"'
+        )
+    return True
 
 
 def _is_data(cells: list[str], header: Row) -> bool:

@@ -18,6 +18,7 @@ from scenarios.files.series.workbook import EPOCH
 
 JOINT = " / "
 _TOP_ROWS = 200
+_UNTIDY = ["  ", *(letter for letter in map(chr, range(32)) if letter.isspace())]
 Column = Callable[[], Iterator[str]]
 """Gives a column's cells from the top, anew at each call."""
 Arguments = ParamSpec("Arguments")
@@ -26,7 +27,10 @@ Result = TypeVar("Result")
 
 def pack(cells: Sequence[str]) -> str:
     """Tidied cells as one text, which takes a tenth of their memory. No text file holds the sign between them."""
-    return tidy_name("\0".join(cells)).replace(" \0", "\0").replace("\0 ", "\0")
+    text = "\0".join(cells)
+    if not text.isascii() or any(space in text for space in _UNTIDY):
+        text = tidy_name(text)
+    return text.strip(" ").replace(" \0", "\0").replace("\0 ", "\0")
 
 
 def unpack(packed: str) -> list[str]:

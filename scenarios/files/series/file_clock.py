@@ -16,9 +16,9 @@ from scenarios.files.series.clock_names import (
 from scenarios.files.series.clocks import Times
 from scenarios.files.series.columns import Table
 from scenarios.files.series.plausibility import clocks_differ
-from scenarios.files.series.rows import date_columns, is_not_start
 from scenarios.files.series.series_keys import SeriesKeys
 from scenarios.files.series.table import same
+from scenarios.files.series.time_columns import date_columns, is_not_start
 
 
 @dataclass(frozen=True)

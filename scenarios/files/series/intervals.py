@@ -7,8 +7,8 @@ import numpy as np
 from scenarios.files.series.clocks import MINUTE, NO_LENGTH, Lengths, Readings, Times, in_utc
 from scenarios.files.series.columns import Table, once_per_table
 from scenarios.files.series.patterns import Patterns
-from scenarios.files.series.rows import is_end
 from scenarios.files.series.steps import HOUR, row_lengths
+from scenarios.files.series.time_columns import is_end
 from scenarios.files.series.timestamps import interval
 
 _CLOCK = re.compile(r"(\d\d?):(\d\d)", re.ASCII)

@@ -8,8 +8,8 @@ import numpy as np
 
 from network import CaseError
 from scenarios.files.series.columns import Column, Table, once_per_table
-from scenarios.files.series.rows import is_clock
 from scenarios.files.series.table import Row
+from scenarios.files.series.time_columns import is_clock
 from scenarios.files.series.timestamps import is_timestamp
 
 

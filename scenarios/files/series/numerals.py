@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import compress
 
 import numpy as np
@@ -96,6 +97,7 @@ class Numerals:
         return values
 
 
+@lru_cache(maxsize=4096)
 def _fits(cell: str, mark: str) -> bool:
     return _NUMERAL[mark].fullmatch(_bare(cell)[0]) is not None
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
+from time import gmtime, strftime
 
 from scenarios.files.series.columns import Table, once_per_table
 from scenarios.files.series.workbook import EPOCH
@@ -23,7 +24,7 @@ def with_dates_written_out(table: Table, at: int) -> Table | None:
             if not (date := _date(cell, table.epoch)):
                 return None
             dates[cell] = date
-    if not dates or not _days_apart([cell for cell in dates if _SERIAL.fullmatch(cell)]):
+    if not dates or not _days_apart(list(filter(_SERIAL.fullmatch, dates))):
         return None
     return table.with_cells(at, [dates.get(cell, cell) for cell in cells])
 
@@ -61,7 +62,7 @@ def _date(cell: str, epoch: datetime) -> str | None:
         year, month, day, hour, minute, second, zone = found.groups("")
         return f"{year}-{month}-{day}" + (f" {hour}:{minute or '00'}:{second or '00'}{zone}" if hour else "")
     if found := _UNIX.fullmatch(cell):
-        return datetime.fromtimestamp(int(found[1]), UTC).isoformat(" ")
+        return strftime("%Y-%m-%d %H:%M:%S+00:00", gmtime(int(found[1])))
     if _SERIAL.fullmatch(cell):
         minutes = float(cell.replace(",", ".")) * 1440
         # Four decimals of a day are right to 4.3 seconds. With fewer, the time is lost.

@@ -13,8 +13,8 @@ from scenarios.files.series.clock_names import without_places, zone_in_header
 from scenarios.files.series.clocks import MINUTE, Times, as_datetime, dates_of
 from scenarios.files.series.columns import Table
 from scenarios.files.series.patterns import Places
-from scenarios.files.series.rows import date_columns, is_end, is_issue_time, is_not_start
 from scenarios.files.series.steps import HOUR, show_step
+from scenarios.files.series.time_columns import date_columns, is_end, is_issue_time, is_not_start
 from scenarios.files.series.timestamps import interval
 from scenarios.files.series.values import holds_number
 

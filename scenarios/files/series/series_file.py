@@ -16,9 +16,9 @@ from scenarios.files.series.folder import Folder
 from scenarios.files.series.layouts import from_days_in_rows, with_dates_from_headings
 from scenarios.files.series.margins import about_last_row, check_unbroken, undated_rows
 from scenarios.files.series.plausibility import about_values
-from scenarios.files.series.rows import check_undated, with_time_column
 from scenarios.files.series.series_keys import SeriesKeys
 from scenarios.files.series.table import same
+from scenarios.files.series.time_columns import check_undated, with_time_column
 from scenarios.files.series.timeline import read_timeline
 from scenarios.files.series.values import Values
 from scenarios.files.text import located

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from network import CaseError, MarketWarning
 from scenarios import load_case
-from scenarios.files.series import curves as curve_files
+from scenarios.files.series import curve_layout
 from scenarios.files.series.curves import CurveFile
 from scenarios.files.series.history import past_days
 from scenarios.files.series.numerals import read_number
@@ -186,6 +186,7 @@ def test_accounts_read_back(series, curves, cents, style, continental):
         pd.DataFrame(CURVES).to_string(),
         pd.DataFrame(CURVES, ["low", "high"], ["h1", "h2", "h3"]).to_html(),
         "id,h1,h2,h3\n**,**,**,**\n7,21.5,-3.25,40\n9,20,16.75,0\n",
+        "Prices\n(2017)\n21.5,-3.25,40\n20,16.75,0\n",
         "1,2,3\n=====\n21.5,-3.25,40\n20,16.75,0\n",
         "(1),(2),(3)\n$21.50,($3.25),$40.00\n$20.00,$16.75,$ -\n",
         "a,21.5,-3.25,40\nb,20,16.75,0\n---,---,---,---\nTotal,41.5,13.5,40\n",
@@ -202,7 +203,7 @@ def test_what_may_be_no_curve(curves, monkeypatch):
     assert curves("5,6,7\n5,-999,7", missing=[])[1] == [5, -999, 7]
     with pytest.warns(MarketWarning, match="line 4 is the sum of the rows above"):
         curves("5,6,7\n4,6,8\n3,3,3\n12,15,18")
-    monkeypatch.setattr(curve_files, "MAX_CURVE_LINES", 1)
+    monkeypatch.setattr(curve_layout, "MAX_CURVE_LINES", 1)
     with pytest.raises(CaseError, match="past the limit of 1 lines"):
         curves("5,6,7\n5,6,8\n")
 
