@@ -1,7 +1,7 @@
 """Uncertain heat demand by the versatile distribution, F(x) = (1 + exp(-alpha (x - gamma)))^-beta."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from network.errors import CaseError
@@ -36,16 +36,26 @@ def fitted(values: Sequence[float]) -> tuple[float, float, float]:
 @lru_cache(maxsize=64)
 def headroom(load: HeatLoad, horizon: Horizon) -> tuple[list[float], list[float]]:
     """How far the real demand may lie above and below the forecast at the load's confidence, MW by period."""
-    forecast, shares = horizon.spread(load.demand), (load.confidence, 1 - load.confidence)
+    forecast, periods = horizon.spread(load.demand), horizon.periods
+    high, low = real_demand(load, horizon, [[load.confidence] * periods, [1 - load.confidence] * periods])
+    above = [max(0.0, real - demand) for demand, real in zip(forecast, high, strict=True)]
+    return above, [max(0.0, demand - real) for demand, real in zip(forecast, low, strict=True)]
+
+
+def real_demand(load: HeatLoad, horizon: Horizon, shares: Iterable[Iterable[float]]) -> list[list[float]]:
+    """The quantiles of real demand in MW, at `shares` that go by day and then period."""
+    forecast = horizon.spread(load.demand)
+    shapes: Sequence[Sequence[float]]
     if load.demand_samples is not None:
-        shape = fitted(_ratios(load.demand_samples, forecast))
-        ends = [[demand * quantile(share, *shape) for share in shares] for demand in forecast]
+        scales, shapes = forecast, [fitted(_ratios(load.demand_samples, forecast))] * horizon.periods
     else:
         peak = load.peak_demand or 0.0
+        scales = horizon.spread(peak)
         shapes = [_shape(load.demand_table or PUBLISHED, demand / peak, t) for t, demand in enumerate(forecast, 1)]
-        ends = [[peak * quantile(share, *shape) for share in shares] for shape in shapes]
-    above = [max(0.0, high - demand) for demand, (high, _) in zip(forecast, ends, strict=True)]
-    return above, [max(0.0, demand - max(0.0, low)) for demand, (_, low) in zip(forecast, ends, strict=True)]
+    return [
+        [max(0.0, scale * quantile(share, *shape)) for share, scale, shape in zip(day, scales, shapes, strict=True)]
+        for day in shares
+    ]
 
 
 def _ratios(samples: Sequence[Sequence[float]], forecast: Sequence[float]) -> list[float]:

@@ -5,9 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from market.offering.producer import Bid
+from market.game.game import Point
+from market.offering.producer import Bid, at_the_market
 from market.offering.risk import Stance, tail_mean
 from market.programs.program import Vector
+from market.realtime.days import unseen_days
+from market.realtime.orders import Orders
+from market.realtime.promises import Promise, tank_promises
 from market.results.statistics import margin_of
 from network import CaseError
 
@@ -17,6 +21,7 @@ TRIALS = 10
 SAMPLES = (7, 30, 90)
 BETAS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0)
 CHOSEN = "cross-validated"
+_RESAMPLES = 100
 
 
 def radii_for(prices: Vector, stance: Stance) -> list[float]:
@@ -41,6 +46,21 @@ def cross_validated(bidder: Bidder, prices: Vector, stance: Stance, radii: Seque
 def best_radius(scores: "pd.Series[float]") -> float:
     """The smallest of those that score best."""
     return float(scores.index[scores >= scores.max() - 1e-9 * abs(scores.max())].min())
+
+
+def offer_promises(bidder: Bidder, bid: Bid, prices: Vector, stance: Stance) -> list[Promise]:
+    """An offer from all but the last of the past days meets those. The tanks of `bid` meet the real heat demand."""
+    case, promises = bid.game.case, []
+    if len(prices) >= 2 * FOLDS:
+        first = len(prices) - len(prices) // FOLDS
+        trial = bidder(prices[:first], stance)
+        profits = trial.profits(prices[first:])
+        draws = np.random.default_rng(0).integers(len(profits), size=(_RESAMPLES, len(profits)))
+        margin = 2 * float(np.std([stance.score(profits[days]) for days in draws])) + 1e-6 * abs(trial.objective)
+        name = f"The objective on the last {len(profits):,} days, offered from the others"
+        promises.append(Promise(name, case.currency, trial.objective, stance.score(profits), margin, at_least=True))
+    orders = Orders(at_the_market(bid.game), Point(bid.x, bid.game.origin().duals))
+    return promises + tank_promises(orders, unseen_days(case))
 
 
 class WalkForward:

@@ -61,12 +61,17 @@ def sales_of(game: Game, names: list[str] | None = None) -> Matrix:
     return game.case.step_hours * sum(placed(at, len(game.variables)).T for at in columns)
 
 
-def best_bid(game: Game, prices: Vector, stance: Stance, options: Options, on: Vector | None = None) -> Bid:
-    """`game` is a producer's integrated one, whose power balance gives way to the market. `on` fixes commitment."""
+def at_the_market(game: Game) -> Game:
+    """A producer's integrated game, in which the market takes or gives any power."""
     program, free = game.program, joined(b.rows for (carrier, _), b in game.balances.items() if carrier == "power")
     lower, upper = program.row_lower.copy(), program.row_upper.copy()
     lower[free], upper[free] = -np.inf, np.inf
-    program = replace(program, row_lower=lower, row_upper=upper)
+    return replace(game, program=replace(program, row_lower=lower, row_upper=upper))
+
+
+def best_bid(game: Game, prices: Vector, stance: Stance, options: Options, on: Vector | None = None) -> Bid:
+    """`game` is a producer's integrated one. `on` fixes commitment."""
+    program = at_the_market(game).program
     integers: Indices = game.commitment if options.binary and on is None else NONE
     program = selling(program if on is None else program.fixing(game.commitment, on), sales_of(game), prices, stance)
     found = solve_mixed(program, integers, Deadline(options.time_limit), insist=True)

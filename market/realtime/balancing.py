@@ -1,22 +1,25 @@
-"""The real-time market: one model in which any design's day-ahead schedule meets the same unseen wind."""
+"""The real-time market: any design's day-ahead schedule, with whole units, meets the same unseen wind."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from market.game.game import Game
-from market.programs.program import Program, Vector, joined, placed
-from market.programs.solver import Simplex, solve
-from market.realtime.wind import errors_of
+from market.game.commitment import round_up
+from market.game.game import Game, Point
+from market.game.options import TIME_LIMIT
+from market.game.pricing import with_chosen_prices
+from market.programs.program import Program, Vector, joined, placed, scatter
+from market.programs.solver import Deadline, solve, solve_mixed
+from market.realtime.days import unseen_days
+from market.realtime.orders import Orders, holding
+from market.realtime.period import CAUTION
+from market.realtime.simulator import simulate
 from market.results.outcome import Outcome
 from market.results.statistics import margin_of
 from network import Balancing
 from network.entry import CARRIERS
 from network.units import Committed, Renewable
-
-_UNSEEN = 7919
-"""Keeps these days apart from any samples that are drawn with the same seed."""
 
 
 @dataclass(frozen=True)
@@ -42,55 +45,54 @@ class RealTime:
         }
 
 
-def unseen_days(game: Game) -> Vector:
-    """The power that is really available, with a row for each day."""
-    errors, rules = errors_of(game.case), game.case.assumed(Balancing)
-    return errors.available(errors.draw(rules.days, np.random.default_rng([rules.seed, _UNSEEN]), rules.errors))
-
-
 def balance(game: Game, outcome: Outcome) -> RealTime:
-    """`game` is the integrated one. Each day is redispatched at least cost, knowing all of that day's wind."""
-    hours, rules = game.case.step_hours, game.case.assumed(Balancing)
-    wind = joined(game.delivered[plant.name]["power"] for plant in game.case.every(Renewable))
-    short = joined(balance.shortage for balance in game.balances.values())
-    program, days = _redispatch(game, outcome, rules), unseen_days(game)
-    upper = program.upper.copy()
-    # Room for any wind, so that the bounds which stand for "no limit" do not bind.
-    upper[game.slack_columns()] = np.inf
-    cost = program.cost.copy()
-    cost[wind] -= rules.spill_price * hours
-    simplex, found = Simplex(replace(program, cost=cost, upper=upper)), []
-    for available in days:
-        simplex.set_bounds(np.zeros(len(wind)), available, wind)
-        x = simplex.solve().x
-        spill = hours * float(available.sum() - x[wind].sum())
-        money = float(program.cost @ x + game.part_constants.sum()) + rules.spill_price * spill
-        found.append((money, hours * max(0.0, float(x[short].sum())), max(0.0, spill)))
-    return RealTime(*zip(*found, strict=True))
+    """`game` is the integrated one. Each period is redispatched at least cost, knowing only its own wind."""
+    hours, operation = game.case.step_hours, simulate(market_orders(game, outcome), unseen_days(game.case))
+    days = operation.cost, hours * operation.shortage.sum(axis=1), hours * operation.spill.sum(axis=1)
+    return RealTime(*(tuple(values.tolist()) for values in days))
 
 
-def _redispatch(game: Game, outcome: Outcome, rules: Balancing) -> Program:
-    """The game's program with commitment as in `outcome`, and a price on leaving its schedule."""
-    program, moved, planned, may_stay = game.program, [], [], []
-    for unit in game.case.units:
-        own = game.delivered[unit.name]
-        if "on" in own:
-            program = program.fixing(own["on"], outcome.dispatch.on[unit.name].to_numpy())
-        if isinstance(unit, Committed) and not (unit.power_range[0] or unit.no_load_cost or unit.cost_lines()):
-            may_stay.append(own)
-        for carrier in () if isinstance(unit, Renewable) else [c for c in CARRIERS if c in own]:
-            schedule = outcome.dispatch[carrier][unit.name].to_numpy()
-            if carrier == "heat" and not rules.heat_redispatch:
-                program = program.fixing(own[carrier], schedule)
-            else:
-                moved.append(own[carrier])
-                planned += schedule.tolist()
-    # Where being on costs and forces nothing, a solver's tie must not take a started unit's room away.
-    starts, on = (joined(own[name] for own in may_stay if name in own) for name in ("start", "on"))
+def market_orders(game: Game, outcome: Outcome) -> Orders:
+    """An outcome with every unit wholly on or off, and with the least change of output that this needs."""
+    rules, planned = game.case.assumed(Balancing), np.zeros(len(game.variables))
+    for name, own in game.delivered.items():
+        for quantity in {"on", *CARRIERS} & set(own):
+            planned[own[quantity]] = outcome.dispatch[quantity][name].to_numpy()
+    whole = _staying_on(round_up(game, planned, Deadline(TIME_LIMIT))[0], game.program.upper)
+    x = solve(_nearest(whole, planned)).x[: len(planned)].clip(whole.program.lower, whole.program.upper)
+    held = game.unit_columns() if rules.heat_redispatch else game.unit_columns("heat")
+    best = solve(whole.program)
+    duals = with_chosen_prices(whole, Point(best.x, best.duals)).duals
+    return Orders(
+        game, Point(x, duals), holding(x, held), redispatch_price=rules.redispatch_price, spill_price=rules.spill_price
+    )
+
+
+def _staying_on(game: Game, possible: Vector) -> Game:
+    """Where being on costs and forces nothing, a solver's tie must not take a started unit's room away."""
+    program = game.program
+    free = [
+        game.delivered[unit.name]
+        for unit in game.case.every(Committed)
+        if not (unit.power_range[0] or unit.no_load_cost or unit.cost_lines())
+    ]
+    on, starts = (joined(own[name] for own in free if name in own) for name in ("on", "start"))
+    if not on.size:
+        return game
     upper = program.upper.copy()
-    upper[starts], upper[on] = np.maximum(solve(program).x[starts], 0) + 1e-12, game.program.upper[on]
-    columns, count = len(program.cost), len(planned)
-    price = np.full(2 * count, rules.redispatch_price * game.case.step_hours)
-    change = sparse.hstack([placed(joined(moved), columns).T, -sparse.eye_array(count), sparse.eye_array(count)])
-    widened = replace(program, upper=upper).with_columns(price)
-    return widened.with_rows(change, np.array(planned), np.array(planned))
+    upper[starts] = solve(program).x[starts].round()
+    upper[on] = possible[on]
+    longest = replace(program, upper=upper, cost=scatter(len(upper), on, -np.ones(len(on))))
+    return game.committed(solve_mixed(longest, on, Deadline(TIME_LIMIT), insist=True).x)
+
+
+def _nearest(game: Game, planned: Vector) -> Program:
+    """The program whose cost is the distance from the planned outputs. Heat weighs more, as it was sold first."""
+    plants = {plant.name for plant in game.case.every(Renewable)}
+    outputs = [(own[c], c) for name, own in game.delivered.items() for c in CARRIERS if c in own and name not in plants]
+    columns = joined(at for at, _ in outputs)
+    weights = np.repeat([2.0 if c == "heat" else 1.0 for _, c in outputs], game.case.horizon.periods)
+    price = CAUTION * game.case.shortage_price * game.case.step_hours * weights
+    each = sparse.eye_array(len(columns))
+    change = sparse.hstack([placed(columns, len(planned)).T, -each, each])
+    return game.program.with_columns(np.tile(price, 2)).with_rows(change, planned[columns], planned[columns])

@@ -11,7 +11,7 @@ from scipy import sparse
 from market.game.game import Game
 from market.programs.conic import solve_conic
 from market.programs.cutting import cutting_planes
-from market.programs.program import NONE, Indices, Program, Vector, placed
+from market.programs.program import NONE, Indices, Matrix, Program, Vector, placed
 from market.programs.solver import Deadline, Infeasible, solve
 from market.robust.cones import AIM, Cones
 from market.robust.limits import Limits
@@ -40,6 +40,8 @@ class Solved:
     """Of the game's rows."""
     signal_prices: Vector
     """What each signal would cost if it grew by 100 %, at the margin."""
+    bound: float | None = None
+    """No whole commitment costs less, if this one is not proven best."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,35 +56,93 @@ class ChanceProgram:
     """Per unit of a factor's size."""
     factor_range: tuple[Vector, Vector]
     """How far a factor may go above and below 0."""
+    backing: Matrix | None = None
+    """For some limits a margin that is linear in the factors, in place of K standard deviations."""
 
-    def safety(self, chance: Chance) -> Vector:
+    def safety(self, chance: Chance, scale: float = 1.0) -> Vector:
+        """Each limit's K, for errors that are `scale` times the real ones."""
         families, which = np.unique(self.limits.families, return_inverse=True)
         by_family = [safety_factor(chance.risk, chance.epsilon_of(name)) for name in families]
-        return np.array(by_family, dtype=float)[which]
+        safety: Vector = np.minimum(np.array(by_family, dtype=float)[which], self._calm / scale)
+        return np.where(np.diff(self._backing.indptr) > 0, 0.0, safety)
+
+    @cached_property
+    def _calm(self) -> Vector:
+        """For a plant's limits, how many standard deviations its forecast lies above no wind at all.
+
+        The wind falls no further. At this K, the limits leave a plant just the policies that give a fixed share of
+        its real wind, and those always hold.
+        """
+        wind, std = self.policy.response.wind, self.errors.std
+        deviations = np.full(len(self.game.variables), np.inf)
+        deviations[wind[std > 0]] = self.game.program.upper[wind[std > 0]] / std[std > 0] / AIM**2
+        return np.concatenate([np.full(len(self.limits.rows), np.inf), deviations[self.limits.columns]])
+
+    @cached_property
+    def _backing(self) -> Matrix:
+        return sparse.csr_array((len(self.limits.lower), len(self.policy))) if self.backing is None else self.backing
+
+    def _becalmed(self, safety: Vector) -> Indices:
+        return np.unique(self.limits.columns[(safety >= self._calm)[len(self.limits.rows) :]])
+
+    def _shares(self, safety: Vector) -> tuple[Matrix, Matrix, Vector]:
+        """Such a plant's schedule is that share of its forecast: the equations' entries for both, and their sides.
+
+        They stand in for its two cones, which have no inside and stall the solvers.
+        """
+        plants = self._becalmed(safety)
+        forecast, picked = self.game.program.upper[plants], placed(plants, len(self.game.variables)).T
+        own = placed(self.policy.column, len(self.game.variables)) @ sparse.diags_array(1.0 * self.policy.is_own)
+        return picked, -sparse.diags_array(forecast) @ picked @ own, forecast
+
+    def _range(self, safety: Vector) -> tuple[Vector, Vector]:
+        """`factor_range` without the factors that the limits rule out anyway."""
+        tied, (above, below) = np.isin(self.policy.column, self._becalmed(safety)), self.factor_range
+        return np.where(tied, 0.0, above), np.where(tied, np.minimum(below, self.policy.is_own), below)
 
     @cached_property
     def cones(self) -> Cones:
         return Cones(self.limits, self.policy, self.errors)
 
-    def solve(self, safety: Vector, deadline: Deadline, *, binary: bool = False) -> Solved:
+    def committed(self, x: Vector) -> "ChanceProgram":
+        """The program at the commitment in `x`. A unit that is off answers nothing."""
+        idle = np.zeros(len(x), dtype=bool)
+        for own in self.game.delivered.values():
+            for columns in own.values() if "on" in own else ():
+                idle[columns] = x[own["on"]] < 0.5
+        above, below = (np.where(idle[self.policy.column], 0.0, size) for size in self.factor_range)
+        return replace(self, game=self.game.committed(x), factor_range=(above, below))
+
+    def cost(self, solved: Solved) -> float:
+        return self.game.total_cost(solved.x) + float(self.factor_cost @ np.abs(solved.factors))
+
+    def gap(self, solved: Solved) -> float:
+        """The share of the cost that another commitment may save."""
+        cost = self.cost(solved)
+        return 0.0 if solved.bound is None else max(0.0, cost - solved.bound) / max(1.0, abs(cost))
+
+    def solve(self, safety: Vector, deadline: Deadline) -> Solved:
         """`safety` has a K for each limit. Raises `Infeasible` if no schedule and policy keep them all."""
-        if binary and (np.less(self.game.program.lower, self.game.program.upper)[self.game.commitment]).any():
-            return self.by_cuts(safety, deadline, self.game.commitment)
-        if len(self.policy) <= MOST_FACTORS_FOR_CUTS:
-            try:
+        few = len(self.policy) <= MOST_FACTORS_FOR_CUTS
+        try:
+            if few:
                 return self.by_cuts(safety, Deadline(min(deadline.left, _SECONDS_FOR_CUTS)))
-            except Infeasible:
-                raise
-            except SolverError:
-                pass
-        return self.by_interior_point(safety, deadline)
+            return self.by_interior_point(safety, deadline)
+        except Infeasible:
+            raise
+        except SolverError:
+            # Each method sometimes stalls where the other does not.
+            return self.by_interior_point(safety, deadline) if few else self.by_cuts(safety, deadline)
 
     def by_cuts(self, safety: Vector, deadline: Deadline, integers: Indices = NONE) -> Solved:
-        program = self._program()
-        best = cutting_planes(program, lambda z: self.cones.verdict(z, safety, program.cost), deadline, integers, 1e-8)
-        if best.gap > 1e-7:
-            raise SolverError(f"the time limit left the commitment {100 * best.gap:.2g} % from its bound")
-        return self._solved(*self.cones.split(best.solution.x), best.solution.duals)
+        program, conic = self._program(safety), np.where(safety >= self._calm, 0.0, safety)
+        best = cutting_planes(program, lambda z: self.cones.verdict(z, conic, program.cost), deadline, integers, 1e-8)
+        solved = self._solved(*self.cones.split(best.solution.x), best.solution.duals)
+        if best.gap <= 1e-7:
+            return solved
+        if not integers.size:
+            raise SolverError(f"the time limit left the policy {100 * best.gap:.2g} % from its bound")
+        return replace(solved, bound=best.bound + float(self.game.part_constants.sum()))
 
     def by_interior_point(self, safety: Vector, deadline: Deadline) -> Solved:
         z, duals = self._conic(safety, deadline, grow=False)
@@ -96,18 +156,23 @@ class ChanceProgram:
         """By how much the errors could be multiplied, up to 1,000, and each limit's weight in stopping that."""
         z, duals = self._conic(safety, deadline, grow=True)
         std = z[-1 - len(safety) : -1]
-        return float(z[-1]), np.abs(duals[-2 * len(safety) :]).reshape(2, -1).sum(axis=0) * safety * std
+        margins = safety * std + self._backing @ z[len(self.game.variables) :][: len(self.policy)]
+        return float(z[-1]), np.abs(duals[-2 * len(safety) :]).reshape(2, -1).sum(axis=0) * margins
 
     def _conic(self, safety: Vector, deadline: Deadline, *, grow: bool) -> tuple[Vector, Vector]:
         """Over the schedule, the factors, each limit's standard deviation, and a scale on all errors."""
         nominal, limits, (equations, sides, _) = self.game.program, self.limits, self.policy.equations
-        (above, below), count = self.factor_range, len(safety)
+        (above, below), count = self._range(safety), len(safety)
+        # A share of scaled errors would not be linear, and errors that are scaled down leave the cones an inside.
+        on_schedule, on_factors, forecast = self._shares(0 * safety if grow else safety)
+        safety = safety if grow else np.where(safety >= self._calm, 0.0, safety)
         margins, free, zeros = sparse.diags_array(AIM * safety), np.full(count, np.inf), np.zeros(len(sides))
         rows = [
             [nominal.matrix, None, None, None],
             [None, equations, None, sparse.csr_array(-sides[:, None])],
-            [limits.matrix, None, margins, None],
-            [limits.matrix, None, -margins, None],
+            [on_schedule, on_factors, None, None],
+            [limits.matrix, self._backing, margins, None],
+            [limits.matrix, -self._backing, -margins, None],
         ]
         costs = [nominal.cost, np.where(above == 0, -self.factor_cost, 0), np.zeros(count)]
         cost = np.append(np.concatenate(costs), 0.0)
@@ -116,8 +181,8 @@ class ChanceProgram:
         program = Program(
             cost,
             sparse.block_array(rows, format="csr"),
-            np.concatenate([nominal.row_lower, zeros, -free, limits.lower]),
-            np.concatenate([nominal.row_upper, zeros, limits.upper, free]),
+            np.concatenate([nominal.row_lower, zeros, forecast, -free, limits.lower]),
+            np.concatenate([nominal.row_upper, zeros, forecast, limits.upper, free]),
             np.concatenate([nominal.lower, -below, -free, [0 if grow else 1]]),
             np.concatenate([nominal.upper, above, free, [1000 if grow else 1]]),
         )
@@ -129,18 +194,25 @@ class ChanceProgram:
     def tightened(self, solved: Solved, safety: Vector) -> Game:
         """The game in which the policy's margins are taken off every limit. The schedule is its optimum."""
         limits, margin = self.limits, safety * self.cones.deviations(solved.factors)[1]
+        margin = margin + self._backing @ solved.factors
         level = limits.matrix @ solved.x
         lower = np.clip(level, limits.lower + margin, limits.lower + AIM * margin)
         upper = np.clip(level, limits.upper - AIM * margin, limits.upper - margin)
-        return replace(self.game, program=limits.within(self.game.program, np.minimum(lower, upper), upper))
+        program, plants = limits.within(self.game.program, np.minimum(lower, upper), upper), self._becalmed(safety)
+        return replace(self.game, program=program.fixing(plants, solved.x[plants]))
 
-    def _program(self) -> Program:
-        nominal, (matrix, sides, _) = self.game.program, self.policy.equations
-        columns = len(nominal.cost)
-        program = nominal.with_columns(np.tile(self.factor_cost, 2), upper=np.concatenate(self.factor_range))
-        return program.with_rows(
-            sparse.hstack([sparse.csr_array((len(sides), columns)), matrix, -matrix]), sides, sides
-        )
+    def _program(self, safety: Vector) -> Program:
+        nominal, limits, (matrix, sides, _) = self.game.program, self.limits, self.policy.equations
+        program = nominal.with_columns(np.tile(self.factor_cost, 2), upper=np.concatenate(self._range(safety)))
+        balance = sparse.hstack([sparse.csr_array((len(sides), len(nominal.cost))), matrix, -matrix])
+        program = program.with_rows(balance, sides, sides)
+        on_schedule, on_factors, forecast = self._shares(safety)
+        program = program.with_rows(sparse.hstack([on_schedule, on_factors, -on_factors]), forecast, forecast)
+        if (at := np.flatnonzero(np.diff(self._backing.indptr))).size:
+            level, margin, free = limits.matrix[at], self._backing[at], np.full(len(at), np.inf)
+            program = program.with_rows(sparse.hstack([level, margin, -margin]), -free, limits.upper[at])
+            program = program.with_rows(sparse.hstack([level, -margin, margin]), limits.lower[at], free)
+        return program
 
     def _solved(self, x: Vector, factors: Vector, duals: Vector) -> Solved:
         rows, (_, sides, signal) = len(self.game.constraints), self.policy.equations

@@ -24,7 +24,7 @@ class Cones:
         self.limits = limits
         self._loadings = policy.loadings(limits.matrix, believed=True)
         self._signal_root = policy.response.sums @ errors.root
-        self._direct = limits.matrix @ policy.response.to_errors @ errors.root
+        self._direct = (limits.matrix @ policy.response.to_errors - limits.shift) @ errors.root
 
     def split(self, z: Vector) -> tuple[Vector, Vector]:
         """The schedule and the factors."""

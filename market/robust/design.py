@@ -1,5 +1,6 @@
 """The `drcc` design: one operator clears heat and power, and shares out the wind's errors among the units."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,18 +12,20 @@ from market.designs.integrated import INTEGRATED, one_operator
 from market.equilibrium.gap import Search
 from market.game.game import Game, Point
 from market.game.options import Options
-from market.programs.program import Matrix, Vector
+from market.programs.program import Mask, Matrix, Vector, joined
 from market.programs.solver import Deadline, Infeasible
+from market.realtime.orders import Orders
 from market.realtime.wind import at_expected_wind, errors_of
 from market.results.settlement import settle
 from market.robust.chance import ChanceProgram, Solved
+from market.robust.commitment import solve_whole
 from market.robust.feasibility import too_strict
 from market.robust.limits import limits_of
 from market.robust.policy import AffinePolicy
-from market.robust.response import ANSWERS, Answers, response
+from market.robust.response import ANSWERS, Answers, plant_areas, response
 from network import Case, Chance, Pipe
 from network.errors import SolverError
-from network.units import Committed, Trade
+from network.units import Committed, Renewable, Trade
 from network.wind_errors import WindErrors
 
 _TIDINESS = 1e-9
@@ -42,6 +45,10 @@ class Hedged:
         """How every variable really moves with each error."""
         return self.problem.policy.movement(self.solved.factors)
 
+    def orders(self) -> Orders:
+        """For an operator that follows the policy as far as the limits let it."""
+        return Orders(self.problem.game, Point(self.solved.x, self.solved.duals), follows=True, policy=self.movement)
+
 
 class Hedging:
     """A case's chance-constrained program, built once and solved for any risk."""
@@ -51,27 +58,52 @@ class Hedging:
         self.chance, self.errors = case.assumed(Chance), errors_of(case)
         expected = at_expected_wind(case)
         self.nominal = (designs if expected is case else Designs(expected, self.options)).clear(INTEGRATED.name)
+        self._problems: dict[bytes, ChanceProgram] = {}
+        areas = plant_areas(case)
+        shared = np.repeat([areas.count(area) > 1 for area in areas], case.horizon.periods)
+        self._separable = shared & ANSWERS[self.chance.policy].variable(self.errors.plants[0], "power")
+        """The errors that a plant could answer, if they were not pooled with others."""
 
-    @cached_property
-    def problem(self) -> ChanceProgram:
-        game = without_more_imbalance(self.nominal.game, self.nominal.point.x)
-        scale = game.money_scale(self.nominal.point.x)
-        return chance_program(game, self.errors, self.chance, ANSWERS[self.chance.policy], scale, self.options)
+    def problem(self, apart: Mask | None = None) -> ChanceProgram:
+        apart = self._separable & (False if apart is None else apart)
+        if (key := apart.tobytes()) not in self._problems:
+            game, x = without_more_imbalance(self.nominal.game, self.nominal.point.x), self.nominal.point.x
+            answers, money = ANSWERS[self.chance.policy], game.money_scale(x)
+            self._problems[key] = chance_program(game, self.errors, self.chance, answers, money, self.options, apart)
+        return self._problems[key]
 
     def clear(self, chance: Chance | None = None, *, explain: bool = True) -> Hedged:
         """`chance` may differ from the case's in risk and epsilon. Raises `Infeasible` if it asks too much."""
         chance = chance or self.chance
         if chance.risk == "none":
             return self._unhedged()
-        solved, search = self.search(chance, explain=explain)
+        problem, solved, search = self.search(chance, explain=explain)
         assert search.game is not None
         outcome = settle(search.game, search, DRCC.name, self.options)
-        return Hedged(Cleared(self.nominal.game, search.point, outcome), self.problem, solved)
+        return Hedged(Cleared(self.nominal.game, search.point, outcome), problem, solved)
 
-    def search(self, chance: Chance, *, explain: bool = True) -> tuple[Solved, Search]:
+    def search(self, chance: Chance, *, explain: bool = True) -> tuple[ChanceProgram, Solved, Search]:
         """The policy, and its schedule in the game whose limits leave room for it."""
-        solved, safety = hedge(self.problem, chance, self.options, explain=explain)
-        return solved, Search(Point(solved.x, solved.duals), game=self.problem.tightened(solved, safety))
+        problem, solved = self._best_policy(chance, Deadline(self.options.time_limit), explain=explain)
+        return problem, solved, with_margins(problem, solved, chance)
+
+    def _best_policy(self, chance: Chance, deadline: Deadline, *, explain: bool) -> tuple[ChanceProgram, Solved]:
+        """Errors are pooled, as in the paper, except where a plant is curtailed or nothing else is feasible."""
+        apart, options = self._separable & curtailed(self.nominal.game, self.nominal.point.x), self.options
+        try:
+            last = np.array_equal(apart, self._separable)
+            solved = hedge(self.problem(apart), chance, options, deadline, explain=explain and last)
+        except SolverError:
+            if last or deadline.passed:
+                raise
+            problem = self.problem(self._separable)
+            return problem, hedge(problem, chance, options, deadline, explain=explain)
+        found = [(self.problem(apart), solved)]
+        more = apart | (self._separable & curtailed(self.nominal.game, solved.x))
+        if not np.array_equal(apart, more) and not deadline.passed:
+            with suppress(SolverError):
+                found.append((self.problem(more), hedge(self.problem(more), chance, options, deadline, explain=False)))
+        return min(found, key=lambda pair: pair[0].cost(pair[1]))
 
     def _unhedged(self) -> Hedged:
         """The deterministic schedule. For a replay, running plants share the errors in proportion to their size."""
@@ -98,17 +130,32 @@ def clear_with_margins(game: Game, options: Options) -> Search:
     hedging = Hedging(Designs(game.case, options))
     if hedging.chance.risk == "none":
         return Search(hedging.nominal.point, game=hedging.nominal.game)
-    return hedging.search(hedging.chance)[1]
+    return hedging.search(hedging.chance)[2]
 
 
 DRCC = register(Design("drcc", "drcc", one_operator, clear_with_margins, place=3, uses_forecast=False, hedges=True))
 
 
-def hedge(problem: ChanceProgram, chance: Chance, options: Options, *, explain: bool) -> tuple[Solved, Vector]:
-    """The solution and each limit's K. With `explain`, an `Infeasible` says what is at fault and what would work."""
+def curtailed(game: Game, x: Vector) -> Mask:
+    """By plant and period."""
+    wind = joined(game.delivered[plant.name]["power"] for plant in game.case.every(Renewable))
+    return np.asarray(game.program.upper[wind] - x[wind] > 1e-4 * game.program.upper[wind] + 1e-7)
+
+
+def with_margins(problem: ChanceProgram, solved: Solved, chance: Chance) -> Search:
+    """The schedule in the game that the certificate judges it by."""
+    game, notes = problem.tightened(solved, problem.safety(chance)), []
+    if solved.bound is not None:
+        game, gap = game.committed(solved.x), problem.gap(solved)
+        notes.append(f"the commitment is feasible but not proven best: another may cost up to {100 * gap:.2g} % less")
+    return Search(Point(solved.x, solved.duals), game=game, notes=notes)
+
+
+def hedge(problem: ChanceProgram, chance: Chance, options: Options, deadline: Deadline, *, explain: bool) -> Solved:
+    """With `explain`, an `Infeasible` says what is at fault and what would work."""
     safety = problem.safety(chance)
     try:
-        return problem.solve(safety, Deadline(options.time_limit), binary=options.binary), safety
+        return solve_whole(problem, safety, deadline) if options.binary else problem.solve(safety, deadline)
     except SolverError as error:
         if explain and (cause := too_strict(problem, chance, Deadline(options.time_limit))):
             raise Infeasible(cause) from None
@@ -118,13 +165,24 @@ def hedge(problem: ChanceProgram, chance: Chance, options: Options, *, explain: 
 
 
 def chance_program(
-    game: Game, errors: WindErrors, chance: Chance, answers: Answers, money: float, options: Options
+    game: Game,
+    errors: WindErrors,
+    chance: Chance,
+    answers: Answers,
+    money: float,
+    options: Options,
+    apart: Mask | None = None,
 ) -> ChanceProgram:
     """`money` is about the size of the total cost."""
     causal, pipework = game, game.case.pipework
-    if pipework and pipework.cyclic and any(answers(unit, "heat") for unit in game.case.units):
+    if (
+        pipework
+        and pipework.cyclic
+        and answers.pipes
+        and any(answers.variable(unit, "heat") for unit in game.case.units)
+    ):
         causal = Designs(_with_a_beginning(game.case), options).game(INTEGRATED.name)
-    follows = response(causal, errors, answers)
+    follows = response(causal, errors, answers, apart)
     policy = AffinePolicy(game, follows, chance.memory, published=chance.policy == "published")
     above = np.full(len(policy), np.inf)
     if chance.nonnegative:

@@ -9,6 +9,7 @@ from scipy import sparse
 from market.game.game import Game
 from market.programs.compiler import Label
 from market.programs.program import Indices, Matrix, Program, Vector, placed
+from market.realtime.orders import END_OF_DAY
 from market.robust.response import Response
 from network import Generator, HeatLink
 from network.units import Renewable, Store, Unit
@@ -18,7 +19,10 @@ from network.units.plants import HeatPlant
 
 @dataclass(frozen=True)
 class Limits:
-    """`lower` <= `matrix` x <= `upper`: some of a program's `rows`, and then the bounds of some of its `columns`."""
+    """`lower` <= `matrix` x <= `upper`: some of a program's `rows`, and then the bounds of some of its `columns`.
+
+    The columns end with each plant once more, for its upper limit. That moves with the errors, by `shift`.
+    """
 
     rows: Indices
     columns: Indices
@@ -27,36 +31,46 @@ class Limits:
     upper: Vector
     labels: list[Label]
     families: NDArray[np.str_]
+    shift: Matrix
 
     def within(self, program: Program, lower: Vector, upper: Vector) -> Program:
-        """The program with other values for these limits."""
+        """The program with these limits narrowed."""
         new = {key: getattr(program, key).copy() for key in ("row_lower", "row_upper", "lower", "upper")}
-        for key, values in (("lower", lower), ("upper", upper)):
-            new[f"row_{key}"][self.rows], new[key][self.columns] = np.split(values, [len(self.rows)])
+        for key, values, narrower in (("lower", lower, np.maximum), ("upper", upper, np.minimum)):
+            new[f"row_{key}"][self.rows] = values[: len(self.rows)]
+            narrower.at(new[key], self.columns, values[len(self.rows) :])
+        new["lower"] = np.minimum(new["lower"], new["upper"])
         return replace(program, **new)
 
 
 def limits_of(game: Game, response: Response) -> Limits:
     program = game.program
     columns = np.flatnonzero(np.diff(response.to_controls.indptr) + np.diff(response.to_errors.indptr))
+    # A battery's limits on its power hold however that is made up.
+    columns = np.setdiff1d(columns, game.unit_columns("discharge"))
     # Rows that only keep accounts hold for the nominal schedule, as does the pipes' heat at the end of the day.
     accounts = game.unit_columns("curve", "export")
     rows = np.flatnonzero(
         (program.row_lower < program.row_upper)
         & (np.diff(program.matrix[:, columns].indptr) > 0)
         & (np.diff(program.matrix[:, accounts].indptr) == 0)
-        & np.array([label.name != "final_stored_heat" for label in game.constraints])
+        & np.array([label.name != END_OF_DAY for label in game.constraints])
     )
+    wind = response.wind
+    lower = np.concatenate([program.row_lower[rows], program.lower[columns], np.full(len(wind), -np.inf)])
+    upper = np.where(np.isin(columns, wind), np.inf, program.upper[columns])
+    upper, columns = np.concatenate([program.row_upper[rows], upper, program.upper[wind]]), np.append(columns, wind)
     labels = [*(game.constraints[row] for row in rows), *(game.variables[column] for column in columns)]
     units, links = {unit.name: unit for unit in game.case.units}, {link.entry for link in game.case.every(HeatLink)}
     return Limits(
         rows,
         columns,
         sparse.vstack([program.matrix[rows], placed(columns, len(program.cost)).T], format="csr"),
-        np.concatenate([program.row_lower[rows], program.lower[columns]]),
-        np.concatenate([program.row_upper[rows], program.upper[columns]]),
+        lower,
+        upper,
         labels,
         np.array([_family(label.name, units.get(label.owner), label.owner in links) for label in labels], dtype=str),
+        placed(np.arange(len(lower) - len(wind), len(lower)), len(lower)),
     )
 
 

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from market.game.game import Game
-from market.programs.program import Indices, Matrix, Vector
+from market.programs.program import Indices, Mask, Matrix, Vector
 from market.robust.response import Response
 
 
 class AffinePolicy:
-    """A factor moves one control in one period, in answer to one signal: an area's total error in some period.
+    """A factor moves one control in one period, in answer to one signal: a source's total error in some period.
 
     Factors are per MW of error, so those of power sum to -1.
     """
@@ -19,15 +19,25 @@ class AffinePolicy:
     def __init__(self, game: Game, response: Response, memory: int, *, published: bool = False) -> None:
         self.response, self.published = response, published
         self.periods = periods = game.case.horizon.periods
-        self.signals = len(response.areas) * periods
+        self.signals = len(response.sources) * periods
         self.period_of = np.array([label.period for label in game.variables])
+        self.members: Vector = response.sums.sum(axis=1)
+        """How many errors each signal adds up."""
         lags = self.period_of[response.controls][:, None] - np.arange(self.signals) % periods
-        self.control, self.signal = np.nonzero((lags >= 0) & (lags <= memory))
+        self.control, self.signal = np.nonzero((lags >= 0) & (lags <= memory) & (self.members > 0))
         self.column: Indices = response.controls[self.control]
         self.lag: Indices = lags[self.control, self.signal]
 
     def __len__(self) -> int:
         return len(self.control)
+
+    @cached_property
+    def is_own(self) -> Mask:
+        """The factors by which a plant answers its own error of the same period, and no other with it."""
+        sums = self.response.sums.tocoo()
+        plant = np.full(self.signals, -1)
+        plant[sums.row] = self.response.wind[sums.col]
+        return np.asarray((self.members[self.signal] == 1) & (plant[self.signal] == self.column))
 
     def loadings(self, matrix: Matrix, *, believed: bool = False) -> Matrix:
         """From the factors to the weight of each signal in each row of `matrix` x, row by row.
@@ -53,8 +63,8 @@ class AffinePolicy:
         matrix.data[np.abs(matrix.data) < 1e-10] = 0
         matrix.eliminate_zeros()
         # All plants of an area weigh the same in these, so their mean stands for each.
-        means = response.sums.T / response.sums.sum(axis=1)
-        sides = -((response.conditions @ response.to_errors + response.injections) @ means).toarray().ravel()
+        means = response.sums.T / np.maximum(self.members, 1)
+        sides = -(response.conditions @ response.to_errors @ means).toarray().ravel()
         kept = np.flatnonzero((np.diff(matrix.indptr) > 0) | (np.abs(sides) > 1e-9))
         return matrix[kept], sides[kept], kept % self.signals
 

@@ -7,22 +7,33 @@ import numpy as np
 from scipy import sparse
 
 from market.game.game import Game
-from market.programs.program import Indices, Matrix, joined, placed
-from network import CaseError, Generator, Line, Trade
+from market.programs.program import Indices, Mask, Matrix, joined, placed
+from network import Case, CaseError, Generator, Line, Trade
 from network.pipes import SIDES
 from network.uncertainty import Policy
-from network.units import Renewable, Store, Unit
+from network.units import Battery, Renewable, Store, Unit
 from network.wind_errors import WindErrors
 
-Answers = Callable[[Unit, str], bool]
-"""Whether a variable of a unit may answer errors."""
-_NEVER = ("on", "start", "stop", "curve", "export", "level")
+_NEVER = ("on", "start", "stop", "curve", "export", "level", "charge", "discharge")
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What may answer errors."""
+
+    variable: Callable[[Unit, str], bool]
+    """Whether a variable of a unit may."""
+    pipes: bool = True
+    """Whether temperatures may follow. Otherwise each node of the pipes puts in the heat that is scheduled."""
+    lossy_batteries: bool = False
+    """Their level is not linear in their answer, so it then needs a limit of another kind."""
+
 
 ANSWERS: dict[Policy, Answers] = {
-    "causal": lambda unit, name: True,
-    "published": lambda unit, name: not isinstance(unit, Renewable),
-    "heat-fixed": lambda unit, name: "power" in unit.carriers and name != "heat",
-    "generators-only": lambda unit, name: isinstance(unit, Generator | Trade),
+    "causal": Answers(lambda unit, name: True),
+    "published": Answers(lambda unit, name: not isinstance(unit, Renewable)),
+    "heat-fixed": Answers(lambda unit, name: "power" in unit.carriers and name != "heat"),
+    "generators-only": Answers(lambda unit, name: isinstance(unit, Generator | Trade)),
 }
 
 
@@ -30,23 +41,38 @@ ANSWERS: dict[Policy, Answers] = {
 class Response:
     """If the `controls` move by a and the errors are e, all variables move by `to_controls` a + `to_errors` e.
 
-    That keeps every equation provided that `conditions` times this change, plus `injections` e, is 0.
+    That keeps every equation provided that `conditions` times this change is 0. A plant's variable is its real
+    output, which moves with its own error unless it answers that.
     """
 
     controls: Indices
     to_controls: Matrix
     to_errors: Matrix
     conditions: Matrix
-    injections: Matrix
+    wind: Indices
+    """The plants' columns, in the order of the errors."""
     temperatures: Indices
+    sources: list[str]
+    """Whose errors each signal adds up: an area's, or those of one plant that stands apart."""
     areas: list[str]
-    """A bus in each part of the grid that has errors and that lines hold together."""
+    """For each source, a bus in the part of the grid that lines hold it together with."""
     sums: Matrix
-    """Adds the errors up to a total for each area and period."""
+    """Adds the errors up to a signal for each source and period."""
 
 
-def response(game: Game, errors: WindErrors, answers: Answers) -> Response:
-    """`game` must not be cyclic in its pipes, since no error reaches back before the first period."""
+def plant_areas(case: Case) -> list[str]:
+    """A bus for each plant's area. Buses that a planned outage parts in any period are in different areas in all."""
+    slack_buses = case.synchronous_areas()
+    slacks = {bus: tuple(of[bus] for of in slack_buses) for bus in case.places("power")}
+    first_bus = {key: bus for bus, key in reversed(slacks.items())}
+    return [first_bus[slacks[case.place_of(plant, "power")]] for plant in case.every(Renewable)]
+
+
+def response(game: Game, errors: WindErrors, answers: Answers, apart: Mask | None = None) -> Response:
+    """`game` must not be cyclic in its pipes, since no error reaches back before the first period.
+
+    The errors that are `apart` are signals of their own, so that their plant can hold its output against them.
+    """
     case, program = game.case, game.program
     controls, dependents, temperatures = _parts(game, answers)
     controls = controls[program.lower[controls] < program.upper[controls]]
@@ -61,22 +87,30 @@ def response(game: Game, errors: WindErrors, answers: Answers) -> Response:
     causes = matrix[settling][:, np.concatenate([controls, wind])]
     effects = placed(dependents, len(program.cost)) @ _solved(matrix[settling][:, dependents], -causes)
 
-    # Buses that a planned outage parts in any period are in different areas in all.
-    slacks = {bus: tuple(of[bus] for of in slack_buses) for bus in case.places("power")}
-    first_bus = {key: bus for bus, key in reversed(slacks.items())}
-    plant_areas = [first_bus[slacks[case.place_of(plant, "power")]] for plant in errors.plants]
-    areas = list(dict.fromkeys(plant_areas))
-    membership = sparse.csr_array(np.array([[float(own == area) for own in plant_areas] for area in areas]))
+    sources, areas, sums = _signals(case, np.zeros(len(wind), dtype=bool) if apart is None else apart)
     return Response(
         controls=controls,
         to_controls=(placed(controls, len(program.cost)) + effects[:, : len(controls)]).tocsr(),
-        to_errors=effects[:, len(controls) :].tocsr(),
+        to_errors=(placed(wind, len(program.cost)) + effects[:, len(controls) :]).tocsr(),
         conditions=matrix[~settling],
-        injections=matrix[~settling][:, wind],
+        wind=wind,
         temperatures=temperatures,
+        sources=sources,
         areas=areas,
-        sums=sparse.kron(membership, sparse.eye_array(case.horizon.periods), format="csr"),
+        sums=sums,
     )
+
+
+def _signals(case: Case, apart: Mask) -> tuple[list[str], list[str], Matrix]:
+    periods, of_plant = case.horizon.periods, plant_areas(case)
+    pooled = list(dict.fromkeys(of_plant))
+    sources, areas, source = list(pooled), list(pooled), []
+    for plant, area, own in zip(case.every(Renewable), of_plant, apart.reshape(-1, periods), strict=True):
+        source.append(np.where(own, len(sources), pooled.index(area)))
+        if own.any():
+            sources.append(plant.name)
+            areas.append(area)
+    return sources, areas, placed((periods * np.array(source) + np.arange(periods)).ravel(), periods * len(sources))
 
 
 def _parts(game: Game, answers: Answers) -> tuple[Indices, Indices, Indices]:
@@ -84,18 +118,19 @@ def _parts(game: Game, answers: Answers) -> tuple[Indices, Indices, Indices]:
     controls, dependents, heat_moves = [], [], False
     for unit in game.case.units:
         variables = game.delivered[unit.name]
-        # A store with losses could only answer both ways by charging and discharging at once.
-        if isinstance(unit, Store) and "charge" in variables:
+        lossy = isinstance(unit, Store) and "charge" in variables
+        if lossy and not (answers.lossy_batteries and isinstance(unit, Battery)):
             continue
-        moving = [name for name in variables if name not in _NEVER and answers(unit, name)]
+        moving = [name for name in variables if name not in _NEVER and answers.variable(unit, name)]
         controls += [variables[name] for name in moving]
-        dependents += [variables["level"]] if moving and "level" in variables else []
+        if moving:
+            dependents += [variables[name] for name in ("level", "discharge") if name in variables]
         heat_moves |= "heat" in moving
     lines = {line.name for line in game.case.every(Line)}
     for name, flow in game.networks["power"].get("flow", {}).items():
         (dependents if name in lines else controls).append(flow)
     heat = game.networks["heat"] if heat_moves else {}
-    temperatures = [at for side in SIDES for at in heat.get(side, {}).values()]
+    temperatures = [at for side in SIDES for at in heat.get(side, {}).values()] if answers.pipes else []
     return joined([*controls, *heat.get("flow", {}).values()]), joined(dependents + temperatures), joined(temperatures)
 
 

@@ -1,17 +1,24 @@
 """A policy replayed on unseen days: which limits break, how often and how far."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from market.programs.program import Vector
+from market.programs.program import Vector, placed
+from market.realtime.days import Days
+from market.realtime.orders import Bounds
 from market.realtime.pipes import simulated
+from market.realtime.promises import Promise, cost_promise, mean_cost, observations, rate_promise, tank_promises
+from market.realtime.simulator import TOLERANCE, simulate
+from market.robust.chance import ChanceProgram
 from market.robust.design import Hedged
+from market.robust.limits import Limits
+from network import Balancing, Chance
 from network.uncertainty import FAMILIES
 
-TOLERANCE = 1e-3
-"""MW or K that a limit may be passed by without counting."""
 _CELLS = 4_000_000
 
 
@@ -22,19 +29,21 @@ class Violations:
     days_with_any: float
 
 
-def replay(hedged: Hedged, errors: Vector) -> Violations:
-    """`errors` has a row for each day. Units follow their policy, and the simulator gives the temperatures."""
-    limits = hedged.problem.limits
+def replay(hedged: Hedged, wind: Vector, reserves: Bounds | None = None) -> Violations:
+    """`wind` is the real one, with a row for each day. Units follow their policy whatever their limits."""
+    errors = wind - hedged.problem.game.program.upper[hedged.problem.policy.response.wind]
+    limits = hedged.problem.limits if reserves is None else with_reserves(hedged.problem, *reserves)
     sign = np.repeat([1, -1], len(limits.lower))
     bounds = np.concatenate([limits.upper, -limits.lower])
     sides = np.flatnonzero(np.isfinite(bounds))
     which = sides % len(limits.lower)
     matrix, families = limits.matrix[which] * sign[sides, None], limits.families[which]
-    present = [family for family in FAMILIES if family in families]
+    shift = limits.shift[which] * sign[sides, None]
+    present = [family for family in ("reserve", *FAMILIES) if family in families]
     counts, sums, largest = np.zeros((3, len(sides)))
     hit = []
     for days in np.array_split(errors, -(-len(errors) * matrix.shape[0] // _CELLS) or 1):
-        excess = matrix @ _schedules(hedged, days) - bounds[sides, None]
+        excess = matrix @ _schedules(hedged, days) - shift @ days.T - bounds[sides, None]
         broken = excess > TOLERANCE
         counts, sums = counts + broken.sum(axis=1), sums + excess.sum(axis=1, where=broken)
         largest = np.maximum(largest, excess.max(axis=1, where=broken, initial=0))
@@ -55,7 +64,50 @@ def replay(hedged: Hedged, errors: Vector) -> Violations:
     return Violations(table.rename_axis("family"), float(days_hit.any(axis=0).mean()))
 
 
+def with_reserves(problem: ChanceProgram, lower: Vector, upper: Vector) -> Limits:
+    """The problem's limits, and as the family "reserve" those of the variables that stay within `lower` and `upper`."""
+    own, at = problem.limits, np.flatnonzero(lower < upper)
+    at = at[np.isfinite(lower[at])]
+    return replace(
+        own,
+        matrix=sparse.vstack([own.matrix, placed(at, len(lower)).T], format="csr"),
+        lower=np.append(own.lower, lower[at]),
+        upper=np.append(own.upper, upper[at]),
+        labels=[*own.labels, *(problem.game.variables[column]._replace(name="reserve") for column in at)],
+        families=np.append(own.families, np.full(len(at), "reserve")),
+        shift=sparse.vstack([own.shift, sparse.csr_array((len(at), own.shift.shape[1]))], format="csr"),
+    )
+
+
+def policy_promises(
+    hedged: Hedged, chance: Chance, found: Violations, days: Days, cost: float, allowed: Bounds | None = None
+) -> list[Promise]:
+    """The limits' promise on all `days`. On the first of them, an operator then keeps the limits that would break.
+
+    `allowed` is how far it may move the units, if reserves limit that.
+    """
+    case, table = hedged.problem.game.case, found.by_family
+    promises = []
+    if chance.risk != "none":
+        by_family = [
+            rate_promise(f"{row['limit'] or 'Any one limit'} is broken", "days", epsilon, row["rate"], len(days))
+            for family, row in table.sort_values("rate", ascending=False).iterrows()
+            for epsilon in [chance.epsilon_of(str(family))]
+        ]
+        promises = [promise for promise in by_family if not promise.kept] or by_family[:1]
+    orders, some = (
+        replace(hedged.orders(), allowed=allowed),
+        days.taking(np.arange(min(len(days), case.assumed(Balancing).days))),
+    )
+    operation = simulate(orders, some)
+    mean, margin = mean_cost(operation.cost)
+    # Whatever the cost holds beyond the schedule, such as reserves, is paid on every day.
+    mean += cost - orders.game.total_cost(hedged.solved.x)
+    promises.append(cost_promise(math.nan if chance.risk == "none" else cost, mean, margin, case.currency))
+    return [*promises, *observations(orders, operation), *tank_promises(orders, some)]
+
+
 def _schedules(hedged: Hedged, errors: Vector) -> Vector:
-    """Every variable, with a column for each day."""
-    x: Vector = hedged.solved.x[:, None] + hedged.movement @ (errors - hedged.problem.errors.mean).T
+    """Every variable, with a column for each day. The pipe simulator gives the temperatures."""
+    x: Vector = hedged.solved.x[:, None] + hedged.movement @ errors.T
     return simulated(hedged.problem.game, x, hedged.solved.x) if hedged.problem.policy.response.temperatures.size else x

@@ -34,7 +34,7 @@ def weather_of(first: FirstStage) -> Weather:
     return Weather(samples, np.minimum(least, samples.min(axis=0)), np.maximum(most, samples.max(axis=0)))
 
 
-def band_cost(first: FirstStage, weather: Weather) -> Recourse:
+def band_cost(first: FirstStage, weather: Weather, radius: float) -> Recourse:
     """An LP that parts by plant and period, and whose cost is the band's.
 
     The loss is convex in the available power a, so the worst move of a sample is none, or to an end of the support
@@ -44,7 +44,7 @@ def band_cost(first: FirstStage, weather: Weather) -> Recourse:
     rules, (days, size), hours = case.assumed(Balancing), weather.samples.shape, case.step_hours
     prices = first.plain.duals[joined(game.balances["power", case.place_of(p, "power")].rows for p in first.plants)]
     saved = np.clip(prices - rules.redispatch_price, -rules.spill_price, case.shortage_price)
-    paid = np.clip(prices + rules.redispatch_price, saved, case.shortage_price)
+    paid = np.clip(np.maximum(prices + rules.redispatch_price, first.shortfall_price), saved, case.shortage_price)
     shed, spill = np.full(size, case.shortage_price), np.full(size, rules.spill_price)
     schedule, lower, upper = (first.pick(at) for at in (first.wind, *first.ends.values()))
 
@@ -70,7 +70,7 @@ def band_cost(first: FirstStage, weather: Weather) -> Recourse:
     )
     given = [*(-part for part, *_ in lines for _ in points), sparse.csr_array((2 * days * size, first.size))]
     sizes = [size, 2 * size, days * size]
-    cost = hours * np.repeat([case.assumed(Security).radius, 0, 1 / days], sizes)
+    cost = hours * np.repeat([radius, 0, 1 / days], sizes)
     bounds = np.repeat([0, -np.inf, -np.inf], sizes), np.full(len(cost), np.inf)
     return Recourse(
         Program(cost, sparse.block_array(rows, format="csr"), least, np.full(len(least), np.inf), *bounds),

@@ -11,19 +11,20 @@ from scipy import sparse
 from market.game.diagnosis import explaining
 from market.game.game import Game
 from market.game.options import Options
+from market.game.pricing import with_chosen_prices
 from market.game.responses import best_response
 from market.programs.cutting import Verdict, cutting_planes
 from market.programs.program import NONE, Matrix, Program, Vector, placed
 from market.programs.solver import Deadline
-from market.security.bands import band_cost, weather_of
+from market.security.bands import Weather, band_cost, weather_of
+from market.security.corners import State
 from market.security.outages import Probabilities, outages_of
 from market.security.redispatch import BREACH, Redispatch, Tangent
-from market.security.stages import End, FirstStage, recourse
+from market.security.stages import FirstStage
 from network import Security
 from network.operators import INTEGRATED_OPERATOR
 from network.units import Flexible
 
-BOTH: tuple[End, ...] = ("lower", "upper")
 _BREACHES_PER_PERIOD = 3
 _TIDINESS = 1e-4
 """Money for a MW of reserve that is otherwise free, so that only what is needed is held."""
@@ -37,7 +38,7 @@ class Secured:
     """The objective in money: schedule, reserves, renewable errors and outages."""
     bound: float
     outage_costs: Vector
-    """By outage and period, if it happens."""
+    """By outage and period, if it happens. It has no rows if outages are ignored."""
 
     @property
     def cost(self) -> float:
@@ -53,20 +54,34 @@ class _Cuts(NamedTuple):
 
 def first_stage(game: Game) -> FirstStage:
     with explaining(game):
-        return FirstStage(game, best_response(game, INTEGRATED_OPERATOR, game.origin()))
+        return FirstStage(game, with_chosen_prices(game, best_response(game, INTEGRATED_OPERATOR, game.origin())))
+
+
+def _with_states(first: FirstStage, program: Program) -> Program:
+    """Columns `above` and `below`. From any state within them, the schedule's next move must be possible."""
+    game, count, (least, most) = first.game, len(first.states), first.state_limits
+    program = program.with_columns(np.full(2 * count, _TIDINESS / 100), upper=np.tile(most - least, 2))
+    schedule, above, below = (first.pick(at) for at in (first.states, first.above, first.below))
+    free, ramps = np.full(count, np.inf), np.flatnonzero(np.diff(first.swing.indptr))
+    program = program.with_rows(schedule + above, -free, most).with_rows(schedule - below, least, free)
+    for side in (above, below):
+        program = program.with_rows(side - first.kept @ side, np.zeros(count), free)
+    planned = game.program.matrix[ramps] @ first.pick(np.arange(len(game.variables)))
+    return program.with_rows(planned + first.swing[ramps], game.program.row_lower[ramps], game.program.row_upper[ramps])
 
 
 class TwoStage:
     """Columns: the first stage; its cost by period; the bands' cost; the outages' costs; their worst expectation."""
 
-    def __init__(self, first: FirstStage, *, outages: bool, dne: bool) -> None:
+    def __init__(
+        self, first: FirstStage, rules: Security, *, outages: bool, dne: bool, weather: Weather | None = None
+    ) -> None:
         case, self.first, self.dne = first.game.case, first, dne
+        self.rules, self.weather = rules, weather or weather_of(first)
         self.outages = outages_of(case) if outages else []
-        self.probabilities = Probabilities(self.outages, case.assumed(Security), case.horizon.periods)
-        penalty = 20 * case.shortage_price * case.step_hours
-        self.intact = Redispatch(recourse(first, None, BOTH, firm=True, shed=False), penalty)
-        ends = BOTH if dne else BOTH[1:]
-        self.states = [Redispatch(recourse(first, outage, ends, firm=dne), penalty) for outage in self.outages]
+        self.probabilities = Probabilities(self.outages, rules, case.horizon.periods)
+        self.intact = State(first, None, firm=True)
+        self.states = [State(first, outage, firm=dne) for outage in self.outages]
         prices = [unit.reserve_cost if isinstance(unit, Flexible) else 0 for unit in first.holders]
         self._reserve_cost = case.step_hours * np.repeat(prices, case.horizon.periods)
         self.master = self._master()
@@ -80,7 +95,7 @@ class TwoStage:
             )
         z = np.clip(best.solution.x, self.master.lower, self.master.upper) + 0.0
         costs = np.reshape(
-            [state.cost(z[: first.size]).values for state in self.states], (-1, game.case.horizon.periods)
+            [state.redispatch.cost(z[: first.size]).values for state in self.states], (-1, game.case.horizon.periods)
         )
         parts = {
             "schedule": game.total_cost(z[: len(game.variables)]),
@@ -114,11 +129,18 @@ class TwoStage:
 
     def _second_stages(self, z: Vector) -> tuple[list[Tangent], list[Tangent]]:
         """How far the bands' ends are missed, and each outage's cost once the intact grid misses none."""
-        intact = self.intact.breach(z)
+        intact = self.intact.redispatch.breach(z)
         if intact.values.max() > BREACH:
             return [intact], []
-        costs = [state.cost(z) for state in self.states]
-        breaches = [state.breach(z) for state, cost in zip(self.states, costs, strict=True) if state.breaches(cost.y)]
+        if self.intact.add_missed_corner(z, intact.y):
+            return self._second_stages(z)
+        stages = [state.redispatch for state in self.states]
+        costs = [stage.cost(z) for stage in stages]
+        breaches = [stage.breach(z) for stage, cost in zip(stages, costs, strict=True) if stage.breaches(cost.y)]
+        if not breaches:
+            added = [state.add_missed_corner(z, cost.y) for state, cost in zip(self.states, costs, strict=True)]
+            if any(added):
+                return self._second_stages(z)
         return breaches or [intact], costs
 
     def _band_cuts(self, point: Vector, band: Tangent) -> _Cuts:
@@ -161,7 +183,7 @@ class TwoStage:
         return _Cuts(sparse.hstack([short, -others.T]), slopes @ point[:size] - real[at])
 
     def _master(self) -> Program:
-        first, program, weather = self.first, self.first.game.program, weather_of(self.first)
+        first, program, weather = self.first, self.first.game.program, self.weather
         periods, plants = first.game.case.horizon.periods, len(first.wind)
         limits = np.reshape(
             [u.reserve_limits if isinstance(u, Flexible) else (np.inf,) * 2 for u in first.holders], (-1, 2)
@@ -172,14 +194,15 @@ class TwoStage:
 
         cost = np.concatenate([np.tile(self._reserve_cost + _TIDINESS, 2), np.zeros(2 * plants)])
         program = program.with_columns(cost, np.zeros(len(cost)), np.concatenate([most, top, top]))
+        program = _with_states(first, program)
         schedule, lower, upper = (first.pick(at) for at in (first.wind, *first.ends.values()))
         # Without a band, a plant may not exceed its schedule.
         room = np.repeat([np.inf, np.inf if self.dne else 0], plants)
         program = program.with_rows(sparse.vstack([schedule - lower, upper - schedule]), np.zeros(2 * plants), room)
-        self._planned = (self.states or [self.intact])[-1].stage.planned
+        self._planned = (self.states or [self.intact])[-1].redispatch.stage.planned
         zeros, rows = np.zeros(periods), sparse.hstack([self._planned, -sparse.eye_array(periods)])
         program = program.with_columns(zeros, np.full(periods, -np.inf)).with_rows(rows, zeros, zeros)
-        self.bands = Redispatch(band_cost(first, weather), 0) if plants else None
+        self.bands = Redispatch(band_cost(first, weather, self.rules.radius), 0) if plants else None
         self._bands = len(program.cost) + np.arange(plants)
         case = first.game.case
         program = program.with_columns(np.ones(plants), -case.step_hours * case.shortage_price * top)

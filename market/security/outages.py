@@ -8,12 +8,11 @@ from scipy import sparse
 
 from market.programs.program import Program, Vector
 from market.programs.solver import Simplex
+from market.realtime.days import Outage
 from network import Case, CaseError, Line, PowerLink, Security
 from network.grid import islands
 from network.kirchhoff import check_lines_can_fail
 from network.units import Flexible
-
-Outage = Flexible | Line | PowerLink
 
 
 def outages_of(case: Case) -> list[Outage]:

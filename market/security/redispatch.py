@@ -40,14 +40,21 @@ class Redispatch:
         """The least by which the bands' ends are missed."""
         return self._solve("breach", z)
 
+    def hold_shedding(self, shared: Vector) -> None:
+        """Fix shortage and surplus, for `breach`."""
+        self._solver("breach").set_bounds(shared, shared, self.stage.shared)
+
     def breaches(self, y: Vector) -> bool:
         return bool((self._columns @ (self._breach * y)).max() > BREACH)
 
+    def _solver(self, aim: str) -> Simplex:
+        if aim not in self._solvers:
+            self._solvers[aim] = Simplex(self.stage.program.with_cost(self._costs[aim]))
+        return self._solvers[aim]
+
     def _solve(self, aim: str, z: Vector) -> Tangent:
         program, given = self.stage.program, self.stage.coupling @ z
-        if aim not in self._solvers:
-            self._solvers[aim] = Simplex(program.with_cost(self._costs[aim]))
-        self._solvers[aim].set_rows(program.row_lower - given, program.row_upper - given)
-        found = self._solvers[aim].solve()
+        self._solver(aim).set_rows(program.row_lower - given, program.row_upper - given)
+        found = self._solver(aim).solve()
         slopes = -self._rows @ sparse.diags_array(found.duals) @ self.stage.coupling
         return Tangent(self._columns @ (self._costs[aim] * found.x), slopes.tocsr(), found.x)

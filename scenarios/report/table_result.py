@@ -1,7 +1,7 @@
 """A result made of figures and tables, whose fields alone say how it is saved."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from functools import partial
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -103,9 +103,11 @@ def _to_data(result: TableResult) -> Data:
 
 
 def _from_data(kind: type[Tabled], data: Data, case: Case, provenance: Provenance) -> Tabled:
-    values = {item.name: data[item.name] for item in fields(kind) if item.name not in _SAVED_ELSEWHERE}
+    # A result of an earlier release lacks the newer fields, which keep their defaults.
+    saved = [item for item in fields(kind) if item.name in data or item.default is item.default_factory is MISSING]
+    values = {item.name: data[item.name] for item in saved if item.name not in _SAVED_ELSEWHERE}
     for name, keys in kind.table_keys().items():
-        if not values[name]:
+        if not values.get(name):
             values[name] = pd.DataFrame()
         elif keys is None:
             values[name] = pd.DataFrame(values[name], period_index(case), dtype=float)

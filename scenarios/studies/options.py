@@ -43,6 +43,8 @@ EpsilonOption = Annotated[
 ]
 
 
+ErrorsOption = Annotated[str, typer.Option(metavar="WHAT", help="Unseen days: gaussian, skewed, or a file.")]
+DaysOption = Annotated[int | None, typer.Option(metavar="N", help="Unseen days. Default: 5,000, or the file's.")]
 FitOption = Annotated[Path | None, typer.Option("--fit", metavar="FILE", help="Past errors to estimate moments from.")]
 
 

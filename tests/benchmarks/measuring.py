@@ -86,3 +86,7 @@ def solver_clock():
         clocked(Factors, "solve"),
     ):
         yield spent
+
+
+def row(work, measured, target="", met=None):
+    print(f"| {work} | {measured} | {target} | {'' if met is None else 'yes' if met else 'NO'} |", flush=True)

@@ -17,21 +17,13 @@ import numpy as np
 
 import network as n
 from market import SolverError, self_scheduling
-from market.designs.clearing import Designs
-from market.game.options import Options
-from market.programs.solver import Deadline
-from market.robust.design import Hedging
-from market.robust.violations import replay
-from scenarios import compare, dispatch, load_case, offer, secure, sweep
-from tests.benchmarks.measuring import ROOT, command, median, process, solver_clock, timed
+from scenarios import compare, load_case, sweep
+from tests.benchmarks.measuring import ROOT, command, median, process, row, solver_clock, timed
+from tests.benchmarks.uncertainty import uncertainty
 from tests.fleets import random_fleet
 
 DAY = "scenarios/cases/day.toml"
 YEAR = "../shared/cases/dk1-2017.toml"
-
-
-def row(work, measured, target="", met=None):
-    print(f"| {work} | {measured} | {target} | {'' if met is None else 'yes' if met else 'NO'} |", flush=True)
 
 
 def peer():
@@ -111,35 +103,6 @@ def studies():
     met = year.seconds <= 1.1 * 365 / 36 * short.seconds and year.megabytes <= 1.25 * short.megabytes
     text = f"{short.seconds:.1f} to {year.seconds:.0f} s; {short.megabytes:.0f} to {year.megabytes:.0f} MB"
     row("From 36 to 365 days, in one process", text, "time linear, memory flat", met)
-
-
-def uncertainty():
-    six_bus = load_case("six-bus")
-    seconds = median(partial(dispatch, six_bus), 5)
-    row("`dispatch` of `six-bus`, with its replay", f"{seconds:.2f} s", "2 s", seconds <= 2)
-    hedged, errors = (
-        Hedging(Designs(six_bus, Options())).clear(),
-        six_bus.wind_errors.draw(5000, np.random.default_rng(0)),
-    )
-    seconds = median(partial(replay, hedged, errors), 5)
-    row("Replay of 5,000 days", f"{seconds:.2f} s", "1 s", seconds < 1)
-    hedging = Hedging(Designs(six_bus.assuming(n.Chance, memory=4), Options()))
-    problem, safety = hedging.problem, hedging.problem.safety(hedging.chance)
-    cuts, cones = (
-        timed(partial(solve, safety, Deadline(120)))[0] for solve in (problem.by_cuts, problem.by_interior_point)
-    )
-    row("Its cones at `--memory 4`", f"Clarabel {cones:.1f} s; cutting planes {cuts:.1f} s")
-    seconds, varied = timed(partial(offer, "two-chp", network="variable-flow"))
-    gain = varied.objective - offer("two-chp", network="fixed-flow").objective
-    text = f"{seconds:.1f} s; {gain:,.0f} EUR above fixed flows, gap {100 * varied.gap:.2f} %"
-    row("`offer` of `two-chp`, variable flows", text, "60 s, no worse", seconds <= 60 and gain >= 0)
-    seconds, found = timed(partial(secure, "feeder", outages=True, dne=True))
-    row(
-        "`secure` of `feeder`, outages and bands",
-        f"{seconds:.0f} s, gap {100 * found.gap:.2f} %",
-        "60 s, 0.5 %",
-        seconds <= 60,
-    )
 
 
 PARTS = {part.__name__: part for part in (peer, milp, sweeps, fleets, studies, uncertainty)}

@@ -5,7 +5,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from scenarios.studies.options import CaseArgument, FitOption, ReadOption, SeedOption, Solving, WindRisk
+from scenarios.studies.options import (
+    CaseArgument,
+    DaysOption,
+    ErrorsOption,
+    FitOption,
+    ReadOption,
+    SeedOption,
+    Solving,
+    WindRisk,
+)
 from scenarios.studies.parsing import epsilons, file_keys
 
 
@@ -21,9 +30,9 @@ def command(
     ] = None,
     nonnegative: Annotated[bool, typer.Option("--nonnegative", help="No unit's power moves with the error.")] = False,
     fit: FitOption = None,
-    errors: Annotated[str, typer.Option(metavar="WHAT", help="Unseen days: gaussian, skewed, or a file.")] = "gaussian",
+    errors: ErrorsOption = "gaussian",
     read: ReadOption = None,
-    days: Annotated[int | None, typer.Option(metavar="N", help="Unseen days. Default: 5,000, or the file's.")] = None,
+    days: DaysOption = None,
     seed: SeedOption = 0,
     curve: Annotated[bool, typer.Option("--curve", help="Add cost and reliability at other epsilons.")] = False,
     target: Annotated[

@@ -24,7 +24,7 @@ def plot_policy(result: RobustDispatch) -> Figure:
     if len(result.factors):
         rows = result.factors.reset_index().query("quantity == 'power' and period == error_period")
         shares = rows.pivot_table("factor", "period", "unit", "sum").reindex(range(1, case.horizon.periods + 1))
-        keys = stacked([(panels[0], shares.fillna(0) / result.uncertainty_prices.shape[1])], timeline)
+        keys = stacked([(panels[0], shares.div(shares.sum(axis=1), axis=0).fillna(0))], timeline)
     stepped(panels[1], result.uncertainty_prices, timeline)
     labelled(panels, labels, timeline)
     description = "Participation factors stacked by unit, and below them the price of uncertainty."

@@ -35,6 +35,10 @@ class RobustDispatch(TableResult):
     """`epsilon`, `rate`, the share of `days` with any violation, and their `mean_size` and `largest`, in MW or K."""
     curve: pd.DataFrame = keyed("epsilon")
     """`cost`, `worst_rate` and `days_with_any` at other epsilons; NaN where there is no schedule."""
+    gap: float = 0.0
+    """With binary commitment, the share of `cost` that another commitment may save."""
+    promises: pd.DataFrame = keyed("promise")
+    """What was `promised` and what `happened` in real time, their `unit`, and whether the promise is `kept`."""
 
 
 @reserve_view.register

@@ -1,9 +1,8 @@
 """The study that dispatches under wind errors, and replays the policy on unseen days."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,22 +13,20 @@ from market.designs.integrated import INTEGRATED
 from market.game.options import TIME_LIMIT, Commitment, Options
 from market.programs.program import Vector
 from market.programs.solver import Infeasible
-from market.realtime.wind import errors_of
+from market.realtime.days import Days
 from market.robust.design import Hedged, Hedging
 from market.robust.policy_tables import factors, implied_reserves, uncertainty_prices
-from market.robust.violations import Violations, replay
+from market.robust.violations import Violations, policy_promises, replay
 from network import Case, CaseError, Chance
-from network.schema import check_whole
-from network.uncertainty import Policy, Risk, Shape
+from network.uncertainty import Policy, Risk
 from scenarios.files.cases.case_file import Source
-from scenarios.files.series.history import past_days
+from scenarios.report.promises import broken_promises, promise_table
 from scenarios.studies.common import load_with_wind_errors, save_and_warn
 from scenarios.studies.dispatch.result import RobustDispatch
+from scenarios.studies.unseen import kind_of_errors, unseen_wind
 from scenarios.work.provenance import Provenance, digest
 
-DAYS = 5_000
 CURVE = (0.01, 0.02, 0.05, 0.1, 0.15, 0.25, 0.4)
-_MOST_DAYS = 1_000_000
 
 
 def dispatch(
@@ -62,9 +59,8 @@ def dispatch(
         case, wind_error, fit, risk=risk, epsilon=epsilon, policy=policy, memory=memory, nonnegative=nonnegative
     )
     chance, options = loaded.assumed(Chance), Options(commitment=commitment, time_limit=time_limit)
-    named = errors if isinstance(errors, str) and errors in get_args(Shape) else "given"
     settings = {key: getattr(chance, key) for key in ("risk", "policy", "memory", "nonnegative")}
-    settings |= {"commitment": commitment, "errors": named, "target": target}
+    settings |= {"commitment": commitment, "errors": kind_of_errors(errors), "target": target}
     if chance.risk == "none" and (curve or target is not None):
         raise CaseError('has no meaning with the risk "none"', field="curve" if curve else "target")
     if chance.risk == "none" and loaded.wind_errors is None:
@@ -73,7 +69,7 @@ def dispatch(
         figures = {"deterministic_cost": outcome.cost, "epsilon": chance.epsilon, "violations": {}}
         return save_and_warn(RobustDispatch(**head, **figures, days_with_any=None))  # type: ignore[arg-type]
 
-    unseen, hedging = _unseen(loaded, errors, days, seed), Hedging(Designs(loaded, options))
+    unseen, hedging = unseen_wind(loaded, errors, days, seed), Hedging(Designs(loaded, options))
     provenance = Provenance(digest("dispatch", loaded, settings, curve, float(unseen.sum()), len(unseen)), int(seed))
     if target is not None:
         choosing, unseen = np.array_split(unseen, 2)
@@ -83,7 +79,8 @@ def dispatch(
     table = found.by_family
     table.insert(0, "epsilon", [math.nan if chance.risk == "none" else chance.epsilon_of(name) for name in table.index])
     head = _head(loaded, settings | {"days": len(unseen)}, provenance, hedged.cleared.outcome)
-    head["warnings"] += _broken_promises(table, len(unseen))
+    promises = promise_table(policy_promises(hedged, chance, found, Days(unseen), hedged.cleared.outcome.cost))
+    head["warnings"] += broken_promises(promises)
     result = RobustDispatch(
         **head,
         deterministic_cost=hedging.nominal.outcome.cost,
@@ -94,6 +91,8 @@ def dispatch(
         reserves=implied_reserves(hedged, chance),
         uncertainty_prices=uncertainty_prices(hedged),
         replay=table,
+        gap=hedged.problem.gap(hedged.solved),
+        promises=promises,
         curve=_curve(hedging, CURVE if curve is True else curve or (), unseen),
     )
     return save_and_warn(result)
@@ -102,20 +101,6 @@ def dispatch(
 def _head(case: Case, settings: dict[str, Any], provenance: Provenance, outcome: Outcome) -> dict[str, Any]:
     verdict = {"certified": outcome.certified, "warnings": outcome.warnings, "cost": outcome.cost, "outcome": outcome}
     return {"case": case, "settings": settings, "provenance": provenance, **verdict}
-
-
-def _unseen(case: Case, errors: Any, days: int | None, seed: int) -> Vector:
-    known = errors_of(case)
-    check_whole("seed", seed, 0)
-    check_whole("days", DAYS if days is None else days)
-    if isinstance(errors, str) and errors in get_args(Shape):
-        if (days or DAYS) * len(known.mean) > 50 * _MOST_DAYS:
-            raise CaseError(f"is past the limit of {50 * _MOST_DAYS // len(known.mean):,} for this case", field="days")
-        return known.draw(days or DAYS, np.random.default_rng(seed), errors)  # type: ignore[arg-type]
-    file = errors.get("file") if isinstance(errors, Mapping) else errors
-    if isinstance(file, str) and not os.path.exists(os.path.expanduser(file)):
-        raise CaseError(f'"{file}" is neither "gaussian", "skewed" nor a file', field="errors")
-    return past_days(errors, case, "errors", [plant.name for plant in known.plants])[:days]
 
 
 def _tried(hedging: Hedging, epsilon: float, unseen: Vector) -> tuple[Hedged, Violations] | None:
@@ -154,13 +139,3 @@ def _cheapest(hedging: Hedging, target: float, days: Vector) -> Chance:
     if best is None:
         raise Infeasible(f"no epsilon is both feasible and breaks a limit on at most {target:g} of days")
     return hedging.chance.replace(epsilon=best)
-
-
-def _broken_promises(table: pd.DataFrame, days: int) -> list[str]:
-    """Rates that lie above their epsilon by more than chance explains, even for the worst of many limits."""
-    epsilon = table["epsilon"]
-    broken = table[table["rate"] > epsilon + 4 * np.sqrt(epsilon * (1 - epsilon) / days) + 1 / days]
-    return [
-        f"{row['limit']} is broken on {100 * row['rate']:.1f} % of unseen days, though epsilon is {row['epsilon']:g}"
-        for _, row in broken.iterrows()
-    ]

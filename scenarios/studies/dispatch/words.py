@@ -4,6 +4,7 @@ import pandas as pd
 
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import NO_RESULT, Description, amount, percent
+from scenarios.report.promises import violation_table, with_promises
 from scenarios.studies.dispatch.result import RobustDispatch
 
 
@@ -20,7 +21,7 @@ def describe_dispatch(result: RobustDispatch) -> Description:
         else "."
     )
     if result.days_with_any is not None:
-        tables["Unseen days"] = _replay(result.replay)
+        tables["Unseen days"] = violation_table(result.replay)
         worst = max(result.violations.values(), default=0.0)
         answer += (
             f" On {settings['days']:,} unseen days, the weakest limit breaks on {percent(worst)} %, "
@@ -42,7 +43,10 @@ def describe_dispatch(result: RobustDispatch) -> Description:
         columns |= {title: result.curve[key].map(percent) for key, title in _RATES.items()}
         tables["Cost against reliability"] = pd.DataFrame(columns).rename(index="{:g}".format).rename_axis("Epsilon")
     heading = f"{case.name}: {span(case)}, {how if hedged else 'wind errors ignored'}"
-    return Description(heading, answer if result.certified else NO_RESULT, tables, notes)
+    if result.gap:
+        answer += f" Another commitment may cost up to {100 * result.gap:.2g} % less."
+    described = Description(heading, answer if result.certified else NO_RESULT, tables, notes)
+    return with_promises(described, result.promises)
 
 
 _RATES = {"worst_rate": "Weakest limit, %", "days_with_any": "Days with any, %"}
@@ -54,16 +58,3 @@ def _schedule(result: RobustDispatch) -> pd.DataFrame:
     if len(result.reserves):
         columns["Reserve each way, MWh"] = hours * result.reserves.sum().reindex(accounts.index)
     return pd.DataFrame(columns).map(amount).rename_axis("Unit")
-
-
-def _replay(table: pd.DataFrame) -> pd.DataFrame:
-    if table.empty:
-        return pd.DataFrame()
-    columns = {
-        "Allowed, %": table["epsilon"].map(percent),
-        "Weakest limit, %": table["rate"].map(percent),
-        "Days with any, %": table["days"].map(percent),
-        "Mean size, MW or K": table["mean_size"].map(amount),
-        "Largest": table["largest"].map(amount),
-    }
-    return pd.DataFrame(columns).rename_axis("Family")

@@ -41,6 +41,8 @@ class Offer(TableResult):
     frontier: pd.DataFrame = keyed("beta")
     network_value: pd.DataFrame = keyed("heat_model")
     """Each heat model's `objective`, its `value` against pipes that store nothing, and the heat `drained`, MWh."""
+    promises: pd.DataFrame = keyed("promise")
+    """What was `promised` and what `happened` on unseen days, their `unit`, and whether the promise is `kept`."""
 
 
 @pipe_views.register

@@ -10,7 +10,7 @@ import pandas as pd
 from market.designs.clearing import Designs
 from market.designs.integrated import INTEGRATED
 from market.game.options import TIME_LIMIT, Commitment, Options, check_choice
-from market.offering.assessment import WalkForward, best_radius, cross_validated, radii_for
+from market.offering.assessment import WalkForward, best_radius, cross_validated, offer_promises, radii_for
 from market.offering.producer import Bid, HeatModel, best_bid, fixed_flow_bid, producer_case, variable_flow_bid
 from market.offering.risk import Stance, tail_mean
 from market.programs.program import Vector
@@ -24,6 +24,7 @@ from network.schema import check_whole
 from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.inspection import clearable
 from scenarios.files.series.history import past_days
+from scenarios.report.promises import broken_promises, promise_table
 from scenarios.studies.common import save_and_warn
 from scenarios.studies.offer.result import Offer
 from scenarios.studies.samples import synthetic_prices
@@ -69,6 +70,7 @@ def offer(
     bid = (variable_flow_bid if network == "variable-flow" else fixed_flow_bid)(own, past, stance, options)
 
     tables = _schedule(bid, past, stance)
+    tables["promises"] = promise_table(offer_promises(bidder, bid, past, stance))
     if assess:
         trials = WalkForward(bidder, history, stance)
         tables |= {"assessment": trials.by_radius(), "frontier": trials.frontier()}
@@ -90,7 +92,7 @@ def offer(
         ),
         settings=settings,
         certified=not faults,
-        warnings=faults + _caveats(bid, past),
+        warnings=faults + _caveats(bid, past) + broken_promises(tables["promises"]),
         objective=bid.objective,
         bound=max(bid.bound, bid.objective),
         gap=max(0.0, bid.bound - bid.objective) / max(1.0, abs(cost)),

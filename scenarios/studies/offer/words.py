@@ -4,6 +4,7 @@ import pandas as pd
 
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import NO_RESULT, Description, amount, percent
+from scenarios.report.promises import with_promises
 from scenarios.studies.offer.result import Offer
 
 _TRIALS = {"promised": "Promised", "objective": "Real", "profit": "Mean profit", "tail_profit": "Tail profit"}
@@ -43,7 +44,8 @@ def describe_offer(result: Offer) -> Description:
     if len(result.assessment):
         tables |= _assessment(result)
         notes.append("Each trial offers from the days before an origin, and meets those after it. ± is 95 %, by trial.")
-    return Description(heading, answer if result.certified else NO_RESULT, tables, notes)
+    described = Description(heading, answer if result.certified else NO_RESULT, tables, notes)
+    return with_promises(described, result.promises)
 
 
 def _assessment(result: Offer) -> dict[str, pd.DataFrame]:

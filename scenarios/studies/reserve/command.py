@@ -1,10 +1,20 @@
 """The command `heatwatt reserve`."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from scenarios.studies.options import CaseArgument, FitOption, ReadOption, Solving, WindErrorOption
+from scenarios.studies.options import (
+    CaseArgument,
+    DaysOption,
+    ErrorsOption,
+    FitOption,
+    ReadOption,
+    SeedOption,
+    Solving,
+    WindErrorOption,
+)
 from scenarios.studies.parsing import file_keys
 
 
@@ -17,17 +27,24 @@ def command(
     ] = None,
     wind_error: WindErrorOption = None,
     fit: FitOption = None,
+    errors: ErrorsOption = "gaussian",
     read: ReadOption = None,
+    days: DaysOption = None,
+    seed: SeedOption = 0,
     solving: Solving,
 ) -> object:
     """Buy energy and reserves, with variable flows of water, pressures and pumps."""
     from scenarios.studies.reserve.run import reserve
 
+    files = file_keys({"fit": fit, "errors": None if errors in ("gaussian", "skewed") else Path(errors)}, None, read)
     return reserve(
         case,
         risk=risk,
         epsilon=epsilon,
         wind_error=wind_error,
-        fit=file_keys({"fit": fit}, None, read).get("fit"),
+        fit=files.get("fit"),
+        errors=files.get("errors", errors),
+        days=days,
+        seed=seed,
         **vars(solving),
     )

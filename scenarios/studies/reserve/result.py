@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from scenarios.report.table_result import TableResult, by_period
+from scenarios.report.table_result import TableResult, by_period, keyed
 from scenarios.report.views import ReserveView, reserve_view
 
 
@@ -37,6 +37,12 @@ class Reserves(TableResult):
     supply_pressures: pd.DataFrame = by_period()
     """kPa by node."""
     return_pressures: pd.DataFrame = by_period()
+    replay: pd.DataFrame = keyed("family")
+    """How often limits and reserves are exceeded on unseen days, as in a `RobustDispatch`."""
+    breaches: pd.DataFrame = keyed("side", "node", "period")
+    """Each `temperature` that passes its `limit` when steady flows meet the real delays."""
+    promises: pd.DataFrame = keyed("promise")
+    """What was `promised` and what `happened` in real time, their `unit`, and whether the promise is `kept`."""
 
 
 @reserve_view.register

@@ -4,6 +4,7 @@ import pandas as pd
 
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import NO_RESULT, Description, amount, percent
+from scenarios.report.promises import violation_table, with_promises
 from scenarios.studies.reserve.result import Reserves
 
 
@@ -21,7 +22,7 @@ def describe_reserves(result: Reserves) -> Description:
     answer = f"Energy and reserves cost {figure(result.cost)} {case.currency}, "
     answer += f"of which reserves {figure(result.reserve_cost)}."
     notes = []
-    if case.pipework:
+    if case.pipework and settings.get("steady", True):
         tables = {
             "Costs": pd.DataFrame({case.currency: {name: amount(cost) for name, cost in costs.items()}}),
             **tables,
@@ -31,7 +32,22 @@ def describe_reserves(result: Reserves) -> Description:
             f" No flows can save more than {100 * result.gap:.3f} %. "
             f"The published relaxation lies {percent(result.relaxed_gap)} % below."
         )
-        if result.certified:
-            notes.append("Each period's pipes are in steady state, which the pipe simulator confirms.")
+        notes.append("Each period's pipes are in steady state, as in the paper.")
+    elif case.pipework and result.certified:
+        notes.append("The flows are given, so the water has its real delays. The pipe simulator confirms the schedule.")
+    if not (case.pipework and settings.get("steady", True)) and result.gap > 1e-7:
+        answer += f" Another commitment may cost up to {100 * result.gap:.2g} % less."
+    if len(result.replay):
+        tables["Unseen days"] = violation_table(result.replay)
+        source = "" if settings["errors"] == "given" else f"synthetic ({settings['errors']}) "
+        notes.append(
+            f"The reserves meet {settings['days']:,} {source}unseen days. Epsilon bounds one limit in one period."
+        )
+    if len(result.breaches):
+        excess = (result.breaches["temperature"] - result.breaches["limit"]).abs()
+        worst = result.breaches.loc[excess.nlargest(5).index].map(amount)
+        names = [f"{side} at {node} in period {period}" for side, node, period in worst.index]
+        tables["Largest breaches in the real pipes"] = worst.set_axis(names).set_axis(["°C", "Limit"], axis=1)
     heading = f"{case.name}: {span(case)}, {settings['risk']} risk, epsilon {settings['epsilon']:g}"
-    return Description(heading, answer if result.certified else NO_RESULT, tables, notes)
+    described = Description(heading, answer if result.certified else NO_RESULT, tables, notes)
+    return with_promises(described, result.promises)

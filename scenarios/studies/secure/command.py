@@ -1,10 +1,18 @@
 """The command `heatwatt secure`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from scenarios.studies.options import BinarySolving, CaseArgument, WindErrorOption
+
+
+def _number(text: str) -> Any:
+    """Other text is passed on, for the study to accept or to name in its refusal."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def command(
@@ -15,8 +23,11 @@ def command(
     budget: Annotated[
         float | None, typer.Option(metavar="G", help="Periods in which an outage may be likelier. Default: 10.")
     ] = None,
+    budgets: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Also solve and replay at each of these budgets.")
+    ] = None,
     radius: Annotated[
-        float | None, typer.Option(metavar="R", help="Of the Wasserstein ball, in MW. Default: the case's, or 0.")
+        str | None, typer.Option(metavar="R", help='Of the Wasserstein ball, in MW, or "auto". Default: the case\'s.')
     ] = None,
     wind_error: WindErrorOption = None,
     variants: Annotated[bool, typer.Option("--variants", help="Also solve and replay the paper's three.")] = False,
@@ -31,7 +42,8 @@ def command(
         outages=outages,
         dne=dne,
         budget=budget,
-        radius=radius,
+        budgets=() if budgets is None else [_number(text) for text in budgets.split(",")],
+        radius=None if radius is None else _number(radius),
         wind_error=wind_error,
         variants=variants,
         gap=gap,

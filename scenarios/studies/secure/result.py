@@ -30,6 +30,12 @@ class SecureDispatch(TableResult):
     """Each outage's nominal `probability` in a period, and its `mean_cost` and `worst_cost` in one."""
     replay: pd.DataFrame = keyed("variant")
     """On unseen days: `expected_cost` ± `cost_margin`, `renewable_use`, `load_served`, `unserved` and `reserves`."""
+    promises: pd.DataFrame = keyed("promise")
+    """What was `promised` and what `happened` in real time, their `unit`, and whether the promise is `kept`."""
+    validation: pd.DataFrame = keyed("radius")
+    """For `radius="auto"`: the cost that half of the samples `promised`, and that `held_out` on the other half."""
+    budget_curve: pd.DataFrame = keyed("budget")
+    """The columns of `replay` at each of the `budgets`."""
 
 
 @reserve_view.register

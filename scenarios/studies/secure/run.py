@@ -1,5 +1,8 @@
 """The study of a dispatch that withstands outages and renewable errors."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
 import numpy as np
 import pandas as pd
 
@@ -11,10 +14,12 @@ from market.results.settlement import Labels
 from market.results.tables import period_index
 from market.security.design import Secured, TwoStage, first_stage
 from market.security.outages import outages_of
-from market.security.replay import Replay
+from market.security.radius import choose_radius
+from market.security.replay import Replayed, replay
 from market.security.stages import FirstStage
-from network import Case, CaseError, Security, Unit
+from network import Balancing, Case, CaseError, Security, Unit
 from scenarios.files.cases.case_file import Source
+from scenarios.report.promises import broken_promises, promise_table
 from scenarios.studies.common import load_with_wind_errors, save_and_warn
 from scenarios.studies.secure.result import SecureDispatch
 from scenarios.work.provenance import Provenance, digest
@@ -28,7 +33,8 @@ def secure(
     outages: bool = False,
     dne: bool = False,
     budget: float | None = None,
-    radius: float | None = None,
+    budgets: Sequence[float] = (),
+    radius: float | Literal["auto"] | None = None,
     wind_error: float | None = None,
     variants: bool = False,
     gap: float = 0.005,
@@ -38,32 +44,54 @@ def secure(
     """Commit units and hold reserves against renewable errors, and replay the schedule on unseen days.
 
     With `outages`, every unit and line that has an `outage_rate` may fail. With `dne`, each plant gets a
-    do-not-exceed band whose ends the system can take in every outage. `budget` and `radius` (MW) replace those of
-    the case's `[security]`. `variants` also solves and replays the paper's three. `gap` is relative.
+    do-not-exceed band, every point of which the system can take in every outage. `budget` and `radius` (MW) replace
+    those of the case's `[security]`; the radius "auto" is chosen from the samples. `variants` also solves and replays
+    the paper's three, and `budgets` the same problem at each of those. `gap` is relative.
     """
-    loaded = load_with_wind_errors(case, wind_error).assuming(Security, budget=budget, radius=radius)
+    automatic = isinstance(radius, str) and radius == "auto"
+    if isinstance(radius, str) and not automatic:
+        raise CaseError(f'must be a number or "auto", not "{radius}"', field="radius")
+    loaded = load_with_wind_errors(case, wind_error)
+    loaded = loaded.assuming(Security, budget=budget, radius=None if automatic else radius)
     options, rules = Options(commitment=commitment, time_limit=time_limit), loaded.assumed(Security)
     _check_options(loaded, gap, budget, outages=outages, variants=variants)
+    swept = _checked_budgets(rules, budgets, outages=outages)
     first, asked = first_stage(Designs(loaded, options).game(INTEGRATED.name)), (bool(outages), bool(dne))
-    name, problems = _problems(first, asked, variants)
+    validation = pd.DataFrame()
+    if automatic:
+        chosen, validation = choose_radius(first, options, dne=asked[1])
+        loaded = loaded.assuming(Security, radius=chosen)
+        rules = loaded.assumed(Security)
+    name, problems = _problems(first, rules, asked, variants)
     solved = {variant: problem.solve(options, gap) for variant, problem in problems.items()}
-    replay, found = Replay(first), solved[name]
-    rows = {key: {"objective": item.cost, "gap": _gap(item), **replay.figures(item)} for key, item in solved.items()}
-    faults = _unfinished(solved, gap)
-    settings = {"outages": asked[0], "dne": asked[1], "budget": rules.budget, "radius": rules.radius}
-    settings |= {"commitment": commitment, "gap": gap, "days": len(replay.days) if loaded.wind_errors else 0}  # type: ignore[dict-item]
+    replays, found = {variant: replay(item) for variant, item in solved.items()}, solved[name]
+    by_budget = {
+        level: TwoStage(first, rules.replace(budget=level), outages=True, dne=asked[1]).solve(options, gap)
+        for level in swept
+        if level != rules.budget
+    }
+    curve = {level: replay(by_budget[level]) if level in by_budget else replays[name] for level in swept}
+    faults = _unfinished({f"in the variant {key}": item for key, item in solved.items()}, gap)
+    faults += _unfinished({f"at the budget {key:g}": item for key, item in by_budget.items()}, gap)
+    promises = promise_table(replays[name].promises())
+    settings: dict[str, Any] = {"outages": asked[0], "dne": asked[1], "budget": rules.budget, "radius": rules.radius}
+    days = loaded.assumed(Balancing).days if loaded.wind_errors else 0
+    settings |= {"commitment": commitment, "gap": gap, "days": days}
     result = SecureDispatch(
         case=loaded,
-        provenance=Provenance(digest("secure", loaded, settings, variants)),
+        provenance=Provenance(digest("secure", loaded, settings, variants, swept)),
         settings=settings,
         certified=not faults,
-        warnings=faults + _imbalance(found),
+        warnings=faults + _imbalance(found) + broken_promises(promises),
         cost=found.cost,
         bound=found.bound,
         gap=_gap(found),
         cost_parts=found.parts,
         outages=_outages(problems[name], found),
-        replay=pd.DataFrame.from_dict(rows, orient="index").rename_axis("variant"),
+        replay=_replays(replays, "variant"),
+        promises=promises,
+        validation=validation,
+        budget_curve=_replays(curve, "budget"),
         **_schedule(found),
     )
     return save_and_warn(result)
@@ -78,17 +106,38 @@ def _check_options(case: Case, gap: float, budget: float | None, *, outages: boo
         raise CaseError("bounds the probabilities of outages, so it needs outages", field="budget")
 
 
-def _problems(first: FirstStage, asked: tuple[bool, bool], variants: bool) -> tuple[str, dict[str, TwoStage]]:
+def _checked_budgets(rules: Security, budgets: Sequence[float], *, outages: bool) -> list[float]:
+    if isinstance(budgets, str) or not np.iterable(budgets):
+        raise CaseError(f"must be a list of numbers, not {budgets!r}", field="budgets")
+    if len(budgets) and not outages:
+        raise CaseError("bound the probabilities of outages, so they need outages", field="budgets")
+    try:
+        return sorted({rules.replace(budget=level).budget for level in budgets})
+    except CaseError as error:
+        raise CaseError(error.cause, field="budgets") from None
+
+
+def _replays(replays: Mapping[Any, Replayed], key: str) -> pd.DataFrame:
+    rows = {
+        name: {"objective": item.secured.cost, "gap": _gap(item.secured), **item.figures()}
+        for name, item in replays.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(key) if rows else pd.DataFrame()
+
+
+def _problems(
+    first: FirstStage, rules: Security, asked: tuple[bool, bool], variants: bool
+) -> tuple[str, dict[str, TwoStage]]:
     """The name of the variant with the outages and bands that are `asked` for, and each variant to solve."""
     name = next((name for name, flags in VARIANTS.items() if flags == asked), "bands")
     wanted = (VARIANTS if variants else {}) | {name: asked}
-    return name, {variant: TwoStage(first, outages=outages, dne=dne) for variant, (outages, dne) in wanted.items()}
+    return name, {variant: TwoStage(first, rules, outages=lost, dne=dne) for variant, (lost, dne) in wanted.items()}
 
 
 def _unfinished(solved: dict[str, Secured], gap: float) -> list[str]:
     return [
-        f"NOT CERTIFIED: the time limit left a gap of {100 * _gap(found):.2f} % in the variant {variant}"
-        for variant, found in solved.items()
+        f"NOT CERTIFIED: the time limit left a gap of {100 * _gap(found):.2f} % {where}"
+        for where, found in solved.items()
         if _gap(found) > gap + 1e-6
     ]
 

@@ -139,10 +139,11 @@ def test_studies_at_given_flows_take_stops_and_the_others_refuse_them(shared):
     # The neighbour answers the errors for nothing.
     assert dispatch(case).cost == approx(integrated(case).cost, abs=0.01)
     assert offer(case, [[10, 50, 30, 10], [20, 40, 30, 0]], network="fixed-flow").certified
+    assert reserve(case).cost == approx(integrated(case).cost, abs=0.01)
     with pytest.raises(n.CaseError, match='pipe "ab": mass_flow: is 0 in some periods, but the study reserve'):
-        reserve(case)
+        reserve(changed(case, n.Pipe, mass_flow_max=200))
     with pytest.raises(n.CaseError, match='node "b": its station has no flow in some periods'):
-        reserve(branched([50, 0, 0, 50], [50] * 4).replace(units=case.units))
+        reserve(changed(branched([50, 0, 0, 50], [50] * 4), n.Pipe, mass_flow_max=200).replace(units=case.units))
 
 
 def test_an_offer_at_variable_flows_refuses_a_stop():

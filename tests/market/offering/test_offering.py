@@ -111,6 +111,7 @@ def test_cross_validation_finds_the_radius_that_avoids_a_rare_loss():
     assert result.radius > 0
 
 
+@pytest.mark.filterwarnings("ignore:a promise fails")
 def test_an_assessment_only_looks_back():
     # Prices fall for good on day 7. The first trial has not seen that, and loses 10 x 10 on each of its four days.
     table = offer(small(1), [[30]] * 7 + [[10]] * 8, beta=0, assess=True).assessment.loc[7, "0"]
@@ -145,3 +146,13 @@ def test_an_offer_in_a_roll_knows_only_past_prices():
     costs = result.daily.pivot(index="day", columns="design", values="cost")
     assert list(costs["self_scheduling"]) == approx([-2400, -2400, 0])
     assert list(costs["offering"]) == approx([-2400, -2400, 2400])
+
+
+def test_an_offer_warns_when_the_last_days_break_its_promise():
+    steady, fallen = [[60.0, 60, 60]] * 10, [[60.0, 60, 60]] * 8 + [[5.0, 5, 5]] * 2
+    kept = offer(small(3), steady).promises.iloc[0]
+    assert (kept["kept"], kept["happened"]) == (True, approx(kept["promised"]))
+    with pytest.warns(n.MarketWarning, match="a promise fails: the objective on the last 2 days"):
+        broken = offer(small(3), fallen).promises.iloc[0]
+    sold = offer(small(3), steady).market["offer"].sum()
+    assert broken["promised"] - broken["happened"] == approx(55 * sold)

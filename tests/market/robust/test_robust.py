@@ -15,6 +15,8 @@ from tests.systems import changed, random_system
 
 approx = pytest.approx
 K = math.sqrt(19)
+# A limit that may break in 5 % of periods sheds load in some, which the cost of a schedule leaves out.
+shedding = pytest.mark.filterwarnings("ignore:a promise fails. expected cost")
 quiet = pytest.mark.filterwarnings("ignore::network.MarketWarning")
 
 
@@ -90,7 +92,7 @@ def test_a_ramp_sees_both_hours_and_both_farms():
 
 
 def test_the_published_policy_breaks_its_promise_and_the_causal_one_keeps_it(six_bus):
-    with pytest.warns(n.MarketWarning, match=r"supply_temperature .* though epsilon is 0.15"):
+    with pytest.warns(n.MarketWarning, match=r"supply_temperature .* against 15 %"):
         published = dispatch(six_bus, policy="published", epsilon=0.15)
     assert published.violations["supply_temperature"] == approx(0.5, abs=0.03)
     causal = dispatch(six_bus, epsilon=0.15)
@@ -98,6 +100,7 @@ def test_the_published_policy_breaks_its_promise_and_the_causal_one_keeps_it(six
     assert causal.days_with_any == approx(0.1575, abs=0.02)
 
 
+@shedding
 def test_gaussian_risk_is_exact_for_gaussian_errors_only():
     assert max(dispatch(two_plants(), risk="gaussian", days=40_000).violations.values()) == approx(0.05, abs=0.004)
     capped = (
@@ -108,10 +111,11 @@ def test_gaussian_risk_is_exact_for_gaussian_errors_only():
     assert skewed.violations["generator_limit"] == approx(math.exp(-1 - 8.3 / 5), abs=0.004)
 
 
+@shedding
 def test_epsilon_by_family_the_curve_and_the_target(six_bus):
     assert dispatch(two_plants(), epsilon={"generator_limit": 0.2}).cost == approx(1000 + 10 * 2 * 5, abs=1e-3)
-    curve = dispatch(six_bus, days=500, curve=[0.01, 0.05, 0.25]).curve
-    assert list(curve["cost"]) == approx([math.nan, 232700.08, 229427.84], abs=0.05, nan_ok=True)
+    curve = dispatch(six_bus, days=500, policy="published", curve=[0.01, 0.05, 0.25]).curve
+    assert list(curve["cost"]) == approx([math.nan, 232700.43, 229427.83], abs=0.05, nan_ok=True)
     found = dispatch(two_plants(), risk="gaussian", policy="generators-only", target=0.1, days=20_000)
     assert found.days_with_any == approx(0.1, abs=0.012)
     assert found.settings["days"] == 10_000
@@ -196,15 +200,15 @@ def test_real_time_by_hand():
 
 
 def test_without_variance_drcc_is_integrated_and_real_time_changes_nothing(day):
-    result = compare(day.assuming(n.Balancing, days=2), wind_error=0)
-    assert list(result.designs) == ["sequential", "integrated", "self_scheduling", "drcc"]
-    assert result["drcc"].cost == approx(132591.27, abs=0.01)
+    result = compare(day.assuming(n.Balancing, days=2), "none", wind_error=0, commitment="binary")
+    assert list(result.designs) == ["sequential", "integrated", "drcc"]
+    assert result["drcc"].cost == approx(139935.91, abs=0.01)
     assert list(result.summary["expected_cost"]) == approx(list(result.summary["cost"]))
 
 
 def test_an_infeasible_drcc_loses_no_other_design():
     with pytest.warns(n.MarketWarning, match=r"drcc: no solution: epsilon 0.05 is too small"):
-        result = compare(two_plants(std=40).assuming(n.Balancing, days=2))
+        result = compare(two_plants(std=40).assuming(n.Balancing, days=2).assuming(n.Chance, policy="published"))
     assert (result.certified, list(result.designs)) == (False, ["sequential", "integrated"])
 
 
@@ -214,6 +218,7 @@ def test_a_sweep_over_epsilon():
     assert (summary["expected_cost_low"] < summary["expected_cost_high"]).all()
 
 
+@shedding
 @pytest.mark.parametrize(
     ("options", "line", "relaxed", "recovered", "best"),
     [
@@ -242,7 +247,9 @@ def test_reserves_obey_the_physics():
     assert result.power.iloc[0].sum() == approx(300 + result.pumps.iloc[0].sum())
 
 
-def test_reserve_caps_name_the_epsilon_that_fits():
-    # 92 + 41.66 MW over 15.49 MW are K = 8.63, or epsilon 0.01326.
-    with pytest.raises(SolverError, match=r"limits of reserve; about the smallest that works is 0.014"):
-        reserve("six-bus-hour", epsilon=0.01)
+def test_beyond_the_reserve_caps_the_farms_hold_back():
+    # 92 + 41.66 MW over 15.49 MW are K = 8.63, or epsilon 0.01326. Below that, the farms must give up some wind.
+    assert reserve("six-bus-hour", epsilon=0.0133).power[["W1", "W2"]].sum(axis=1).item() == approx(19.35 + 23.35)
+    held = reserve("six-bus-hour", epsilon=0.0132)
+    assert held.certified
+    assert held.power[["W1", "W2"]].sum(axis=1).item() < 40

@@ -20,6 +20,8 @@ from scenarios import secure
 from tests.systems import changed
 
 approx = pytest.approx
+# Twenty samples and eight days are too few for a promise of cost.
+pytestmark = pytest.mark.filterwarnings("ignore:a promise fails. expected cost")
 
 
 def triangle(periods=2):
@@ -132,7 +134,7 @@ def test_the_worst_errors_in_the_ball_equal_a_transport_problem():
     )
     moved = np.abs(weather.samples - grid).ravel()
     best = linprog(-np.tile(loss, 4), [moved], [0.8], np.kron(np.eye(4), np.ones(len(grid))), [0.25] * 4)
-    assert Redispatch(band_cost(first, weather), 0).cost(z).values.item() == approx(-best.fun)
+    assert Redispatch(band_cost(first, weather, 0.8), 0).cost(z).values.item() == approx(-best.fun)
 
 
 def test_the_variants_on_the_same_days():

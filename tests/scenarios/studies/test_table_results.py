@@ -64,7 +64,7 @@ def test_a_result_is_printed_saved_drawn_and_loaded_whole(heatwatt, tmp_path, ca
         ("dispatch day", 2, "states no wind errors"),
         ("dispatch six-bus --epsilon 5", 2, "epsilon: must be a probability"),
         ("dispatch six-bus --epsilon lines=0.1", 2, 'did you mean "line"?'),
-        ("dispatch six-bus --epsilon 0.01", 1, "about the smallest that works is"),
+        ("dispatch six-bus --epsilon 0.01 --policy published", 1, "about the smallest that works is"),
         ("dispatch six-bus --risk gaussian --epsilon 0.7", 2, "at most 0.5"),
         ("dispatch six-bus --errors skew", 2, 'is neither "gaussian", "skewed" nor a file'),
         ("compare day --epsilon 0.1", 2, "needs wind errors"),
@@ -107,6 +107,7 @@ def test_demand_samples_from_a_file(tmp_path):
     assert case.operated(case.unit("T")).headroom_up == approx([1.645 * 0.5] * 2, abs=0.15)
 
 
+@pytest.mark.filterwarnings("ignore:a promise fails")
 def test_an_export_with_both_clock_changes_as_a_price_history(shared):
     file = shared / "data" / "exports" / "eds_Elspotprices_2021-2024.csv"
     keys = {"file": file, "column": "SpotPriceEUR", "where": {"PriceArea": "DK1"}}
