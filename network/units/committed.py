@@ -181,8 +181,7 @@ class Committed(Flexible):
             check_convex(self.cost_curve)
 
     def check_horizon(self, horizon: Horizon) -> None:
-        runs = self.can_run(horizon)
-        if self.initial_power is None or not runs[0]:
+        if self.initial_power is None or not self.can_run(horizon)[0]:
             return
         power, hours = self.initial_power, horizon.step_hours
         (rise, start), (fall, stop) = self.rises(hours), self.falls(hours)

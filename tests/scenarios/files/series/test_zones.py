@@ -1,6 +1,7 @@
 """Time zones that are a fixed offset from UTC."""
 
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -71,3 +72,10 @@ def test_an_offset_serves_from_the_file_to_the_pictures(tmp_path):
     for figure in (plot_prices(result), plot_days(rolled)):
         figure.savefig(tmp_path / "picture.png")
         assert "UTC+05:30" in [axes.get_xlabel() for axes in figure.axes]
+
+
+def test_all_code_gets_its_zones_from_one_place():
+    """`ZoneInfo` fails on an offset, and `zone_named` does not."""
+    root = Path(__file__).parents[4]
+    sources = (path for package in ("network", "market", "scenarios") for path in (root / package).rglob("*.py"))
+    assert [path.name for path in sources if "ZoneInfo(" in path.read_text("utf-8")] == ["horizon.py"]
