@@ -72,7 +72,9 @@ class FirstStage:
         change = Operator(orders).operate(Days(np.maximum(x[self.wind] - case.wind_errors.std, 0)[None]))[0][:, 0] - x
         change[game.slack_columns()] = 0
         by_period, replaced = placed(self.column_period, case.horizon.periods), only(change, self.power)
-        money = by_period @ (orders.worth * change / case.step_hours + fee * np.abs(replaced))
+        # What earlier periods took from a store is charged to them, and not again to each later one.
+        inherited = placed(self.row_period, case.horizon.periods) @ (self._carried_prices * (self.across @ change))
+        money = (by_period @ (orders.worth * change) + inherited) / case.step_hours + fee * by_period @ np.abs(replaced)
         amounts = by_period @ replaced
         prices = np.divide(money, amounts, out=np.full(len(money), -np.inf), where=amounts > 1e-6)
         return np.tile(prices, len(self.plants))
@@ -106,9 +108,12 @@ class FirstStage:
     @cached_property
     def worth(self) -> Vector:
         """Each variable's cost, less the worth of what it leaves in a store or a pipe for later periods."""
+        return np.asarray(self.game.program.cost - self.across.T @ self._carried_prices)
+
+    @cached_property
+    def _carried_prices(self) -> Vector:
         program = self.game.program
-        equations = only(self.plain.duals, np.flatnonzero(program.row_lower == program.row_upper))
-        return np.asarray(program.cost - self.across.T @ equations)
+        return only(self.plain.duals, np.flatnonzero(program.row_lower == program.row_upper))
 
 
 @dataclass(frozen=True, eq=False)
