@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from market.programs.branching import branch
 from market.programs.program import NONE, Indices, Matrix, Program, Vector
 from market.programs.solver import Deadline, Infeasible, OutOfTime, Simplex, Solution, solve_mixed
 from network.errors import SolverError
@@ -57,6 +58,14 @@ def cutting_planes(
             master.needed[:] = True
         if found and (replace(found, bound=bound).gap <= gap or deadline.passed):
             break
+        if found:
+            enough = found.value - 0.999 * gap * max(1.0, abs(found.value))
+            proved, reached = branch(master.simplex, master.program, integers, enough, Deadline(deadline.left / 5))
+            if (bound := max(bound, proved)) >= enough:
+                break
+            if reached is not None and reached.tobytes() not in tried:
+                choice = reached
+                continue
         start = None if found is None else (np.arange(len(program.cost)), found.solution.x)
         # Some time is kept for finding out what the MILP's choice really costs.
         share = Deadline(0.75 * deadline.left)
