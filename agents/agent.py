@@ -1,6 +1,6 @@
 """An agent: a Pyomo block with one objective, the units that it schedules and the balances that it clears."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import pyomo.core as pyo
@@ -10,7 +10,11 @@ from agents.networks import Connections, connect
 from agents.units import algebra
 from network import Case
 from network.entry import Carrier
+from network.horizon import Horizon
 from network.units import Unit
+
+Writer = Callable[[Unit, Horizon, UnitBlock | None], UnitBlock]
+"""Gives the block with a unit's algebra, which it may have kept from another model."""
 
 
 @dataclass
@@ -20,14 +24,18 @@ class Agent:
     name: str
     pyomo: pyo.Block
     case: Case
+    write: Writer | None = None
     units: dict[str, UnitBlock] = field(default_factory=dict)
     balances: dict[tuple[Carrier, str], pyo.Block] = field(default_factory=dict)
     networks: dict[Carrier, Connections] = field(default_factory=dict)
 
     def schedule(self, unit: Unit, given: UnitBlock | None = None) -> UnitBlock:
         """Put a unit's algebra into this agent's problem."""
-        block = UnitBlock(self.pyomo.unit[unit.name], self.case.horizon, given)
-        algebra(self.case.operated(unit), block)
+        if self.write is None:
+            block = UnitBlock(self.pyomo.unit[unit.name], self.case.horizon, given)
+            algebra(self.case.operated(unit), block)
+        else:
+            block = self.write(self.case.operated(unit), self.case.horizon, given)
         self.units[unit.name] = block
         return block
 
@@ -38,18 +46,19 @@ class Agent:
     def clear(self, carrier: Carrier, suppliers: Iterable[UnitBlock]) -> Expression:
         """Run a carrier's network and balance each of its places. Returns the cost of shortage and surplus."""
         case, units = self.case, {unit.name: unit for unit in self.case.units}
-        supply: dict[str, list[pyo.Var]] = {place: [] for place in case.places(carrier)}
+        supply: dict[str, list[UnitBlock]] = {place: [] for place in case.places(carrier)}
         for block in suppliers:
             if carrier in block.variables:
-                supply[case.place_of(units[block.pyomo.index()], carrier)].append(block.variables[carrier])
+                supply[case.place_of(units[block.pyomo.index()], carrier)].append(block)
         sizes = {place: self._turnover(carrier, place, outputs) for place, outputs in supply.items()}
         turnover = sum(map(max, sizes.values()))
         self.networks[carrier] = connect(case, carrier, self.part, turnover, self.networks.get(carrier))
-        return sum(self._balance(carrier, place, supply[place], sizes[place]) for place in supply)
+        outputs = {place: [block.variables[carrier] for block in blocks] for place, blocks in supply.items()}
+        return sum(self._balance(carrier, place, outputs[place], sizes[place]) for place in supply)
 
-    def _turnover(self, carrier: Carrier, place: str, supply: Sequence[pyo.Var]) -> list[float]:
-        demand = self.case.demand(carrier, place)
-        return [load + sum(max(-output[t].lb, output[t].ub) for output in supply) for t, load in enumerate(demand)]
+    def _turnover(self, carrier: Carrier, place: str, supply: Sequence[UnitBlock]) -> list[float]:
+        sizes = [block.reach(carrier) for block in supply]
+        return [load + sum(most) for load, *most in zip(self.case.demand(carrier, place), *sizes, strict=True)]
 
     def _balance(
         self, carrier: Carrier, place: str, supply: Sequence[pyo.Var], turnover: Sequence[float]

@@ -72,6 +72,10 @@ class UnitBlock:
     def cost(self) -> Expression:
         return sum(self.costs.values())
 
+    def reach(self, name: str) -> list[float]:
+        """The largest size that a variable can have in each period."""
+        return [max(-level.lb, level.ub) for level in self.variables[name].values()]
+
     def revenue(self, carrier: str, price: Any) -> Expression:
         """What the unit earns for one carrier at a price per MWh for each period."""
         if carrier not in self.variables:

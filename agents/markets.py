@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import pyomo.core as pyo
 
-from agents.agent import Agent
+from agents.agent import Agent, Writer
 from agents.block import UnitBlock
 from agents.flows.network import VariableFlows
 from agents.flows.products import FlowModel
@@ -21,9 +21,9 @@ class MarketModel:
     The heat operator's `forecast` is a variable too, so that one model serves every forecast.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, write: Writer | None = None) -> None:
         case.check_clearable()
-        self.case = case
+        self.case, self._write = case, write
         self.agents: list[Agent] = []
         self.pyomo = pyo.ConcreteModel()
         self.pyomo.agent = pyo.Block(pyo.Any)
@@ -38,7 +38,7 @@ class MarketModel:
         return block.level
 
     def add_agent(self, name: str) -> Agent:
-        self.agents.append(Agent(name, self.pyomo.agent[name], self.case))
+        self.agents.append(Agent(name, self.pyomo.agent[name], self.case, self._write))
         return self.agents[-1]
 
     def delivered(self) -> dict[str, UnitBlock]:
@@ -47,9 +47,9 @@ class MarketModel:
         return {unit.name: last[unit.name] for unit in self.case.units}
 
 
-def integrated_market(case: Case, flows: FlowModel | None = None) -> MarketModel:
+def integrated_market(case: Case, flows: FlowModel | None = None, *, write: Writer | None = None) -> MarketModel:
     """One operator for both carriers. With `flows`, it chooses the flows of water too."""
-    model = MarketModel(case)
+    model = MarketModel(case, write)
     operator = model.add_agent(INTEGRATED_OPERATOR)
     if flows is not None:
         operator.networks.update(VariableFlows(case, flows, operator.part).networks)
@@ -57,9 +57,9 @@ def integrated_market(case: Case, flows: FlowModel | None = None) -> MarketModel
     return model
 
 
-def separate_markets(case: Case, self_scheduling: Collection[str] = ()) -> MarketModel:
+def separate_markets(case: Case, self_scheduling: Collection[str] = (), *, write: Writer | None = None) -> MarketModel:
     """A heat operator, a power operator, and any self-schedulers."""
-    model = MarketModel(case)
+    model = MarketModel(case, write)
     units = _in_canonical_order(case.units)
     self_scheduled, taken = [], set()
     for name in (unit.name for unit in units if unit.name in self_scheduling):

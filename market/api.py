@@ -11,6 +11,7 @@ from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import SEQUENTIAL
 from market.equilibrium.best_response import take_turns
 from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options, Start
+from market.programs.threads import with_one_blas_thread
 from market.ranges.extremes import CostRange, extremes
 from market.results.outcome import Outcome
 from market.results.settlement import announced, settle
@@ -19,21 +20,31 @@ from network.errors import SolverError
 from network.schema import check_whole
 
 
-def integrated(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
-    """Meet both demands at least total cost. `time_limit` is in seconds, for each MILP."""
-    designs = Designs(case, Options(commitment=commitment, time_limit=time_limit))
+@with_one_blas_thread
+def integrated(
+    case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT, gap: float | None = None
+) -> Outcome:
+    """Meet both demands at least total cost.
+
+    `time_limit` is in seconds, for each MILP. `gap` is their relative gap: by default 0, or 0.001 for a large case.
+    """
+    designs = Designs(case, Options(commitment=commitment, time_limit=time_limit, gap=gap))
     return announced(designs.clear(INTEGRATED.name).outcome)
 
 
-def sequential(case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT) -> Outcome:
+@with_one_blas_thread
+def sequential(
+    case: Case, *, commitment: Commitment = "relaxed", time_limit: float = TIME_LIMIT, gap: float | None = None
+) -> Outcome:
     """Clear heat, then power. Of the heat operator's equally good schedules, the system's cheapest is taken.
 
-    `time_limit` is in seconds, for each MILP.
+    The options are those of `integrated`.
     """
-    designs = Designs(case, Options(commitment=commitment, time_limit=time_limit))
+    designs = Designs(case, Options(commitment=commitment, time_limit=time_limit, gap=gap))
     return announced(designs.clear(SEQUENTIAL.name).outcome)
 
 
+@with_one_blas_thread
 def self_scheduling(
     case: Case,
     units: Iterable[str] | None = None,
@@ -43,6 +54,7 @@ def self_scheduling(
     start: Start = "auto",
     time_limit: float = TIME_LIMIT,
     price_error: Any = None,
+    gap: float | None = None,
 ) -> Outcome:
     """Find an equilibrium of the two operators and the self-schedulers.
 
@@ -51,10 +63,11 @@ def self_scheduling(
     `time_limit` is in seconds, for each search. With `price_error`, a number or a series, self-schedulers see
     1 + that times the power price, and are paid the real one. Check `certified` on the outcome.
     """
-    designs = Designs(case, Options(method, commitment, time_limit, start))
+    designs = Designs(case, Options(method, commitment, time_limit, start, gap=gap))
     return announced(designs.clear(SELF_SCHEDULING.name, units, price_error=price_error).outcome)
 
 
+@with_one_blas_thread
 def cost_range(
     case: Case,
     design: str = SEQUENTIAL.name,
@@ -63,19 +76,21 @@ def cost_range(
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
     range_time: float = RANGE_TIME,
+    gap: float | None = None,
 ) -> CostRange:
     """The cheapest and the dearest outcome of a design, as far as `range_time` seconds can find or prove them.
 
     `units` names the self-schedulers. Raises `SolverError` if there is no certified outcome to start from.
     """
     check_design(design)
-    options = Options(commitment=commitment, time_limit=time_limit, range_time=range_time)
+    options = Options(commitment=commitment, time_limit=time_limit, range_time=range_time, gap=gap)
     cleared = Designs(case, options).clear(design, units)
     if not cleared.outcome.certified:
         raise SolverError(cleared.outcome.warnings[0])
     return extremes(cleared, options, min(range_time, time_limit))
 
 
+@with_one_blas_thread
 def best_responses(case: Case, units: Iterable[str] | None = None, *, rounds: int = 50) -> Outcome:
     """Let the agents answer each other in turn, to see why that fails. Commitment is relaxed.
 

@@ -14,10 +14,12 @@ from market.game.game import Point
 from market.game.options import TIME_LIMIT, Commitment, Options
 from market.programs.program import Program, Vector
 from market.programs.solver import solve
+from market.programs.threads import with_one_blas_thread
 from market.results.tables import QUANTITIES, Dispatch, Prices, column_of
 from network import Case
 
 
+@with_one_blas_thread
 def certify(
     case: Case,
     dispatch: Dispatch,
@@ -28,15 +30,18 @@ def certify(
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
     price_error: Any = None,
+    gap: float = 0.0,
 ) -> Certificate:
     """Test whether a dispatch and its prices are an outcome of `design`, with `units` self-scheduling.
 
     The tables need a column for each unit that has the quantity, and a row for each period. What they leave
     open, such as start-ups and the heat operator's anticipated power, is filled in at its best. `price_error`
-    is as in `self_scheduling`.
+    is as in `self_scheduling`. With binary commitment, an operator may gain the share `gap`.
     """
     check_design(design)
-    game = Designs(case, Options(commitment=commitment, time_limit=time_limit)).game(design, units, None, price_error)
+    game = Designs(case, Options(commitment=commitment, time_limit=time_limit, gap=gap)).game(
+        design, units, None, price_error
+    )
     program, duals = game.program, game.origin().duals
     for name, variables in game.delivered.items():
         for quantity in filter(variables.__contains__, QUANTITIES):
@@ -44,7 +49,7 @@ def certify(
             program = program.fixing(variables[quantity], values)
     for (carrier, place), balance in game.balances.items():
         duals[balance.rows] = column_of(case, prices[carrier], place, f"prices.{carrier}")
-    return check(game, Point(_complete(program), duals), binary=commitment == "binary", time_limit=time_limit)
+    return check(game, Point(_complete(program), duals), binary=commitment == "binary", time_limit=time_limit, gap=gap)
 
 
 def _complete(program: Program) -> Vector:

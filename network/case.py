@@ -278,8 +278,11 @@ class Case(Settings):
         if not state:
             return Record.replace(self, **changes)
         # At once, since the units' first state need not fit these periods.
-        changes["units"] = [unit.replace(**state.get(unit.name, {})) for unit in changes["units"]]
-        return Record.replace(self, **changes).with_state(state)
+        changes["units"] = [
+            unit.replace(**state[unit.name]) if unit.name in state else unit for unit in changes["units"]
+        ]
+        begun = Record.replace(self, **changes)
+        return begun.with_state(state) if self.pipework else begun
 
     def _with_series(self, change: Callable[[Values], Any]) -> dict[str, Any]:
         """The case's fields with each series replaced by what `change` makes of it, unless that is None."""

@@ -123,7 +123,9 @@ def part_of(values: Sequence[float], first: int, periods: int | None) -> Sequenc
     if first < 0:
         raise CaseError("has no times of its own, and begins after the start that is asked for")
     if len(values) < (needed := first + (periods or 1)):
-        raise CaseError(f"has {len(values):,} values, but {needed:,} are needed; give more, or ask for fewer days")
+        raise CaseError(
+            f"has {len(values):,} values, but {needed:,} are needed; give more, or ask for fewer days or periods"
+        )
     return values[first : needed if periods else None]
 
 

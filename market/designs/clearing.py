@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from market.game.compiled import game_of
 from market.game.diagnosis import explaining
 from market.game.game import Game, Point
 from market.game.options import Options
+from market.programs.activity import step
 from market.programs.program import Indices
 from market.results.outcome import Outcome
 from market.results.settlement import settle
@@ -30,6 +31,8 @@ class Cleared:
     game: Game
     point: Point
     outcome: Outcome
+    bounds: Mapping[bytes, float] = field(default_factory=dict)
+    """As in `Search`."""
 
     def state(self) -> dict[str, dict[str, Any]]:
         """The fields with which each unit and each part of the pipes goes on after the last period."""
@@ -47,12 +50,13 @@ class Cleared:
 
 
 class Designs:
-    def __init__(self, case: Case, options: Options) -> None:
+    def __init__(self, case: Case, options: Options, *, traces: bool = True) -> None:
+        """Without `traces`, outcomes leave out the rounds of their search."""
         if not isinstance(case, Case):
             raise TypeError(
                 f"expected a Case, not {type(case).__name__}; scenarios.load_case makes one from a name or path"
             )
-        self.case, self.options = case, options
+        self.case, self.options, self._traces = case, options, traces
         self._searches: dict[str, Search] = {}
 
     def game(
@@ -85,13 +89,18 @@ class Designs:
         design, game = DESIGNS[name], self.game(name, units, forecast, price_error)
         if design.offer is not None and history is not None:
             game = design.offer(game, self.options, history)
-        search = self._search(design, game)
+        with step(design.label):
+            return self._settled(name, game, self._search(design, game), stay_on)
+
+    def _settled(self, name: str, game: Game, search: Search, stay_on: bool) -> Cleared:
         game = search.game or game
+        if not self._traces:
+            search = replace(search, steps=[])
         if stay_on:
             kept = replace(search, point=staying_on(game, search.point, self.options))
             if (outcome := settle(game, kept, name, self.options)).certified:
-                return Cleared(game, kept.point, outcome)
-        return Cleared(game, search.point, settle(game, search, name, self.options))
+                return Cleared(game, kept.point, outcome, search.bounds)
+        return Cleared(game, search.point, settle(game, search, name, self.options), search.bounds)
 
     def _search(self, design: Design, game: Game) -> Search:
         if design.name in self._searches:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from agents.markets import MarketModel
 from market.equilibrium.gap import Search
+from market.game.compiled import Builder
 from market.game.game import Game
 from market.game.options import Options
-from network import Case, CaseError
+from network import CaseError
 from network.errors import suggest
 
 
@@ -20,7 +20,7 @@ class Design:
     """Its key in results."""
     label: str
     """Its name in sentences, tables and legends."""
-    agents: Callable[[Case, Sequence[str]], MarketModel]
+    agents: Builder
     """Builds its agents' problems for a case and the names of its self-schedulers."""
     clear: Callable[[Game, Options], Search]
     """Finds schedules and prices. The certificate then judges them."""

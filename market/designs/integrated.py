@@ -2,27 +2,27 @@
 
 from collections.abc import Sequence
 
+from agents.agent import Writer
 from agents.markets import MarketModel, integrated_market
 from market.designs.design import Design, register
 from market.equilibrium.gap import Search
-from market.game.commitment import commit_jointly
+from market.game.commitment import Commitments, commit_jointly
 from market.game.game import Game
 from market.game.options import Options
 from market.game.pricing import with_chosen_prices
 from market.game.responses import best_response
-from market.programs.solver import Deadline
 from network import Case
 from network.operators import INTEGRATED_OPERATOR
 
 
 def clear_jointly(game: Game, options: Options) -> Search:
-    if options.binary:
-        game = commit_jointly(game, Deadline(options.time_limit))
-    return Search(with_chosen_prices(game, best_response(game, INTEGRATED_OPERATOR, game.origin())))
+    game, notes, bounds = commit_jointly(game, options) if options.binary else Commitments(game, [], {})
+    point = best_response(game, INTEGRATED_OPERATOR, game.origin())
+    return Search(with_chosen_prices(game, point), notes=notes, bounds=bounds)
 
 
-def one_operator(case: Case, self_schedulers: Sequence[str]) -> MarketModel:
-    return integrated_market(case)
+def one_operator(case: Case, self_schedulers: Sequence[str], *, write: Writer | None = None) -> MarketModel:
+    return integrated_market(case, write=write)
 
 
 INTEGRATED = register(Design("integrated", "integrated", one_operator, clear_jointly, place=1, uses_forecast=False))

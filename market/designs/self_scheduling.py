@@ -29,7 +29,7 @@ def find_equilibrium(game: Game, options: Options) -> Search:
     relaxed = find(game)
     if not options.binary:
         return relaxed
-    committed, notes = round_up(game, relaxed.point.x, Deadline(options.time_limit))
+    committed, notes = round_up(game, relaxed.point.x, options)
     search = find(committed)
     if game.imbalance(search.point.x) > game.imbalance(relaxed.point.x) + 1e-6:
         notes.append(

@@ -7,7 +7,7 @@ import numpy as np
 from market.equilibrium.gap import Step, gap
 from market.game.game import Game, Point
 from market.programs.program import Vector
-from market.programs.solver import Simplex, Solution, solve
+from market.programs.solver import Simplex, Solution
 
 
 class Exchange:
@@ -15,17 +15,21 @@ class Exchange:
 
     def __init__(self, game: Game) -> None:
         self.game = game
-        self._clearing = Simplex(replace(game.program, matrix=game.dual_matrix))
-        self._scheduling = Simplex(game.program)
+        self._clearing = Simplex(replace(game.program, matrix=game.dual_matrix), presolve=False)
+        self._scheduling = Simplex(game.program, presolve=False)
+        self._links_by_column = game.links.T.tocsr()
 
     def first_schedule(self) -> Vector:
         """The optimum if every agent answered to every row."""
-        return self._schedule(np.zeros(len(self.game.constraints))).x
+        schedule = self._schedule(np.zeros(len(self.game.constraints))).x
+        self._clearing.start_from(self._scheduling)
+        return schedule
 
     def clear(self, schedule: Vector) -> Point:
         """Prices, and everybody's wishes, while the power market works within the heat side's `schedule`."""
-        program, given = self.game.program, self.game.links @ schedule
-        self._clearing.set_rows(program.row_lower - given, program.row_upper - given)
+        program, rows = self.game.program, self.game.linking_rows
+        given = (self.game.links @ schedule)[rows]
+        self._clearing.set_rows(program.row_lower[rows] - given, program.row_upper[rows] - given, rows)
         cleared = self._clearing.solve()
         return Point(cleared.x, cleared.duals)
 
@@ -37,9 +41,14 @@ class Exchange:
     def cheapest(self, duals: Vector) -> Vector:
         """Among the schedules that respond equally well to these multipliers, the system's cheapest."""
         best = self._schedule(duals)
-        ties = self.game.program.face(best.x, best.duals, best.reduced_costs)
-        return solve(ties.with_cost(self.game.system_cost)).x
+        program = self.game.program
+        self._scheduling.set_limits(program.face(best.x, best.duals, best.reduced_costs))
+        self._scheduling.set_cost(self.game.system_cost)
+        try:
+            return self._scheduling.solve().x
+        finally:
+            self._scheduling.set_limits(program)
 
     def _schedule(self, duals: Vector) -> Solution:
-        self._scheduling.set_cost(self.game.program.cost + self.game.links.T @ duals)
+        self._scheduling.set_cost(self.game.program.cost + self._links_by_column @ duals)
         return self._scheduling.solve()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from market.programs.program import Matrix, Vector
+from market.programs.threads import ONE_BLAS_THREAD
 from network.errors import SolverError
 
 MOST_UPDATES = 40
@@ -15,7 +16,8 @@ class Factors:
         from scipy.sparse.linalg import splu
 
         try:
-            self._lu = splu(matrix.tocsc())
+            with ONE_BLAS_THREAD:
+                self._lu = splu(matrix.tocsc())
         except RuntimeError as error:
             raise SolverError("a basis is singular") from error
         self._u = np.empty((MOST_UPDATES, matrix.shape[0]))

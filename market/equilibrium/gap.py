@@ -1,5 +1,6 @@
 """How far a point is from an equilibrium, and the record of a search for one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,8 @@ class Search:
     steps: list[Step] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cycle_length: int | None = None
+    bounds: Mapping[bytes, float] = field(default_factory=dict)
+    """What HiGHS has proved of MILPs on the way, by their digests."""
     game: Game | None = None
     """The game in which the point is to be judged, if the method has narrowed its limits."""
 

@@ -52,7 +52,7 @@ class _Path:
         self.true_cost = program.cost * size
         self.floor, self.ceiling = len(system.limit), len(system.limit) + 1
 
-        linking = np.flatnonzero(np.diff(game.links.indptr))
+        linking = game.linking_rows
         periods = np.array([game.constraints[row].period for row in linking], dtype=np.intp)
         stage_of_source = np.full(system.rows + len(size), -1)
         stage_of_source[linking] = np.unique(periods, return_inverse=True)[1]

@@ -1,16 +1,19 @@
-"""The test that an outcome must pass. It sees only schedules and prices, never the method that found them."""
+"""The test that an outcome must pass. It takes nothing on trust from the method that found it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from market.game.game import Game, Point
-from market.programs.program import Vector, only
+from market.programs.program import Indices, Program, Vector
 from market.programs.solver import Deadline, solve, solve_mixed
 from network.entry import CARRIERS
 
 REGRET_TOLERANCE = 1e-7
 FEASIBILITY_TOLERANCE = 1e-7
+_NEGLIGIBLE = 0.01
+"""A problem is solved again unless duality proves that less than this share of the tolerance is to be gained."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,11 @@ class Certificate:
     commitment_fixed: bool = False
     """Whether the agents were held to the outcome's commitment, so that it is certified for that one only."""
     bounded: tuple[str, ...] = ()
-    """Agents whose MILP met the time limit. Their regret is an upper bound."""
+    """Agents whose MILP ended at its gap or the time limit. Their regret is an upper bound."""
+    allowance: dict[str, float] = field(default_factory=dict)
+    """The most regret that passes for each operator whose MILP was solved to a gap."""
+    gap: float = 0.0
+    """The largest regret of an operator with a MILP, as a share of total cost, or of its objective if that is more."""
 
     @property
     def certified(self) -> bool:
@@ -41,81 +48,118 @@ class Certificate:
     def objections(self) -> list[str]:
         """Why the outcome is not certified: who would deviate, and by how much."""
 
-        def above(regrets: dict[str, float]) -> list[tuple[str, str]]:
+        def above(regrets: dict[str, float], allowed: Mapping[str, float]) -> list[tuple[str, str]]:
             worst_first = sorted(regrets.items(), key=lambda item: -item[1])
-            return [(name, _money(gain)) for name, gain in worst_first if not gain <= self.tolerance]
+            return [(name, _money(gain)) for name, gain in worst_first if not gain <= allowed.get(name, self.tolerance)]
 
         return [
             *([f"the schedule breaks {self.violated}"] if self.violated else []),
             *(
                 f"{name} {'may gain up to' if name in self.bounded else 'would gain'} {gain} by deviating"
-                for name, gain in above(self.regret)
+                for name, gain in above(self.regret, self.allowance)
             ),
             *(
                 f"{name} would gain {gain} from another schedule at these prices"
-                for name, gain in above(self.unit_regret)
+                for name, gain in above(self.unit_regret, {})
                 if name not in self.regret
             ),
             *(
                 f"the {carrier} prices disagree with the shortage price or the network by {gain}"
-                for carrier, gain in above(self.price_regret)
+                for carrier, gain in above(self.price_regret, {})
             ),
         ]
 
 
-def check(game: Game, point: Point, *, binary: bool = False, time_limit: float = np.inf) -> Certificate:
+def check(
+    game: Game,
+    point: Point,
+    *,
+    binary: bool = False,
+    time_limit: float = np.inf,
+    gap: float = 0.0,
+    bounds: Mapping[bytes, float] | None = None,
+) -> Certificate:
     """Certify the schedules and prices in `point`.
 
     With `binary`, units are judged at their commitment, since no prices need support a binary choice. Operators
     may still change it, unless there are self-schedulers: that game has an equilibrium only once it is fixed.
+    An operator may then gain the share `gap`, and a MILP whose digest is in `bounds` is not solved again.
     """
-    x = point.x
-    prices = Point(x, only(point.duals, game.balance_rows))
+    x, scale = point.x, game.money_scale(point.x)
+    tolerance = REGRET_TOLERANCE * scale
     violation, violated = _worst_breach(game, x, binary)
     fixed = binary and bool(game.self_schedulers)
     held = game.committed(x) if binary else game
-
-    regret, bounded = {}, []
+    regret, allowance, bounded, reached = {}, {}, [], 0.0
     for agent, share in game.agents.items():
-        # Widened by the point's own rounding error, so that the agent can always keep what it has.
         own = x[share.columns]
-        problem = (held if fixed else game).problem(agent, prices).admitting(own)
-        switches = game.switches(agent) if binary and not fixed else share.columns[:0]
-        best = solve_mixed(problem, switches, Deadline(time_limit), start=(np.arange(len(own)), own), insist=True)
-        bound = best.bound if best.optimal else max(best.bound, float(problem.cost @ solve(problem).x))
-        regret[agent] = max(0.0, float(problem.cost @ own) - bound)
-        if not best.optimal:
+        if fixed or not binary or not (switches := game.switches(agent)).size:
+            gains = _gains(held.problem(agent, point), own, point.duals[share.rows], tolerance)
+            regret[agent] = max(0.0, float(gains.sum()))
+            continue
+        problem = game.problem(agent, point)
+        objective = float(problem.cost @ own)
+        size = max(scale, abs(objective))
+        bound, exact = (bounds or {}).get(problem.digest()) if gap else None, False
+        if bound is None:
+            enough = objective - gap * size if gap else np.inf
+            bound, exact = _bound_with_switches(problem, own, switches, Deadline(time_limit), enough)
+        regret[agent] = max(0.0, objective - bound)
+        reached = max(reached, regret[agent] / size)
+        if gap:
+            allowance[agent] = tolerance + gap * size
+        if not exact:
             bounded.append(agent)
 
-    gains = _gains_at_prices(held, prices)
-    price_regret = {carrier: max(0.0, float(gains[game.network_columns(carrier)].sum())) for carrier in CARRIERS}
-    for (carrier, _), balance in game.balances.items():
-        price_regret[carrier] += max(0.0, float(gains[balance.shortage].sum() + gains[balance.surplus].sum()))
+    gains = _gains_at_prices(held, point, tolerance)
     return Certificate(
         regret=regret,
         unit_regret={name: max(0.0, float(gains[columns].sum())) for name, columns in game.decides.items()},
-        price_regret={str(carrier): gain for carrier, gain in price_regret.items()},
-        tolerance=REGRET_TOLERANCE * game.money_scale(x),
+        price_regret=_price_regret(game, gains),
+        tolerance=tolerance,
         violation=violation,
         violated=violated,
         commitment_fixed=fixed,
         bounded=tuple(bounded),
+        allowance=allowance,
+        gap=reached,
     )
 
 
-def _gains_at_prices(game: Game, prices: Point) -> Vector:
-    """With the balances priced instead of enforced, the units separate, and one LP re-solves them all."""
-    program, x = game.program, prices.x
-    rows = np.setdiff1d(np.arange(len(game.constraints)), game.balance_rows)
-    given = game.links[rows] @ x
-    alone = replace(
-        program,
-        cost=game.cost_at_prices(game.balance_rows, prices.duals),
-        matrix=game.dual_matrix[rows],
-        row_lower=program.row_lower[rows] - given,
-        row_upper=program.row_upper[rows] - given,
-    ).admitting(x)
-    return alone.cost * (x - solve(alone).x)
+def _gains(problem: Program, x: Vector, duals: Vector, tolerance: float) -> Vector:
+    """What the best point of an LP gains on `x`, by column. Any `duals` may prove that there is next to nothing."""
+    # Widened by the point's own rounding error, so that an agent can always keep what it has.
+    problem = problem.admitting(x)
+    by_row, by_column = problem.slack_values(x, duals)
+    if not by_row.sum() + by_column.sum() <= _NEGLIGIBLE * tolerance:
+        return problem.cost * (x - solve(problem).x)
+    # Each row's part goes to its first column, which belongs to the same unit or network.
+    filled = np.flatnonzero(np.diff(problem.matrix.indptr))
+    return by_column + np.bincount(problem.matrix.indices[problem.matrix.indptr[filled]], by_row[filled], len(x))
+
+
+def _bound_with_switches(
+    problem: Program, x: Vector, switches: Indices, deadline: Deadline, enough: float
+) -> tuple[float, bool]:
+    """A cost that no point of the MILP beats, and whether some point reaches it."""
+    problem = problem.admitting(x)
+    best = solve_mixed(problem, switches, deadline, start=(np.arange(len(x)), x), insist=True, enough=enough)
+    if not best.optimal:
+        return max(best.bound, float(problem.cost @ solve(problem).x)), False
+    reached = float(problem.cost @ best.x)
+    return best.bound, reached - best.bound <= 1e-8 * max(1.0, abs(reached))
+
+
+def _price_regret(game: Game, gains: Vector) -> dict[str, float]:
+    regret = {carrier: max(0.0, float(gains[game.network_columns(carrier)].sum())) for carrier in CARRIERS}
+    for (carrier, _), balance in game.balances.items():
+        regret[carrier] += max(0.0, float(gains[balance.shortage].sum() + gains[balance.surplus].sum()))
+    return {str(carrier): gain for carrier, gain in regret.items()}
+
+
+def _gains_at_prices(game: Game, point: Point, tolerance: float) -> Vector:
+    """With the balances priced instead of enforced, the units separate, and one LP holds them all."""
+    return _gains(game.at_prices(point), point.x, point.duals[game.own_rows], tolerance)
 
 
 def _worst_breach(game: Game, x: Vector, binary: bool) -> tuple[float, str]:

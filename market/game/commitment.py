@@ -1,64 +1,112 @@
 """Binary commitment. On and off are settled first, and the game is then cleared as an LP."""
 
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from market.game.game import Game, Point
 from market.game.options import Options
+from market.game.responses import best_response, equally_good
+from market.programs.activity import step
 from market.programs.program import Program, Vector, scatter
 from market.programs.solver import Deadline, Infeasible, solve, solve_mixed
 from network.errors import SolverError
-from network.operators import HEAT_OPERATOR
+from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
 
 UNFINISHED_TIES = "the time limit ended the search for the heat operator's cheapest tie"
 _OFF = 1e-7
 
 
-def commit_jointly(game: Game, deadline: Deadline) -> Game:
+class Commitments(NamedTuple):
+    """A game with its commitment fixed."""
+
+    game: Game
+    notes: list[str]
+    bounds: dict[bytes, float]
+    """As in `Search`."""
+
+
+def best_commitment(game: Game, agent: str, point: Point, options: Options) -> tuple[Vector, dict[bytes, float]]:
+    """An operator's best schedule in its own columns, and the bound that was proved."""
+    problem, switches = game.problem(agent, point), game.switches(agent)
+    gap = options.gap_for(len(game.commitment))
+    with step(f"commitment by the {agent.replace('_', ' ')}"):
+        best = solve_mixed(problem, switches, Deadline(options.time_limit), insist=True, gap=gap)
+    # An incumbent keeps its rows only within a tolerance, and others will take it as given.
+    with suppress(SolverError):
+        return solve(problem.fixing(switches, best.x[switches])).x, {problem.digest(): best.bound}
+    return best.x, {problem.digest(): best.bound}
+
+
+def commit_jointly(game: Game, options: Options) -> Commitments:
     """The commitment of least total cost."""
-    return game.committed(solve_mixed(game.program, game.commitment, deadline, insist=True).x)
+    x, bounds = best_commitment(game, INTEGRATED_OPERATOR, game.origin(), options)
+    return Commitments(game.committed(x), [], bounds)
 
 
-def heat_ties(game: Game, deadline: Deadline) -> tuple[Program, Vector]:
-    """The game's program within the heat operator's best schedules, and one of them in its own columns."""
-    problem = game.problem(HEAT_OPERATOR, game.origin())
-    best = solve_mixed(problem, game.switches(HEAT_OPERATOR), deadline, insist=True)
-    objective = float(problem.cost @ best.x)
-    as_good = game.program.with_rows(
-        scatter(len(game.variables), game.agents[HEAT_OPERATOR].columns, problem.cost)[None, :],
+def heat_ties(game: Game, schedule: Vector) -> Program:
+    """The game's program within the schedules that the heat operator likes as well as this one of its own."""
+    columns = game.agents[HEAT_OPERATOR].columns
+    cost = game.program.cost[columns]
+    return game.program.with_rows(
+        scatter(len(game.variables), columns, cost)[None, :],
         np.array([-np.inf]),
-        np.array([objective + 1e-10 * float(np.abs(problem.cost) @ np.abs(best.x)) + 1e-9]),
+        np.array([float(cost @ schedule) + 1e-10 * float(np.abs(cost) @ np.abs(schedule)) + 1e-9]),
     )
-    return as_good, best.x
 
 
-def commit_after_heat(game: Game, schedule: Vector, deadline: Deadline) -> Vector:
+def commit_after_heat(game: Game, schedule: Vector, deadline: Deadline, gap: float = 0.0) -> Vector:
     """The power market's answer to the heat operator's `schedule`, with that schedule."""
-    given = game.program.fixing(game.agents[HEAT_OPERATOR].columns, schedule).with_cost(game.system_cost)
-    return solve_mixed(given, game.commitment, deadline, insist=True).x
+    x = scatter(len(game.variables), game.agents[HEAT_OPERATOR].columns, schedule)
+    # The heat operator's own rows are left out: its rounding errors there are not the power market's to mend.
+    problem = game.problem(POWER_OPERATOR, Point(x, game.origin().duals))
+    with step("commitment by the power operator"):
+        best = solve_mixed(problem, game.switches(POWER_OPERATOR), deadline, insist=True, gap=gap)
+    x[game.agents[POWER_OPERATOR].columns] = best.x
+    return x
 
 
-def commit_in_turn(game: Game, time_limit: float) -> tuple[Game, list[str]]:
+def commit_in_turn(game: Game, options: Options) -> Commitments:
     """The heat operator's best commitment, with its ties and the generators settled at least total cost."""
-    ties, schedule = heat_ties(game, Deadline(time_limit))
-    x = commit_after_heat(game, schedule, Deadline(time_limit))
-    start = np.arange(len(x)), x
-    cheapest = solve_mixed(
-        ties.with_cost(game.system_cost), game.commitment, Deadline(time_limit), start=start, insist=True
-    )
-    notes = [] if cheapest.optimal else [UNFINISHED_TIES]
-    return game.committed(cheapest.x), notes
+    gap = options.gap_for(len(game.commitment))
+    schedule, bounds = best_commitment(game, HEAT_OPERATOR, game.origin(), options)
+    if gap:
+        return Commitments(_commit_within_gap(game, schedule, options, gap), [], bounds)
+    x = commit_after_heat(game, schedule, Deadline(options.time_limit))
+    ties, start = heat_ties(game, schedule).with_cost(game.system_cost), (np.arange(len(x)), x)
+    with step("the heat operator's cheapest tie"):
+        cheapest = solve_mixed(ties, game.commitment, Deadline(options.time_limit), start=start, insist=True)
+    return Commitments(game.committed(cheapest.x), [] if cheapest.optimal else [UNFINISHED_TIES], bounds)
 
 
-def round_up(game: Game, x: Vector, deadline: Deadline) -> tuple[Game, list[str]]:
+def _commit_within_gap(game: Game, schedule: Vector, options: Options, gap: float) -> Game:
+    """Within a gap, only those ties count that leave the heat operator's commitment as it is, or change it for free."""
+    columns = game.agents[HEAT_OPERATOR].columns
+    x, switches = scatter(len(game.variables), columns, schedule), np.intersect1d(columns, game.commitment)
+    held = switches[game.program.cost[switches] != 0]
+    if len(held) < len(switches):
+        ties = heat_ties(game, schedule).fixing(held, x[held])
+    else:
+        fixed = replace(game, program=game.program.fixing(held, x[held]))
+        ties = equally_good(fixed, [HEAT_OPERATOR], best_response(fixed, HEAT_OPERATOR, game.origin()))
+    with step("commitment by the power operator"):
+        deadline = Deadline(options.time_limit)
+        cheapest = solve_mixed(ties.with_cost(game.system_cost), game.commitment, deadline, insist=True, gap=gap)
+    return game.committed(cheapest.x)
+
+
+def round_up(game: Game, x: Vector, options: Options) -> tuple[Game, list[str]]:
     """Every unit that is partly on in `x` is on."""
     on = (x[game.commitment] > _OFF).astype(float)
     rounded = game.committed(scatter(len(x), game.commitment, on))
     try:
-        solve(rounded.program)
+        solve(rounded.program, presolve=False)
     except Infeasible:
         # A CHP can start in part when its ramp is too slow for a whole start, or soon after a partial stop.
         changes = game.program.with_cost(scatter(len(x), game.commitment, 1 - 2 * on))
-        nearest = solve_mixed(changes, game.commitment, deadline, insist=True).x
+        nearest = solve_mixed(changes, game.commitment, Deadline(options.time_limit), insist=True).x
         return game.committed(nearest), [
             "rounding up breaks a ramp or a minimum time; the nearest feasible commitment is used"
         ]
@@ -71,7 +119,9 @@ def staying_on(game: Game, point: Point, options: Options) -> Point:
     Switching off is often a tie within a day, and would cost a start on the next one.
     """
     x, free = point.x, game.commitment[game.program.cost[game.commitment] == 0]
-    held = np.setdiff1d(np.arange(len(x)), free)
+    if not free.size:
+        return point
+    held = np.delete(np.arange(len(x)), free)
     same = game.program.face(x, point.duals, np.zeros(len(x))).admitting(x).fixing(held, x[held])
     most = same.with_cost(scatter(len(x), free, -np.ones(len(free))))
     try:

@@ -24,7 +24,7 @@ def with_least_flows(game: Game, x: Vector) -> Vector:
     sized = flows.with_columns(np.ones(count))
     sizes = sparse.block_array([[identity, identity], [-identity, identity]])
     with suppress(SolverError):
-        least = solve(sized.with_rows(sizes, np.zeros(2 * count), np.full(2 * count, np.inf))).x
+        least = solve(sized.with_rows(sizes, np.zeros(2 * count), np.full(2 * count, np.inf)), presolve=False).x
         x = x.copy()
         x[columns] = least[:count]
     return x

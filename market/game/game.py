@@ -83,6 +83,15 @@ class Game:
     def balance_rows(self) -> Indices:
         return np.concatenate([balance.rows for balance in self.balances.values()])
 
+    @cached_property
+    def linking_rows(self) -> Indices:
+        return np.flatnonzero(np.diff(self.links.indptr))
+
+    @cached_property
+    def own_rows(self) -> Indices:
+        """All but the balances."""
+        return np.delete(np.arange(len(self.constraints)), self.balance_rows)
+
     @property
     def self_schedulers(self) -> tuple[str, ...]:
         return tuple(name for name in self.delivered if name in self.agents)
@@ -125,8 +134,22 @@ class Game:
     def problem(self, agent: str, point: Point) -> Program:
         """An agent's own LP, given the others' schedules and prices."""
         share = self.agents[agent]
-        cost = self.cost_at_prices(np.setdiff1d(self.balance_rows, share.rows), point.duals)
+        others = only(point.duals, self.balance_rows)
+        others[share.rows] = 0
+        cost = self.reduced_costs(others)
         return self.program.with_cost(cost).part(share.rows, share.columns, point.x)
+
+    def at_prices(self, point: Point) -> Program:
+        """Every unit's and network's own problem at the prices, within what its operator takes as given."""
+        program, rows = self.program, self.own_rows
+        given = (self.links @ point.x)[rows]
+        return replace(
+            program,
+            cost=self.cost_at_prices(self.balance_rows, point.duals),
+            matrix=self.dual_matrix[rows],
+            row_lower=program.row_lower[rows] - given,
+            row_upper=program.row_upper[rows] - given,
+        )
 
     def switches(self, agent: str) -> Indices:
         """Where the commitment variables stand in an agent's own problem."""

@@ -11,13 +11,13 @@ from market.programs.solver import solve
 
 def best_response(game: Game, agent: str, point: Point) -> Point:
     """`point` after `agent` has solved its own problem. For an operator this clears its market."""
-    share, answer = game.agents[agent], solve(game.problem(agent, point))
+    share, answer = game.agents[agent], solve(game.problem(agent, point), presolve=False)
     x, duals = point.x.copy(), point.duals.copy()
     x[share.columns], duals[share.rows] = answer.x, answer.duals
     return Point(x, duals)
 
 
-def ties(game: Game, agents: Iterable[str], point: Point) -> Program:
+def equally_good(game: Game, agents: Iterable[str], point: Point) -> Program:
     """The schedules that `agents` like as well as their optimal ones in `point`, at its multipliers."""
     shares = [game.agents[agent] for agent in agents]
     rows, columns = (np.concatenate(part) for part in zip(*((s.rows, s.columns) for s in shares), strict=True))
@@ -26,4 +26,4 @@ def ties(game: Game, agents: Iterable[str], point: Point) -> Program:
 
 def cheapest_tie(game: Game, agent: str, point: Point) -> Point:
     """Of the ties of `agent`, the cheapest for the system."""
-    return Point(solve(ties(game, [agent], point).with_cost(game.system_cost)).x, point.duals)
+    return Point(solve(equally_good(game, [agent], point).with_cost(game.system_cost), presolve=False).x, point.duals)

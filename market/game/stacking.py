@@ -1,69 +1,61 @@
 """From the agents' Pyomo blocks to a `Game`."""
 
+from collections.abc import Sequence
+from typing import Any, NamedTuple, cast
+
 import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from agents.agent import Agent
 from agents.markets import MarketModel
 from market.game.game import Balance, Game, Place, Share
-from market.programs.compiler import Columns, constraints_of, labels, variables_of
-from market.programs.program import Indices, Matrix, Vector
+from market.game.library import CompiledUnit
+from market.programs.compiler import Columns, Label, bounds_of, constraints_of, labels, telling_rows, variables_of
+from market.programs.program import Indices, Matrix, Program, Vector, joined
+
+
+class _Rows(NamedTuple):
+    """Some of an agent's constraints, and where their columns stand in the game."""
+
+    matrix: Matrix
+    lower: Vector
+    upper: Vector
+    columns: Indices
+    labels: list[Label]
+    owner: int
 
 
 def compile_game(model: MarketModel) -> Game:
-    """The model as arrays. A heat operator in it expects a price of 0 until `expecting` says otherwise."""
-    owned = [variables_of(agent.pyomo) for agent in model.agents]
-    columns = Columns(variable for variables in owned for variable in variables)
-    column_owner = np.repeat(np.arange(len(owned)), [len(variables) for variables in owned])
-    stated = [constraints_of(agent.pyomo) for agent in model.agents]
-    constraints = [constraint for rows in stated for constraint in rows]
-    row_owner = np.repeat(np.arange(len(stated)), [len(rows) for rows in stated])
-    program = columns.program(constraints, np.zeros(len(columns)))
-
-    # A row with none of its owner's variables only repeats one that another agent has settled.
-    entries = program.matrix.tocoo()
-    own = row_owner[entries.row] == column_owner[entries.col]
-    kept = np.unique(entries.row[own])
-    own_entries = sparse.csr_array((entries.data[own], (entries.row[own], entries.col[own])), entries.shape)
-    program = program.part(kept, np.arange(len(columns)), program.cost)
-    constraints, row_owner = [constraints[row] for row in kept], row_owner[kept]
-
-    row_of = {id(constraint): row for row, constraint in enumerate(constraints)}
+    """A model of compiled units as arrays. A heat operator in it expects a price of 0 until `expecting` is called."""
+    stack = _Stack(model)
+    program, columns = stack.program(), stack.columns
     markets = {place: block for agent in model.agents for place, block in agent.balances.items()}
     balances = {
         place: Balance(
-            np.array([row_of[id(row)] for row in markets[place].balance.values()]),
+            np.array([stack.row_of[id(row)] for row in markets[place].balance.values()]),
             columns.of(markets[place].shortage.values()),
             columns.of(markets[place].surplus.values()),
         )
         for place in model.prices
     }
-    cost, payments, forecast_matrix = _objectives(model, columns, column_owner, balances, len(kept))
-
-    delivered = model.delivered()
-    parts = {(name, part): money for name, block in delivered.items() for part, money in block.costs.items()}
-    money, constants = columns.linear([*parts.values(), *(market.cost for market in markets.values())])
+    cost, payments, forecast_matrix = _objectives(model, stack, balances)
+    delivered = cast(dict[str, CompiledUnit], model.delivered())
+    part_matrix = stack.costs(list(delivered.values()))
+    imbalance = columns.linear([market.cost for market in markets.values()])[0]
     return Game(
         case=model.case,
         program=program.with_cost(cost),
-        dual_matrix=own_entries[kept] + payments,
+        dual_matrix=stack.own_entries(program.matrix) + payments,
         agents={
-            agent.name: Share(np.flatnonzero(column_owner == owner), np.flatnonzero(row_owner == owner))
+            agent.name: Share(np.flatnonzero(stack.column_owner == owner), np.flatnonzero(stack.row_owner == owner))
             for owner, agent in enumerate(model.agents)
         },
         balances=balances,
-        commitment=columns.binaries(),
-        decides={
-            name: columns.of(
-                variable
-                for agent in model.agents
-                if name in agent.units
-                for variable in variables_of(agent.units[name].pyomo)
-            )
-            for name in delivered
-        },
+        commitment=joined(stack.placed(block)[block.binaries] for agent in model.agents for block in _units(agent)),
+        decides={name: np.sort(stack.placed(block)) for name, block in delivered.items()},
         delivered={
-            name: {key: columns.of(variable.values()) for key, variable in block.variables.items()}
+            name: {key: stack.placed(block)[at] for key, at in block.columns_of.items()}
             for name, block in delivered.items()
         },
         networks={
@@ -74,20 +66,103 @@ def compile_game(model: MarketModel) -> Game:
             for agent in model.agents
             for carrier, network in agent.networks.items()
         },
-        cost_parts=list(parts),
-        part_matrix=money[: len(parts)],
-        part_constants=constants[: len(parts)],
-        system_cost=money.sum(axis=0),
-        constraints=labels(constraints),
-        variables=labels(columns.variables),
+        cost_parts=[(name, part) for name, block in delivered.items() for part in block.parts],
+        part_matrix=part_matrix,
+        part_constants=np.concatenate([[], *(block.part_constants for block in delivered.values())]),
+        system_cost=part_matrix.sum(axis=0) + imbalance.sum(axis=0),
+        constraints=[label for rows in stack.rows for label in rows.labels],
+        variables=stack.column_labels,
         forecast_matrix=forecast_matrix,
     )
 
 
-def _objectives(
-    model: MarketModel, columns: Columns, owner: Indices, balances: dict[Place, Balance], rows: int
-) -> tuple[Vector, Matrix, Matrix]:
+def _units(agent: Agent) -> list[CompiledUnit]:
+    return cast(list[CompiledUnit], list(agent.units.values()))
+
+
+class _Stack:
+    """Agent after agent: its units' arrays, and then its networks and balances, which are compiled here."""
+
+    def __init__(self, model: MarketModel) -> None:
+        self._periods = model.case.horizon.periods
+        self._placed: dict[int, Indices] = {}
+        self._number_columns(model.agents)
+        self._number_rows(model.agents)
+
+    def placed(self, block: CompiledUnit) -> Indices:
+        """Where a unit's columns stand in the game."""
+        return self._placed[id(block)]
+
+    def program(self) -> Program:
+        return Program(
+            np.zeros(len(self.columns)),
+            self._stacked([(rows.matrix, rows.columns) for rows in self.rows]),
+            np.concatenate([rows.lower for rows in self.rows]),
+            np.concatenate([rows.upper for rows in self.rows]),
+            *np.hstack(self._bounds),
+        )
+
+    def costs(self, blocks: Sequence[CompiledUnit]) -> Matrix:
+        """A row for each part of each unit's cost."""
+        return self._stacked([(block.part_matrix, self.placed(block)) for block in blocks])
+
+    def own_entries(self, matrix: Matrix) -> Matrix:
+        """Those whose row and column have the same owner."""
+        own = matrix.copy()
+        own.data *= np.repeat(self.row_owner, np.diff(own.indptr)) == self.column_owner[own.indices]
+        own.eliminate_zeros()
+        return own
+
+    def _number_columns(self, agents: Sequence[Agent]) -> None:
+        variables: list[Any] = []
+        self.column_labels: list[Label] = []
+        self._bounds: list[Vector] = []
+        ends = [0]
+        for agent in agents:
+            for block in _units(agent):
+                own = len(variables) + np.arange(len(block.own))
+                self._placed[id(block)] = own if block.given is None else joined([own, self.placed(block.given)])
+                variables += block.own
+                self._bounds.append(np.array([block.program.lower, block.program.upper])[:, : len(own)])
+                self.column_labels += block.column_labels
+            variables += (rest := variables_of(agent.pyomo))
+            self.column_labels += labels(rest, self._periods)
+            self._bounds.append(np.array(bounds_of(rest)))
+            ends.append(len(variables))
+        self.columns = Columns(variables)
+        self.column_owner = np.repeat(np.arange(len(agents)), np.diff(ends))
+
+    def _number_rows(self, agents: Sequence[Agent]) -> None:
+        self.rows: list[_Rows] = []
+        self.row_of: dict[int, int] = {}
+        for owner, agent in enumerate(agents):
+            for unit in _units(agent):
+                arrays = unit.program.matrix, unit.program.row_lower, unit.program.row_upper
+                self.rows.append(_Rows(*arrays, self.placed(unit), unit.row_labels, owner))
+            constraints = constraints_of(agent.pyomo)
+            matrix, lower, upper = self.columns.rows(constraints)
+            kept = telling_rows(matrix, lower, upper)
+            constraints = [constraints[row] for row in kept]
+            first = sum(len(rows.labels) for rows in self.rows)
+            self.row_of |= {id(constraint): row for row, constraint in enumerate(constraints, first)}
+            names = labels(constraints, self._periods)
+            self.rows.append(_Rows(matrix[kept], lower[kept], upper[kept], np.arange(len(self.columns)), names, owner))
+        self.row_owner = np.repeat([rows.owner for rows in self.rows], [len(rows.labels) for rows in self.rows])
+
+    def _stacked(self, parts: Sequence[tuple[Matrix, Indices]]) -> Matrix:
+        """Matrices below each other, each with the places of its columns."""
+        width = len(self.columns)
+        values = np.concatenate([[], *(matrix.data for matrix, _ in parts)])
+        indices = joined(at[matrix.indices] for matrix, at in parts)
+        counts = joined(np.diff(matrix.indptr) for matrix, _ in parts)
+        stacked = sparse.csr_array((values, indices, np.append(0, np.cumsum(counts))), (len(counts), width))
+        stacked.sort_indices()
+        return stacked
+
+
+def _objectives(model: MarketModel, stack: _Stack, balances: dict[Place, Balance]) -> tuple[Vector, Matrix, Matrix]:
     """Each variable's cost to its owner, and its products with prices (by balance row) and with the forecast."""
+    columns, rows = stack.columns, len(stack.row_owner)
     price_row = {
         id(price): row
         for place, prices in model.prices.items()
@@ -101,8 +176,12 @@ def _objectives(
         terms = generate_standard_repn(agent.pyomo.objective.expr, quadratic=True)
         if terms.nonlinear_expr is not None:
             raise TypeError(f"the objective of {agent.name} is not linear in its own variables")
-        at = columns.of(terms.linear_vars)
-        cost[at] += np.where(owner[at] == index, terms.linear_coefs, 0.0)
+        weights = dict(zip(map(id, terms.linear_vars), terms.linear_coefs, strict=True))
+        units = _units(agent)
+        by_part = np.repeat([weights.pop(id(unit.cost_symbol), 0.0) for unit in units], [len(u.parts) for u in units])
+        linear = by_part @ stack.costs(units)
+        linear[[columns.position[variable] for variable in weights]] += list(weights.values())
+        cost += np.where(stack.column_owner == index, linear, 0.0)
         for pair, coefficient in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
             price, variable = pair if id(pair[0]) in price_row else pair[::-1]
             paid_rows.append(price_row[id(price)])

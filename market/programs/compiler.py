@@ -25,12 +25,29 @@ _LIMITS = {EqualityExpression: (0.0, 0.0), InequalityExpression: (None, 0.0)}
 """The limits on the left side less the right."""
 
 
+_HONOURED = (
+    pyo.Var,
+    pyo.Constraint,
+    pyo.Expression,
+    pyo.Param,
+    pyo.Set,
+    pyo.RangeSet,
+    pyo.SetOf,
+    pyo.Block,
+    pyo.Suffix,
+)
+
+
+class Unsupported(TypeError):
+    """A model holds something that no linear program can."""
+
+
 class Columns:
     """A numbering of Pyomo variables."""
 
     def __init__(self, variables: Iterable[Any]) -> None:
         self.variables = list(variables)
-        self.position = {id(variable): column for column, variable in enumerate(self.variables)}
+        self.position = dict(zip(map(id, self.variables), range(len(self.variables)), strict=True))
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -38,14 +55,15 @@ class Columns:
     def of(self, variables: Iterable[Any]) -> Indices:
         return np.array([self.position[id(variable)] for variable in variables], dtype=np.intp)
 
-    def binaries(self) -> Indices:
-        return np.flatnonzero([variable.is_binary() for variable in self.variables])
-
     def linear(self, expressions: Sequence[Any]) -> tuple[Matrix, Vector]:
         """The coefficients of linear expressions, a row for each, and their constants."""
         return self._differences([(expression, 0) for expression in expressions])
 
     def program(self, constraints: Sequence[Any], cost: Vector) -> Program:
+        return Program(cost, *self.rows(constraints), *bounds_of(self.variables))
+
+    def rows(self, constraints: Sequence[Any]) -> tuple[Matrix, Vector, Vector]:
+        """The constraints' matrix, and their lower and upper limits."""
         sides, limits = [], []
         for constraint in constraints:
             relation = constraint.expr
@@ -58,8 +76,7 @@ class Columns:
                 limits.append((lower, upper))
         matrix, constants = self._differences(sides)
         row_lower, row_upper = _limits(limits)
-        lower, upper = _limits([variable.bounds for variable in self.variables])
-        return Program(cost, matrix, row_lower - constants, row_upper - constants, lower, upper)
+        return matrix, row_lower - constants, row_upper - constants
 
     def _differences(self, pairs: Sequence[tuple[Any, Any]]) -> tuple[Matrix, Vector]:
         starts, constants = [0], []
@@ -88,13 +105,16 @@ class Columns:
                 return collect(node.args[1], factor * node.args[0])
             terms = generate_standard_repn(node, quadratic=False)
             if not terms.is_linear():
-                raise TypeError(f"{node} is not linear")
+                raise Unsupported(f"{str(node)[:200]} is not linear")
             indices.extend(position[id(variable)] for variable in terms.linear_vars)
             values.extend(factor * coefficient for coefficient in terms.linear_coefs)
             return float(factor * terms.constant)
 
         for left, right in pairs:
-            constants.append(collect(left, 1.0) + collect(right, -1.0))
+            try:
+                constants.append(collect(left, 1.0) + collect(right, -1.0))
+            except KeyError:
+                raise Unsupported(f"{str(left)[:100]} has a variable that stands on no block of its own") from None
             starts.append(len(indices))
         data = (np.array(values, dtype=float), np.array(indices, dtype=np.intp), starts)
         matrix = sparse.csr_array(data, shape=(len(pairs), len(self)))
@@ -111,25 +131,52 @@ class Label(NamedTuple):
     period: int
 
 
-def labels(items: Iterable[Any]) -> list[Label]:
-    found, component = [], None
+def labels(items: Iterable[Any], periods: int, owner: str | None = None) -> list[Label]:
+    """By default the owner is the index of an item's block. What has no period of its own counts as the first's."""
+    found, component, steps = [], None, range(periods)
     for item in items:
         if item.parent_component() is not component:
             component = item.parent_component()
-            name, owner = component.local_name, component.parent_block().index()
-            owner = owner if isinstance(owner, str) else " at ".join(owner)
-        found.append(Label(name, owner, item.index()))
+            name, index = component.local_name, owner or component.parent_block().index()
+            whose = index if isinstance(index, str) else " at ".join(index)
+        found.append(Label(name, whose, period if (period := item.index()) in steps else 0))
     return found
+
+
+def check_parts(block: pyo.Block) -> None:
+    """Raise for anything on a block that compiling it would skip."""
+    for component in block.component_objects(active=True):
+        if component.ctype not in _HONOURED:
+            kind = type(component).__name__.removeprefix("Scalar").removeprefix("Indexed")
+            raise Unsupported(
+                f'its algebra holds the {kind} "{component.local_name}", which cannot be honoured; '
+                "use variables and linear constraints, and state costs with block.pay"
+            )
+    for variable in variables_of(block):
+        if not (variable.fixed or variable.is_continuous() or variable.is_binary()):
+            raise Unsupported(
+                f'its variable "{variable.parent_component().local_name}" takes only some values, which cannot be '
+                'honoured; write it with block.variable(..., binary=True), and clear with commitment "binary"'
+            )
 
 
 def variables_of(block: pyo.Block) -> list[Any]:
     return list(block.component_data_objects(pyo.Var))
 
 
+def telling_rows(matrix: Matrix, lower: Vector, upper: Vector) -> Indices:
+    """All rows but those that have no variable and hold anyway."""
+    return np.flatnonzero((np.diff(matrix.indptr) > 0) | (lower > 1e-7) | (upper < -1e-7))
+
+
+def bounds_of(variables: Sequence[Any]) -> tuple[Vector, Vector]:
+    return _limits([(variable.value,) * 2 if variable.fixed else variable.bounds for variable in variables])
+
+
 def constraints_of(block: pyo.Block) -> list[Any]:
     # Pyomo's own HiGHS interfaces skip these without a word, and then answer "optimal".
     if any(kind.__name__ == "Complementarity" for kind in block.collect_ctypes(active=True)):
-        raise TypeError("the model holds a complementarity condition that was never linearised")
+        raise Unsupported("the model holds a complementarity condition that was never linearised")
     return list(block.component_data_objects(pyo.Constraint, active=True))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from market.programs.activity import interruptibly
 from market.programs.program import Matrix, Program, Vector
 from market.programs.solver import Deadline, Infeasible
 from network.errors import SolverError
@@ -39,7 +40,7 @@ def solve_conic(program: Program, cones: Matrix, sizes: Sequence[int], deadline:
     settings.time_limit, settings.tol_feas, settings.tol_gap_rel = deadline.left, 1e-10, 1e-10
     # That aim is not always within reach. "AlmostSolved" is within these.
     settings.reduced_tol_feas, settings.reduced_tol_gap_rel = 1e-7, 1e-6
-    found = clarabel.DefaultSolver(*problem, settings).solve()
+    found = interruptibly(lambda: clarabel.DefaultSolver(*problem, settings).solve())
     if (status := str(found.status)) not in ("Solved", "AlmostSolved"):
         raise (Infeasible if "PrimalInfeasible" in status else SolverError)(f'Clarabel ended with status "{status}"')
     duals = np.bincount(at, -sign * np.array(found.z[: len(at)]), rows + columns)[:rows]

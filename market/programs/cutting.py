@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from market.programs.activity import report_gap
 from market.programs.branching import branch
 from market.programs.program import NONE, Indices, Matrix, Program, Vector
 from market.programs.solver import Deadline, Infeasible, OutOfTime, Simplex, Solution, solve_mixed
@@ -99,6 +100,8 @@ class _Master:
             bound, verdict = float(self.program.cost @ solution.x), self.separate(solution.x)
             if verdict.value < (best.value if best else math.inf):
                 best = Best(solution, verdict.value, bound)
+            if best:
+                report_gap(replace(best, bound=bound).gap)
             if best and ((best := replace(best, bound=bound)).gap <= gap or not verdict.upper.size):
                 self.needed |= solution.duals != 0
                 return best

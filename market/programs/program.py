@@ -1,5 +1,6 @@
 """Linear programs as arrays."""
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -82,14 +83,45 @@ class Program:
             self.upper[columns],
         )
 
+    def slack_values(self, x: Vector, duals: Vector) -> tuple[Vector, Vector]:
+        """For each row and each column, its multiplier times the room that a feasible `x` leaves at that limit.
+
+        By weak duality no point beats `x` by more than their sum, whatever the `duals` are.
+        """
+        unlimited = np.isinf(np.where(duals > 0, self.row_lower, self.row_upper))
+        duals = np.where(unlimited, 0.0, duals)
+
+        def products(value: Vector, lower: Vector, upper: Vector, multiplier: Vector) -> Vector:
+            room = np.where(multiplier > 0, value - lower, np.where(multiplier < 0, upper - value, 0.0))
+            return np.abs(multiplier * room)
+
+        rows = products(self.matrix @ x, self.row_lower, self.row_upper, duals)
+        return rows, products(x, self.lower, self.upper, self.cost - self.matrix.T @ duals)
+
+    def digest(self) -> bytes:
+        """Equal only for programs with the same figures."""
+        matrix = self.matrix.tocsr()
+        arrays = (
+            self.cost,
+            matrix.data,
+            matrix.indices,
+            matrix.indptr,
+            self.row_lower,
+            self.row_upper,
+            self.lower,
+            self.upper,
+        )
+        return hashlib.sha256(b"".join((np.asarray(array, dtype=float) + 0.0).tobytes() for array in arrays)).digest()
+
     def face(self, x: Vector, duals: Vector, reduced_costs: Vector) -> "Program":
         """The points complementary to the multipliers of `x`. If `x` is optimal, that is all optimal points."""
         zero = 1e-9 * typical(self.cost)
 
         def pinned(value: Vector, lower: Vector, upper: Vector, multiplier: Vector) -> tuple[Vector, Vector]:
             # A multiplier on a limit that x does not touch is a rounding error.
-            at_lower = (multiplier > zero) & np.isclose(value, lower, rtol=1e-9, atol=1e-6)
-            at_upper = (multiplier < -zero) & np.isclose(value, upper, rtol=1e-9, atol=1e-6)
+            reach = 1e-6 + 1e-9 * np.abs(value)
+            at_lower = (multiplier > zero) & (np.abs(value - lower) <= reach)
+            at_upper = (multiplier < -zero) & (np.abs(value - upper) <= reach)
             return np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)
 
         rows = pinned(self.matrix @ x, self.row_lower, self.row_upper, duals)
@@ -99,7 +131,7 @@ class Program:
 def typical(values: Vector) -> float:
     """A size for tolerances that penalties and start-up costs do not dominate."""
     sizes = np.abs(values[values != 0])
-    return float(np.quantile(sizes, 0.25)) if sizes.size else 1.0
+    return float(np.partition(sizes, len(sizes) // 4)[len(sizes) // 4]) if sizes.size else 1.0
 
 
 def scatter(size: int, places: Indices, values: Vector) -> Vector:

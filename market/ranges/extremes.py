@@ -7,19 +7,18 @@ from itertools import islice
 
 from market.designs.clearing import Cleared
 from market.equilibrium.gap import Search
+from market.equilibrium.walk import CHEAPEST, DEAREST, Walk
 from market.game.commitment import UNFINISHED_TIES, commit_after_heat, heat_ties
 from market.game.game import Game, Point
 from market.game.options import Options
 from market.game.pricing import with_chosen_prices
 from market.game.responses import best_response
 from market.programs.solver import Deadline, solve_mixed
-from market.ranges.walk import Walk
 from market.results.outcome import Outcome
 from market.results.settlement import settle
 from network.errors import SolverError
 from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
-CHEAPEST, DEAREST = 1.0, -1.0
 _BINARY_TRIES = 30
 
 
@@ -61,20 +60,22 @@ def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
     from market.ranges.proof import Proof
 
     outcome, deadline = cleared.outcome, Deadline(seconds)
+    gap = options.gap_for(len(cleared.game.commitment)) if options.binary else 0.0
     if cleared.game.has_one_agent:
-        return CostRange(outcome, outcome, True, True)
+        return CostRange(outcome, outcome, not gap, not gap)
     game = _at_its_commitment(cleared, options)
     signs = [CHEAPEST, DEAREST] if game.self_schedulers else [DEAREST]
     ends = {CHEAPEST: cleared, DEAREST: cleared}
-    # Without self-schedulers, the outcome is the cheapest by its own rule.
-    proven = {CHEAPEST: CHEAPEST not in signs and UNFINISHED_TIES not in outcome.notes, DEAREST: False}
+    # Without self-schedulers, the outcome is the cheapest by its own rule, unless that was cut short.
+    finished = not gap and UNFINISHED_TIES not in outcome.notes
+    proven = {CHEAPEST: CHEAPEST not in signs and finished, DEAREST: False}
     for sign in signs:
         walk = Walk(game, sign, Deadline(seconds / 2 / len(signs)))
         ends[sign] = _best(cleared, sign, walk.records(cleared.point), options)
 
     big_m = None
     if options.binary and not game.self_schedulers:
-        others = _other_commitments(cleared.game, Walk(cleared.game, DEAREST, deadline))
+        others = _other_commitments(cleared.game, cleared.point, Walk(cleared.game, DEAREST, deadline), gap)
         ends[DEAREST] = _best(ends[DEAREST], DEAREST, others, options)
     elif (proof := Proof(game, [cleared.point, *(end.point for end in ends.values())])).fits(deadline):
         for turns_left, sign in zip(range(len(signs), 0, -1), signs, strict=True):
@@ -113,19 +114,19 @@ def _best(known: Cleared, sign: float, points: Iterable[Point], options: Options
             break
         priced = with_chosen_prices(game.committed(point.x) if options.binary else game, point)
         with suppress(SolverError):
-            if (found := settle(game, Search(priced), outcome.design, options)).certified:
-                return Cleared(game, priced, found)
+            if (found := settle(game, Search(priced, bounds=known.bounds), outcome.design, options)).certified:
+                return Cleared(game, priced, found, known.bounds)
     return known
 
 
-def _other_commitments(game: Game, walk: Walk) -> Iterator[Point]:
+def _other_commitments(game: Game, point: Point, walk: Walk, gap: float) -> Iterator[Point]:
     """The power market's answers to binary schedules that the heat operator likes equally."""
     columns = game.agents[HEAT_OPERATOR].columns
     with suppress(SolverError):
-        ties, _ = heat_ties(game, walk.deadline)
+        ties = heat_ties(game, point.x[columns])
         for direction in islice(walk.directions(), _BINARY_TRIES):
             if direction is None or walk.deadline.passed:
                 continue
-            schedule = solve_mixed(ties.with_cost(direction), game.commitment, walk.deadline).x[columns]
-            x = commit_after_heat(game, schedule, walk.deadline)
+            schedule = solve_mixed(ties.with_cost(direction), game.commitment, walk.deadline, gap=gap).x[columns]
+            x = commit_after_heat(game, schedule, walk.deadline, gap)
             yield best_response(game.committed(x), POWER_OPERATOR, Point(x, game.origin().duals))

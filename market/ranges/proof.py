@@ -7,7 +7,7 @@ from market.equilibrium.big_m import BigM
 from market.equilibrium.kkt import bound_binds, first_bound
 from market.game.game import Game, Point
 from market.game.inequalities import Inequalities
-from market.game.responses import ties
+from market.game.responses import equally_good
 from market.programs.solver import Deadline
 from network.operators import HEAT_OPERATOR
 
@@ -24,7 +24,7 @@ class Proof:
         self.money_bound = _MARGIN * first_bound(game, whole, known)
         if not game.self_schedulers:
             # The heat operator then answers to nobody, and its optimal face stands in for its conditions.
-            game = replace(game, program=ties(game, [HEAT_OPERATOR], known[0]))
+            game = replace(game, program=equally_good(game, [HEAT_OPERATOR], known[0]))
         self.game, self.system = game, Inequalities.of(game)
         self.dual_bounds = self.money_bound / self.system.span
         if not game.self_schedulers:

@@ -55,6 +55,11 @@ class Outcome:
         return self.certificate.regret
 
     @property
+    def gap(self) -> float:
+        """The share of cost that an operator might gain at most with another binary commitment. Else it is 0."""
+        return self.certificate.gap
+
+    @property
     def cost(self) -> float:
         """Total cost in money, at the real power and without any forecast revenue."""
         imbalance = sum(self._energy(tables[c]) for tables in (self.shortage, self.surplus) for c in CARRIERS)
@@ -148,6 +153,8 @@ class Outcome:
         status = "certified" if self.certified else "NOT CERTIFIED"
         if self.certified and self.certificate.commitment_fixed:
             status += " for its commitment only"
+        if self.certified and self.certificate.allowance:
+            status += f" to a gap of {100 * self.gap:.2g} %"
         return f"<Outcome {self.design} of {self.case.name}: {self.cost:,.2f} {self.case.currency}, {status}>"
 
     def _demand(self, carrier: Carrier) -> Any:

@@ -12,6 +12,7 @@ from market.game.certificate import check
 from market.game.flows import with_least_flows
 from market.game.game import Balance, Game, Point
 from market.game.options import Options
+from market.programs.activity import step
 from market.programs.program import Vector
 from market.results.outcome import Outcome
 from market.results.tables import QUANTITIES, ByCarrier, BySide, Dispatch, Prices, Storage, period_index
@@ -30,6 +31,11 @@ def settle(game: Game, search: Search, design: str, options: Options) -> Outcome
         Round(s.kind, s.gap, game.total_cost(s.point.x), labels.prices(s.point), labels.dispatch(s.point.x))
         for s in search.steps
     )
+    with step("certificate"):
+        gap = options.gap_for(len(game.commitment))
+        certificate = check(
+            game, point, binary=options.binary, time_limit=options.time_limit, gap=gap, bounds=search.bounds
+        )
     return Outcome(
         case=game.case,
         design=design,
@@ -39,22 +45,34 @@ def settle(game: Game, search: Search, design: str, options: Options) -> Outcome
         shortage=ByCarrier(*labels.by_carrier(lambda balance: x[balance.shortage])),
         surplus=ByCarrier(*labels.by_carrier(lambda balance: x[balance.surplus])),
         unit_costs=labels.unit_costs(x),
-        certificate=check(game, point, binary=options.binary, time_limit=options.time_limit),
+        certificate=certificate,
         flows=ByCarrier(*(labels.network(x, carrier, "flow") for carrier in CARRIERS)),
         temperatures=labels.temperatures(x),
         storage=labels.storage(x),
         self_schedulers=game.self_schedulers,
         method=options.method if game.self_schedulers else None,
         trace=Trace(rounds, search.cycle_length),
-        notes=tuple(search.notes),
+        notes=(*search.notes, *_relaxed_choices(game, x, options)),
         price_error=game.price_error,
     )
+
+
+def _relaxed_choices(game: Game, x: Vector, options: Options) -> list[str]:
+    """A user's unit may have binary variables besides its commitment, and might not expect them to be relaxed."""
+    if options.binary:
+        return []
+    fractional = game.commitment[np.abs(x[game.commitment] - x[game.commitment].round()) > 1e-6]
+    labels = (game.variables[column] for column in fractional)
+    names = dict.fromkeys(f"{label.name} of {label.owner}" for label in labels if label.name != "on")
+    return [
+        f'relaxed commitment leaves the binary variable {name} fractional; use commitment "binary"' for name in names
+    ]
 
 
 def announced(outcome: Outcome) -> Outcome:
     """Raise an outcome's warnings at the line that asked for it."""
     for message in outcome.warnings:
-        warnings.warn(f"{outcome.design}: {message}", MarketWarning, stacklevel=3)
+        warnings.warn(f"{outcome.design}: {message}", MarketWarning, stacklevel=4)
     return outcome
 
 

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from scenarios.cli import cases
+from scenarios.cli import cases, check
 from scenarios.cli.studies import command_of
+from scenarios.cli.terminal import escape_what_cannot_be_shown
 from scenarios.studies import STUDIES
 
 app = typer.Typer(
@@ -33,9 +34,10 @@ def _options(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     """Hold the options that come before a command."""
+    escape_what_cannot_be_shown()
 
 
-_ON_CASES: list[Callable[..., None]] = [cases.cases, cases.new, cases.check, cases.import_matpower]
+_ON_CASES: list[Callable[..., None]] = [cases.cases, cases.new, check.check, cases.import_matpower]
 for command in (*map(command_of, STUDIES), *_ON_CASES):
     # A first sentence that is cut to the width of the list would say too little.
     app.command(short_help=command.__doc__)(command)

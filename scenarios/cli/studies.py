@@ -7,28 +7,41 @@ from inspect import Parameter, Signature, signature
 from typing import Any
 
 from scenarios.cli.terminal import present, solving
-from scenarios.studies.options import JsonOption, OutOption
+from scenarios.studies.options import FullOption, JsonOption, OutOption, PeriodsOption, StartOption
+
+_OF_EVERY_STUDY: dict[str, tuple[Any, Any]] = {
+    "start": (StartOption, None),
+    "periods": (PeriodsOption, None),
+    "full": (FullOption, False),
+    "as_json": (JsonOption, False),
+    "out": (OutOption, None),
+}
 
 
 def command_of(study: str) -> Callable[..., None]:
     function = import_module(f"scenarios.studies.{study}.command").command
     own = signature(function).parameters
-    # A study that can resume saves its own results.
+    # A study that takes `out` saves its own results and can resume. One that takes `start` cuts its own window.
     resumes = "out" in own
 
-    def command(as_json: bool, **typed: Any) -> None:
+    def command(as_json: bool, full: bool, **typed: Any) -> None:
         out = typed["out"]
         with solving(typed["case"], out if resumes else None):
+            from scenarios.files.cases.days import load_window
             from scenarios.studies.saving import results_folder
+            from scenarios.work.progress import showing_activity
 
             results_folder(out, study)
-            result = function(**{name: _gathered(parameter, typed) for name, parameter in own.items()})
-            present(result, as_json, out, saved=resumes)
+            with showing_activity():
+                if "start" not in own and (typed["start"], typed["periods"]) != (None, None):
+                    typed["case"] = load_window(typed["case"], typed["start"], typed["periods"])
+                result = function(**{name: _gathered(parameter, typed) for name, parameter in own.items()})
+            present(result, as_json, out, full=full, saved=resumes)
 
     options = [option for parameter in own.values() for option in _spread(parameter)]
-    options.append(Parameter("as_json", Parameter.KEYWORD_ONLY, default=False, annotation=JsonOption))
-    if not resumes:
-        options.append(Parameter("out", Parameter.KEYWORD_ONLY, default=None, annotation=OutOption))
+    for name, (annotation, default) in _OF_EVERY_STUDY.items():
+        if name not in own:
+            options.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation))
     command.__signature__ = Signature(options)  # type: ignore[attr-defined]
     command.__annotations__ = {option.name: option.annotation for option in options}
     command.__name__, command.__doc__ = study, function.__doc__

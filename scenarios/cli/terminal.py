@@ -16,15 +16,18 @@ if TYPE_CHECKING:
 NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
+def escape_what_cannot_be_shown() -> None:
+    """A letter that the terminal lacks must not lose a finished result."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 @contextmanager
 def reporting() -> Iterator[None]:
     """Send warnings to standard error, and turn bad input into one message and its exit code."""
     from network import CaseError, MarketWarning
 
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A name that the terminal cannot show must not lose a finished result.
-            stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MarketWarning)
         try:
@@ -43,31 +46,39 @@ def solving(case: str, resumable: Path | None = None) -> Iterator[None]:
     with reporting():
         from network.errors import SolverError
 
+        hint = f"; finished clearings are in {resumable}, and the same command resumes" if resumable else ""
         try:
             yield
         except SolverError as error:
-            raise fail(f"{case}: no solution: {error}", NO_SOLUTION) from None
+            raise fail(f"{case}: no solution: {error}{hint}", NO_SOLUTION) from None
         except KeyboardInterrupt:
-            hint = f"; finished clearings are in {resumable}, and the same command resumes" if resumable else ""
             raise fail(f"interrupted{hint}", INTERRUPTED) from None
 
 
-def present(result: Any, as_json: bool, out: Path | None, *, saved: bool = False) -> None:
+def present(result: Any, as_json: bool, out: Path | None, *, full: bool, saved: bool) -> None:
     """Print a study's result, save it unless the study has, and end with its exit code."""
+    from market.programs.activity import step
     from scenarios.report.result_json import to_json
     from scenarios.report.study import describe
     from scenarios.studies.saving import save_result
+    from scenarios.work.progress import showing_activity
 
     if as_json:
         typer.echo(to_json(result))
     else:
         description = describe(result)
-        typer.echo(description.heading)
-        for table in description.tables.values():
+        typer.echo(f"{description.heading}\n")
+        typer.secho(description.answer, bold=True)
+        brief = None if full else description.brief
+        for table in brief or description.tables.values():
             show_table(table)
-        typer.echo("\n".join(["", description.answer, *description.notes]))
+        typer.echo("\n".join(["", *description.notes]))
+        if brief:
+            typer.echo("--full prints every table whole, and --out writes them with a report.")
     if out is not None:
-        typer.echo(f"Results are in {out if saved else save_result(result, out)}", err=True)
+        with showing_activity(), step("writing the results"):
+            folder = out if saved else save_result(result, out)
+        typer.echo(f"Results are in {folder}", err=True)
     if not result.certified:
         raise typer.Exit(NO_SOLUTION)
 

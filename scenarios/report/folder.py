@@ -33,6 +33,8 @@ def check_folder(folder: Source, study: Study[Any], studies: Studies) -> Path:
     if not os.access(existing, os.W_OK):
         raise CaseError("cannot be written to", file=str(existing))
     ours = _earlier_files(path, studies)
+    if folders := [name for name in ours if (path / name).is_dir()]:
+        raise CaseError("is a folder, where a file of the result belongs", file=str(path / folders[0]))
     if taken := [name for name in _files(study) if name not in ours and os.path.lexists(path / name)]:
         cause = "is not part of an earlier result, and would be overwritten; choose another folder"
         raise CaseError(cause, file=str(path / taken[0]))
@@ -50,15 +52,12 @@ def write_result(result: Result, folder: Source, studies: Studies) -> Path:
             # All are written before any is replaced, so a full disk leaves an earlier result whole.
             for draft, text in zip(drafts.values(), _texts(result), strict=True):
                 draft.write_bytes(text.encode())
-            for name in outdated:
-                (path / name).unlink(missing_ok=True)
-            for name, draft in drafts.items():
-                draft.replace(path / name)
+            _exchange(path, drafts, outdated)
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
     except OSError as error:
-        raise CaseError(f"cannot be written: {error.strerror}", file=str(error.filename2 or path)) from None
+        raise CaseError(f"cannot be written: {error.strerror}", file=str(path)) from None
     for fault in _add_report(result, path):
         warnings.warn(f"{path / REPORT}: {fault}. The results are saved.", MarketWarning, stacklevel=3)
     return path
@@ -75,6 +74,30 @@ def read_result(source: Source, studies: Studies) -> Any:
         raise error.within(file=str(path)) from None
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise CaseError(f"is not a whole heatwatt result ({error!r})", file=str(path)) from None
+
+
+def _exchange(folder: Path, drafts: dict[str, Path], outdated: list[str]) -> None:
+    """Put all drafts in place of the earlier files, or none. A spreadsheet may hold one of those locked."""
+    moves = [
+        (folder / name, folder / f".{name}.earlier") for name in (*drafts, *outdated) if os.path.lexists(folder / name)
+    ]
+    earlier = [aside for _, aside in moves]
+    # result.json goes first and comes last, so that a folder which has one is whole.
+    moves += [(draft, folder / name) for name, draft in reversed(drafts.items())]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException as error:
+        for back, moved in reversed(done):
+            moved.replace(back)
+        if not isinstance(error, OSError):
+            raise
+        cause = f"cannot be replaced: {error.strerror}; is it open in another program? The earlier result is unchanged"
+        raise CaseError(cause, file=str(source if target in earlier else target)) from None
+    for aside in earlier:
+        aside.unlink()
 
 
 def _files(study: Study[Any]) -> list[str]:

@@ -38,6 +38,7 @@ def outcome_to_data(outcome: Outcome) -> Data:
     return {
         "cost": outcome.cost,
         "certified": outcome.certified,
+        "gap": outcome.gap,
         "warnings": outcome.warnings,
         "commitment": outcome.commitment,
         "method": outcome.method,

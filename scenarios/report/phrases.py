@@ -8,8 +8,13 @@ import pandas as pd
 from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
+from market.game.certificate import REGRET_TOLERANCE
 from network import Balancing, Case, Chance
 from scenarios.report.figures import figure
+
+BRIEF_ROWS = 4
+BRIEF_FROM = 12
+"""From so many units, the terminal shows only those that matter."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class Description:
     tables: dict[str, pd.DataFrame]
     """Tables of text by their titles, the main one first."""
     notes: list[str]
+    brief: list[pd.DataFrame] | None = None
+    """What the terminal shows in place of the tables, where those would not fit a screen."""
 
 
 def label_of(design: str) -> str:
@@ -88,6 +95,35 @@ def _against(saved: float, possible: float, currency: str) -> str:
 
 def profit_table(profit: pd.DataFrame, currency: str) -> pd.DataFrame:
     return profit.map(amount).rename(columns=label_of).rename_axis(f"Profit, {currency}")
+
+
+def overview_table(rows: Mapping[str, Mapping[str, str]]) -> pd.DataFrame:
+    """From each row's cells by design."""
+    return pd.DataFrame.from_dict(dict(rows), orient="index").fillna("-").rename(columns=label_of)
+
+
+def largest_rows(money: pd.DataFrame, sizes: "pd.Series[float]", most: int) -> pd.DataFrame:
+    """The rows with the greatest `sizes`, and one that sums the rest."""
+    if len(money) <= most + 1:
+        return money
+    named = sizes.fillna(0).nlargest(most).index
+    rest = money.drop(named).sum(skipna=False).to_frame(f"{len(money) - most} other units").T
+    return pd.concat([money.loc[named], rest])
+
+
+def brief_profits(profit: pd.DataFrame, currency: str) -> pd.DataFrame:
+    """The units whose profit differs most between the designs."""
+    return profit_table(largest_rows(profit, profit.max(axis=1) - profit.min(axis=1), BRIEF_ROWS), currency)
+
+
+def without_zero_rows(table: pd.DataFrame) -> pd.DataFrame:
+    return table[~table.isin(["0.00", "-"]).all(axis=1)]
+
+
+def gap_note(gaps: Iterable[float]) -> list[str]:
+    if (widest := max(gaps, default=0.0)) <= REGRET_TOLERANCE:
+        return []
+    return [f"Certified to a gap: with another commitment, an operator might gain up to {100 * widest:.2g} % of cost."]
 
 
 def method_notes(

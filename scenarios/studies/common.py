@@ -8,7 +8,7 @@ from typing import Any
 from network import Case, CaseError, Chance, MarketWarning
 from network.units import Renewable
 from scenarios.files.cases.case_file import Source
-from scenarios.files.cases.inspection import clearable, file_label
+from scenarios.files.cases.sources import clearable, file_label
 from scenarios.files.series.history import past_days
 from scenarios.report.study import Kind
 from scenarios.studies.saving import save_result
@@ -26,7 +26,7 @@ def save_and_warn(result: Kind, folder: Path | None = None) -> Kind:
     if folder is not None:
         save_result(result, folder)
     for message in result.warnings:
-        warnings.warn(message, MarketWarning, stacklevel=3)
+        warnings.warn(message, MarketWarning, stacklevel=4)
     return result
 
 

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from network import Case
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A built-in case's name, or a case file.")]
+StartOption = Annotated[str | None, typer.Option(metavar="TIME", help="When to begin, in place of the case's start.")]
+PeriodsOption = Annotated[int | None, typer.Option(metavar="N", help="How many periods, in place of the case's.")]
+FullOption = Annotated[bool, typer.Option("--full", help="Print every table whole.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
 OutOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Write CSV tables, result.json and report.html.")]
 
@@ -68,8 +71,13 @@ class Markets:
         ),
     ] = None
     method: Annotated[Literal["iterative", "kkt-milp"], typer.Option(help="How to find the equilibrium.")] = "iterative"
+    gap: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Relative gap of the MILPs. Default: 0; 0.001 for a large case."),
+    ] = None
 
-    def arguments(self, case: "Case", file: str) -> dict[str, Any]:
+    def arguments(self, case: "Case", source: "Case | str") -> dict[str, Any]:
+        file = source if isinstance(source, str) else ""
         return {**vars(self), "self_schedule": self_schedulers(case, self.self_schedule, file)}
 
 

@@ -13,14 +13,16 @@ from market import Outcome
 from market.designs.clearing import Designs
 from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
+from market.game.fingerprint import fingerprints
 from market.game.options import Options
 from market.offering.design import PriceHistory
+from market.programs.threads import with_one_blas_thread
 from market.realtime.balancing import balance
 from market.results.tables import carriers_to_data, dispatch_to_data, tables_to_data
 from network import Case, MarketWarning
 from network.entry import CARRIERS
 from scenarios.files.cases.case_data import Data
-from scenarios.work.provenance import digest, versions
+from scenarios.work.provenance import digest, source_digest, versions
 
 # A Dask worker may run several threads, and Pyomo is not made for that.
 _ONE_AT_A_TIME = threading.Lock()
@@ -44,13 +46,14 @@ class Clearing:
     def key(self) -> str:
         """Equal for clearings that must give the same record."""
         inputs = self.case, self.options, self.design, self.units, self.forecast, self.price_error, self.rolling
-        return digest(versions(), *inputs, self.history)
+        return digest(versions(), source_digest(), *inputs, self.history)
 
     def algebras(self) -> dict[type, Any]:
         """The algebra of each kind of unit. A new process does not know those that a user's script has added."""
         return algebras(self.case.units)
 
 
+@with_one_blas_thread
 def perform(clearing: Clearing, rules: dict[type, Any]) -> Data:
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
@@ -67,8 +70,10 @@ def failure(cause: str) -> Data:
     return {"cost": None, "certified": False, "error": cause, "warnings": [f"FAILED: {cause}"]}
 
 
-designs_of = lru_cache(maxsize=1)(Designs)
-"""A sweep sends one case many times, and each process works out its forecast once."""
+@lru_cache(maxsize=1)
+def designs_of(case: Case, options: Options, rules: tuple[str, ...]) -> Designs:
+    """A sweep sends one case many times, and each process works out its forecast once."""
+    return Designs(case, options, traces=False)
 
 
 def forecast_to_data(outcome: Outcome) -> Data:
@@ -84,13 +89,14 @@ def forecast_to_data(outcome: Outcome) -> Data:
 
 
 def _record(clearing: Clearing) -> Data:
-    designs = designs_of(clearing.case, clearing.options)
+    designs = designs_of(clearing.case, clearing.options, fingerprints(clearing.case.units))
     given = clearing.design, clearing.units, clearing.forecast, clearing.price_error
     cleared = designs.clear(*given, stay_on=clearing.rolling, history=clearing.history)
     outcome = cleared.outcome
     record: Data = {
         "cost": outcome.cost,
         "certified": outcome.certified,
+        "gap": outcome.gap,
         "error": None,
         "warnings": outcome.warnings,
         "curtailment": outcome.curtailment,

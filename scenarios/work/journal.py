@@ -11,6 +11,7 @@ from scenarios.files.cases.case_data import Data, check_format
 JOURNAL = "clearings.jsonl"
 _FORMAT = 1
 _MARK = "heatwatt"
+_OPENING = json.dumps({"journal": _MARK}).removesuffix("}").encode()
 
 
 class Journal:
@@ -54,16 +55,19 @@ class Journal:
 
     def _read(self) -> None:
         with self.path.open("rb") as file:
-            for number, text in enumerate(file):
+            begun = False
+            for text in file:
                 try:
                     line = dict(json.loads(text))
                 except (ValueError, TypeError):
                     line = {}
                 if line.get("journal") == _MARK:
                     check_format(line, _FORMAT)
-                    self._input_hash = line.get("input_hash")
-                elif number == 0:
-                    raise CaseError("is not heatwatt's, and would be written to; choose another folder")
+                    self._input_hash, begun = line.get("input_hash"), True
+                elif not begun:
+                    # A full disk leaves nothing, zeros, or the start of the first line.
+                    if not _OPENING.startswith(text.strip(b"\0\r\n")[: len(_OPENING)]):
+                        raise CaseError("is not heatwatt's, and would be written to; choose another folder")
                 elif isinstance(record := line.get("record"), dict) and not record.get("error"):
                     # A failed clearing is tried again: its cause may have been the machine's.
                     self.records[str(line.get("key"))] = record

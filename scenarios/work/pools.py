@@ -1,6 +1,8 @@
 """Where clearings run: in this process, in spawned ones, or on a Dask cluster."""
 
+import gc
 import os
+import signal
 import threading
 import time
 from concurrent.futures import Future
@@ -13,6 +15,8 @@ from scenarios.work.clearing import Clearing, designs_of, perform
 from scenarios.work.provenance import versions
 
 _CONNECT_SECONDS = 10
+_SECONDS_WITHOUT_WORKERS = 60
+"""Long enough for a cluster to start another."""
 
 
 class Pool:
@@ -28,6 +32,9 @@ class Pool:
 
     def recover(self) -> None:
         """Get ready for more work after a worker has died."""
+
+    def check_alive(self) -> None:
+        """Raise if the work that was handed over can never end."""
 
     def close(self) -> None:
         designs_of.cache_clear()
@@ -47,7 +54,7 @@ class Processes(Pool):
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         if self._executor is None:
-            self._executor = ProcessPoolExecutor(self.jobs, initializer=_end_with, initargs=(os.getpid(),))
+            self._executor = ProcessPoolExecutor(self.jobs, initializer=_begin_worker, initargs=(os.getpid(),))
         try:
             future: Future[Data] = self._executor.submit(perform, clearing, clearing.algebras())
         except BrokenProcessPool as error:
@@ -97,11 +104,12 @@ class Cluster(Pool):
             self._client.close()
             raise
         self._executor = self._client.get_executor(pure=False)
+        self._worker_seen = time.monotonic()
         self.width = 4 * max(4, len(self._client.nthreads()))
 
     def _check_workers(self) -> None:
         try:
-            self._client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+            self._client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
             theirs = self._client.run(_versions)
         except Exception as error:
             raise CaseError(f"it has no worker that can run heatwatt ({error})", field="scheduler") from None
@@ -118,6 +126,13 @@ class Cluster(Pool):
         if self._client.status != "running":
             raise SolverError("the connection to the Dask scheduler is lost")
 
+    def check_alive(self) -> None:
+        self.recover()
+        if self._client.nthreads():
+            self._worker_seen = time.monotonic()
+        elif time.monotonic() - self._worker_seen > _SECONDS_WITHOUT_WORKERS:
+            raise SolverError(f"the Dask scheduler has had no worker for {_SECONDS_WITHOUT_WORKERS} s")
+
     def close(self) -> None:
         self._client.close()
 
@@ -133,8 +148,13 @@ def _versions() -> dict[str, str | None]:
     return versions()
 
 
-def _end_with(parent: int) -> None:
-    """A worker must not outlive a study that was killed."""
+def _begin_worker(parent: int) -> None:
+    """Set up a worker. It must not outlive a study that was killed."""
+
+    # Ctrl-C reaches the workers too. The study ends them itself.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Kept units are many objects and no garbage.
+    gc.set_threshold(50_000, 20, 100)
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -5,8 +5,10 @@ import json
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 from typing import Any
 
+from market.game.fingerprint import fingerprints
 from network import Case
 from scenarios.files.cases.case_data import case_to_data
 
@@ -19,7 +21,17 @@ def versions() -> dict[str, str | None]:
         except PackageNotFoundError:  # Run from a checkout that was never installed.
             return None
 
-    return {package: of(package) for package in ("heatwatt", "highspy", "pyomo", "numpy", "scipy")}
+    return {package: of(package) for package in ("heatwatt", "highspy", "pyomo", "numpy", "scipy", "clarabel")}
+
+
+@cache
+def source_digest() -> str:
+    """Of the code that results come from. An install from a clone changes without a new version number."""
+    root, code = Path(__file__).parents[2], hashlib.sha256()
+    for folder in ("network", "agents", "market", "scenarios/work"):
+        for path in sorted((root / folder).rglob("*.py")):
+            code.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return code.hexdigest()
 
 
 def digest(*parts: Any) -> str:
@@ -28,7 +40,11 @@ def digest(*parts: Any) -> str:
 
 
 def _stand_in(part: Any) -> Any:
-    return _case_digest(part) if isinstance(part, Case) else vars(part)
+    if not isinstance(part, Case):
+        return vars(part)
+    # The tables name a unit's kind, but do not hold a user's class and algebra.
+    own = fingerprints(part.units)
+    return [_case_digest(part), own] if own else _case_digest(part)
 
 
 @lru_cache(maxsize=8)

@@ -1,8 +1,8 @@
 """Running a study's clearings. A record depends on its clearing alone, so workers and order cannot change it."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from collections.abc import Callable, Collection, Iterable
+from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
@@ -84,9 +84,9 @@ class Runner:
                 else:
                     self._spread(len(waiting) + len(running) + 1)
                     running[self._pool.submit(clearing)] = clearing
-            done = wait(running, return_when=FIRST_COMPLETED).done
+            done = self._wait(running, FIRST_COMPLETED)
             if any(_fault(future) for future in done):
-                done = wait(running).done
+                done = self._wait(running, ALL_COMPLETED)
             suspects = []
             for future in done:
                 if _fault(future):
@@ -98,6 +98,14 @@ class Runner:
             for clearing in suspects:
                 finish(clearing, self._alone(clearing))
 
+    def _wait(self, futures: "Collection[Future[Data]]", until: str) -> "set[Future[Data]]":
+        """A scheduler keeps work for ever, also when its last worker has gone."""
+        while True:
+            done, running = wait(futures, timeout=1, return_when=until)
+            if not running or (done and until == FIRST_COMPLETED):
+                return done
+            self._pool.check_alive()
+
     def _spread(self, ready: int) -> None:
         """Move to workers if that is asked for or pays, but to no more than there are clearings `ready`."""
         progress = self._progress
@@ -108,6 +116,7 @@ class Runner:
     def _alone(self, clearing: Clearing) -> Data:
         """A dying worker takes others' clearings with it. Run alone, only the one at fault fails."""
         future = self._pool.submit(clearing)
+        self._wait([future], ALL_COMPLETED)
         if (fault := _fault(future)) is None:
             return future.result()
         self._pool.recover()

@@ -15,6 +15,7 @@ import psutil
 
 from market.equilibrium.factors import Factors
 from market.game.compiled import kept_games
+from market.game.library import LIBRARY
 
 ROOT = Path(__file__).parents[2]
 
@@ -29,6 +30,7 @@ def timed(job, *, cold=True):
     """Seconds and result. Unless `cold` is false, compiled models are forgotten first."""
     if cold:
         kept_games.cache_clear()
+        LIBRARY.clear()
     began = time.perf_counter()
     result = job()
     seconds = time.perf_counter() - began

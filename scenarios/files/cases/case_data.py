@@ -18,7 +18,8 @@ from network.schema import Record, tidy_name
 from network.settings import Settings
 from network.units import Renewable
 from network.window import Window
-from scenarios.files.series.series_file import Folder, Reading, SeriesFile
+from scenarios.files.series.folder import Folder
+from scenarios.files.series.series_file import Reading, SeriesFile
 
 FORMAT = 1
 Data = dict[str, Any]

@@ -1,4 +1,4 @@
-"""A case as consecutive local days."""
+"""A case over another span of time than its own, and as consecutive local days."""
 
 import warnings
 from dataclasses import replace
@@ -11,19 +11,66 @@ from network.limits import MAX_PERIODS
 from network.schema import check_whole
 from network.settings import Settings
 from scenarios.files.cases.case_file import Source, load_case, open_case
-from scenarios.files.cases.inspection import file_label
+from scenarios.files.cases.sources import file_label
 
 
-def load_days(source: Case | Source, days: int | None, start: datetime | str | None) -> Case:
-    """The case over `days` days from `start`. Either is the case's own if None."""
-    if days is None and start is None:
-        return source if isinstance(source, Case) else load_case(source)
+def load_window(source: Case | Source, start: datetime | str | None = None, periods: int | None = None) -> Case:
+    """The case over `periods` from `start`, each by default its own. Series without times are cut too."""
+    if start is not None and _hides_its_beginning(source, periods):
+        cause = "the case does not say when its series begin, so they cannot be cut by time; set start in the case"
+        raise CaseError(cause, field="start", file=file_label(source))
+    return _cut(source, start, periods=periods)
+
+
+def load_days(
+    source: Case | Source, days: int | None, start: datetime | str | None, periods: int | None = None
+) -> Case:
+    """The case over `days` days, or else `periods`, from `start`. Each is the case's own if None."""
+    if days is None:
+        return load_window(source, start, periods)
+    if periods is not None:
+        raise CaseError("says the same as days; give one of them", field="periods")
+    case = _cut(source, start, days=days)
+    if start is not None and _hides_its_beginning(source, case.periods):
+        message = "the case does not say when its series begin, so their first values are taken for start"
+        warnings.warn(f"{message}; set start in the case to cut them by time", MarketWarning, stacklevel=4)
+    return case
+
+
+def first_period(source: Case | Source) -> Case:
+    """Enough of a case to know its units and its clock."""
+    if isinstance(source, Case):
+        return source
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
-        own = (source if isinstance(source, Case) else open_case(source, {"periods": 1}, skip=0)[0]).horizon
+        return open_case(source, {"periods": 1}, skip=0)[0]
+
+
+def _hides_its_beginning(source: Case | Source, periods: int | None) -> bool:
+    """Whether it has series without any time that are longer than `periods`."""
+    if periods is None or first_period(source).start is not None:
+        return False
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", MarketWarning)
+            longer = _cut(source, None, periods=periods + 1)
+    except CaseError:
+        return False
+    return any(isinstance(values, tuple) for *_, values in longer.all_series())
+
+
+def _cut(
+    source: Case | Source, start: datetime | str | None, *, days: int | None = None, periods: int | None = None
+) -> Case:
+    if start is None and days is None and periods is None:
+        return source if isinstance(source, Case) else load_case(source)
+    own = first_period(source).horizon
     try:
         wanted, skip = _moved(own, start)
-        periods = None if days is None else _periods(wanted, days)
+        if days is not None:
+            periods = _periods(wanted, days)
+        elif periods is not None:
+            Settings(periods=periods)
         settings = {"start": wanted.time(0)} if wanted.start else {}
         if isinstance(source, Case):
             part = source.window(skip, periods or max(1, own.periods - skip))

@@ -1,34 +1,18 @@
 """What was read from a case, without solving it."""
 
-import os
-
 import numpy as np
 import pandas as pd
 
-from network import Case, CaseError
+from network import Case
 from network.horizon import step_length, zone_named
 from scenarios.files.cases.case_data import recording_sources
-from scenarios.files.cases.case_file import Source, load_case
+from scenarios.files.cases.case_file import Source
+from scenarios.files.cases.days import load_window
+from scenarios.files.cases.sources import clearable
 from scenarios.files.series.series_file import Reading
 from scenarios.files.series.steps import HOUR
 
 _COLUMNS = ("min", "mean", "max", "start", "end", "periods", "file", "sheet", "column", "file_step_hours", "timezone")
-
-
-def file_label(case: Case | Source) -> str:
-    """How messages name the file that a case came from, if it came from one."""
-    return "" if isinstance(case, Case) else os.fspath(case)
-
-
-def clearable(case: Case | Source) -> Case:
-    """The case, loaded if need be, and known to be within the size limit of one clearing."""
-    loaded = case if isinstance(case, Case) else load_case(case)
-    try:
-        loaded.check_clearable()
-        loaded.wind_errors  # noqa: B018  They are checked as they are made.
-    except CaseError as error:
-        raise error.within(file=file_label(case)) from None
-    return loaded
 
 
 def check_case(case: Case | Source) -> pd.DataFrame:
@@ -40,10 +24,12 @@ def check_case(case: Case | Source) -> pd.DataFrame:
     return inspect_case(case)[1]
 
 
-def inspect_case(case: Case | Source) -> tuple[Case, pd.DataFrame]:
+def inspect_case(
+    case: Case | Source, start: str | None = None, periods: int | None = None
+) -> tuple[Case, pd.DataFrame]:
     """The case, and the table of `check_case`."""
     with recording_sources() as sources:
-        loaded = clearable(case)
+        loaded = clearable(case if (start, periods) == (None, None) else load_window(case, start, periods))
     horizon, zone = loaded.horizon, zone_named(loaded.timezone)
     start = end = None
     if horizon.start:

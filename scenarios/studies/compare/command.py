@@ -12,6 +12,7 @@ def command(
     *,
     ranges: Annotated[bool, typer.Option("--range", help="Find each design's cheapest and dearest outcome.")] = False,
     range_time: Annotated[float, typer.Option(metavar="SECONDS", help="Time for all of the ranges.")] = 20.0,
+    quick: Annotated[bool, typer.Option("--quick", help="Only clear and certify: no searches or checks.")] = False,
     markets: Markets,
     solving: Solving,
     wind: WindRisk,
@@ -26,4 +27,5 @@ def command(
         **vars(solving),
         ranges=ranges,
         range_time=range_time,
+        quick=quick,
     )

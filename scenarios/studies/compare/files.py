@@ -31,7 +31,12 @@ def comparison_to_data(comparison: Comparison) -> Data:
         }
     for design, days in comparison.real_time.items():
         designs[design] |= {**days.figures(), "real_time": asdict(days)}
-    return {"recovered_share": comparison.recovered_share, "designs": designs, "failures": comparison.failures}
+    return {
+        "recovered_share": comparison.recovered_share,
+        "designs": designs,
+        "failures": comparison.failures,
+        "quick": comparison.quick,
+    }
 
 
 def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comparison:
@@ -52,7 +57,9 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
         for design, item in designs.items()
         if "real_time" in item
     }
-    return Comparison(case, outcomes, ranges, ties, provenance, real_time, data.get("failures", {}))
+    return Comparison(
+        case, outcomes, ranges, ties, provenance, real_time, data.get("failures", {}), data.get("quick", False)
+    )
 
 
 def _markets(result: Comparison) -> pd.DataFrame:

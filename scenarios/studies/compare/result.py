@@ -34,6 +34,8 @@ class Comparison:
     """Each certified design on the same unseen wind days, if the case has wind errors."""
     failures: dict[str, str] = field(default_factory=dict)
     """Why a design has no outcome at all."""
+    quick: bool = False
+    """Whether the searches and checks were skipped."""
 
     def __getitem__(self, design: str) -> Outcome:
         return self.designs[design]

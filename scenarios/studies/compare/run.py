@@ -9,9 +9,10 @@ from market.designs.design import DESIGNS, designs_for
 from market.designs.integrated import BENCHMARK
 from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options
 from market.programs.solver import Deadline
+from market.programs.threads import with_one_blas_thread
 from market.ranges.extremes import dearer_tie, extremes
 from market.realtime.balancing import RealTime, balance
-from network import Case, MarketWarning
+from network import Case, CaseError, MarketWarning
 from network.errors import SolverError
 from scenarios.files.cases.case_file import Source
 from scenarios.studies.common import chosen_units, load_with_wind_errors, save_and_warn
@@ -19,6 +20,7 @@ from scenarios.studies.compare.result import Comparison
 from scenarios.work.provenance import Provenance, digest
 
 
+@with_one_blas_thread
 def compare(
     case: Case | Source,
     self_schedule: Iterable[str] | None = None,
@@ -29,27 +31,34 @@ def compare(
     ranges: bool = False,
     range_time: float = RANGE_TIME,
     wind_error: float | None = None,
+    gap: float | None = None,
+    quick: bool = False,
 ) -> Comparison:
     """Clear a case, a built-in name or a path in the sequential, integrated and self-scheduling designs.
 
     `self_schedule` names the units that schedule themselves; by default they are those that the case marks.
     With none, that design is left out. `time_limit` is in seconds, for each search. With `ranges`, up to
-    `range_time` seconds in all go into each design's cheapest and dearest outcome.
+    `range_time` seconds in all go into each design's cheapest and dearest outcome. `gap` is the MILPs' relative
+    gap. `quick` only clears and certifies.
 
     With wind errors, the case's or a `wind_error` as a share of the forecast, "drcc" is a fourth design, and all
     meet the same unseen days in real time. The case's `[chance]` and `[balancing]` say how.
     """
     loaded = load_with_wind_errors(case, wind_error)
-    options = Options(method, commitment, time_limit, range_time=range_time)
+    options = Options(method, commitment, time_limit, range_time=range_time, gap=gap)
+    if quick and ranges:
+        raise CaseError("skips every search, so it cannot go with ranges", field="quick")
     units = chosen_units(loaded, self_schedule, case)
     designs = Designs(loaded, options)
     cleared, failures = _clear_all(designs, units)
     unhedged = {name: item for name, item in cleared.items() if not DESIGNS[name].hedges}
     found = _ranges(unhedged, options) if ranges else {}
-    ties = _dearer_ties(unhedged, found, options)
+    ties = {} if quick else _dearer_ties(unhedged, found, options)
     outcomes = {name: item.outcome for name, item in cleared.items()}
-    provenance = Provenance(digest("compare", loaded, units, options, ranges))
-    return save_and_warn(Comparison(loaded, outcomes, found, ties, provenance, _real_time(designs, outcomes), failures))
+    provenance = Provenance(digest("compare", loaded, units, options, ranges, quick))
+    return save_and_warn(
+        Comparison(loaded, outcomes, found, ties, provenance, _real_time(designs, outcomes), failures, quick)
+    )
 
 
 def _clear_all(designs: Designs, units: tuple[str, ...]) -> tuple[dict[str, Cleared], dict[str, str]]:

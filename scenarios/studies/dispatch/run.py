@@ -13,6 +13,7 @@ from market.designs.integrated import INTEGRATED
 from market.game.options import TIME_LIMIT, Commitment, Options
 from market.programs.program import Vector
 from market.programs.solver import Infeasible
+from market.programs.threads import with_one_blas_thread
 from market.realtime.days import Days
 from market.robust.design import Hedged, Hedging
 from market.robust.policy_tables import factors, implied_reserves, uncertainty_prices
@@ -29,6 +30,7 @@ from scenarios.work.provenance import Provenance, digest
 CURVE = (0.01, 0.02, 0.05, 0.1, 0.15, 0.25, 0.4)
 
 
+@with_one_blas_thread
 def dispatch(
     case: Case | Source,
     *,

@@ -14,6 +14,7 @@ from market.offering.assessment import WalkForward, best_radius, cross_validated
 from market.offering.producer import Bid, HeatModel, best_bid, fixed_flow_bid, producer_case, variable_flow_bid
 from market.offering.risk import Stance, tail_mean
 from market.programs.program import Vector
+from market.programs.threads import with_one_blas_thread
 from market.realtime.pipes import UNCONFIRMED, confirms
 from market.results.settlement import Labels
 from market.results.tables import period_index, stored_heat
@@ -22,7 +23,7 @@ from network import Case, CaseError
 from network.pipes import SIDES
 from network.schema import check_whole
 from scenarios.files.cases.case_file import Source
-from scenarios.files.cases.inspection import clearable
+from scenarios.files.cases.sources import clearable
 from scenarios.files.series.history import past_days
 from scenarios.report.promises import broken_promises, promise_table
 from scenarios.studies.common import save_and_warn
@@ -31,6 +32,7 @@ from scenarios.studies.samples import synthetic_prices
 from scenarios.work.provenance import Provenance, digest
 
 
+@with_one_blas_thread
 def offer(
     case: Case | Source,
     prices: Any = None,

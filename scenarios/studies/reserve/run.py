@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from market.game.options import TIME_LIMIT, Commitment, Options
+from market.programs.threads import with_one_blas_thread
 from market.realtime.days import Days
 from market.realtime.pipes import UNCONFIRMED
 from market.realtime.promises import Promise
@@ -22,6 +23,7 @@ from scenarios.studies.unseen import kind_of_errors, unseen_wind
 from scenarios.work.provenance import Provenance, digest
 
 
+@with_one_blas_thread
 def reserve(
     case: Case | Source,
     *,

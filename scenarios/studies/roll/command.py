@@ -4,14 +4,24 @@ from typing import Annotated, Literal
 
 import typer
 
-from scenarios.studies.options import CaseArgument, Markets, PriceRisk, ResumableOutOption, Solving, Workers
+from scenarios.studies.options import (
+    CaseArgument,
+    Markets,
+    PeriodsOption,
+    PriceRisk,
+    ResumableOutOption,
+    Solving,
+    StartOption,
+    Workers,
+)
 
 
 def command(
     case: CaseArgument,
     *,
     days: Annotated[int | None, typer.Option(metavar="N", help="Local days to clear, in place of periods.")] = None,
-    start: Annotated[str | None, typer.Option(metavar="DATE", help="The first day, in place of start.")] = None,
+    start: StartOption = None,
+    periods: PeriodsOption = None,
     forecast: Annotated[
         Literal["case", "yesterday"], typer.Option(help="The case's price_forecast, or yesterday's cleared prices.")
     ] = "case",
@@ -25,18 +35,20 @@ def command(
     workers: Workers,
 ) -> object:
     """Clear consecutive days, each design going on from its own state."""
-    from scenarios.files.cases.days import load_days
+    from scenarios.files.cases.days import first_period
     from scenarios.studies.roll.run import roll
 
-    loaded = load_days(case, days, start)
     return roll(
-        loaded,
+        case,
+        days,
+        start=start,
+        periods=periods,
         forecast=forecast,
         offer=offer,
         **vars(stance),
         radius=radius,
         samples=samples,
-        **markets.arguments(loaded, case),
+        **markets.arguments(first_period(case), case),
         **vars(solving),
         **vars(workers),
         out=out,

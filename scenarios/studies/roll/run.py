@@ -6,6 +6,7 @@ from datetime import datetime
 from market.designs.design import designs_for
 from market.game.options import TIME_LIMIT, Commitment, Method, Options, check_choice
 from market.offering.risk import Stance
+from market.programs.threads import with_one_blas_thread
 from network import Case, CaseError
 from network.schema import check_whole
 from scenarios.files.cases.case_data import Data
@@ -20,11 +21,13 @@ from scenarios.work.provenance import Provenance, digest
 from scenarios.work.runner import Runner
 
 
+@with_one_blas_thread
 def roll(
     case: Case | Source,
     days: int | None = None,
     *,
     start: datetime | str | None = None,
+    periods: int | None = None,
     forecast: Forecast = "case",
     offer: bool = False,
     beta: float = 0.5,
@@ -35,6 +38,7 @@ def roll(
     method: Method = "iterative",
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
+    gap: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Source | None = None,
@@ -48,13 +52,13 @@ def roll(
     fix its power before the markets clear, from that design's prices on the last `samples` days, and with `beta`,
     `tail` and `radius` as in the study `offer`. The other options are those of `sweep`.
     """
-    options = Options(method, commitment, time_limit)
+    options = Options(method, commitment, time_limit, gap=gap)
     check_choice("forecast", forecast, Forecast)
-    whole = load_days(case, days, start)
+    whole = load_days(case, days, start, periods)
     units = chosen_units(whole, self_schedule, case)
     spans = day_spans(whole.horizon)
     whole.window(0, max(periods for _, periods in spans)).check_clearable()
-    settings: Data = {"method": method, "commitment": commitment, "time_limit": time_limit, "forecast": forecast}
+    settings: Data = {**options.settings(), "forecast": forecast}
     settings["self_schedulers"] = list(units)
     offers = None
     if offer:

@@ -10,6 +10,7 @@ from market.designs.clearing import Designs
 from market.designs.integrated import INTEGRATED
 from market.game.options import TIME_LIMIT, Commitment, Options
 from market.programs.program import Indices
+from market.programs.threads import with_one_blas_thread
 from market.results.settlement import Labels
 from market.results.tables import period_index
 from market.security.design import Secured, TwoStage, first_stage
@@ -27,6 +28,7 @@ from scenarios.work.provenance import Provenance, digest
 VARIANTS = {"neither": (False, False), "outages": (True, False), "outages and bands": (True, True)}
 
 
+@with_one_blas_thread
 def secure(
     case: Case | Source,
     *,

@@ -11,6 +11,7 @@ from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.options import TIME_LIMIT, Commitment, Method, Options
 from market.programs.program import Vector
+from market.programs.threads import with_one_blas_thread
 from network import Case, CaseError
 from network.limits import MAX_MAGNITUDE
 from network.schema import check_whole, number
@@ -43,6 +44,7 @@ _APPLIES = {
 }
 
 
+@with_one_blas_thread
 def sweep(
     case: Case | Source,
     over: str | Change = "forecast",
@@ -58,6 +60,7 @@ def sweep(
     method: Method = "iterative",
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
+    gap: float | None = None,
     wind_error: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -78,7 +81,7 @@ def sweep(
     `jobs` is the number of worker processes, and `scheduler` the address of a Dask cluster. With the folder `out`,
     clearings are saved as they end, the same call resumes, and the result is saved. Other options are `compare`'s.
     """
-    loaded, options = load_with_wind_errors(case, wind_error), Options(method, commitment, time_limit)
+    loaded, options = load_with_wind_errors(case, wind_error), Options(method, commitment, time_limit, gap=gap)
     given = {
         "levels": levels,
         "samples": samples,
@@ -90,7 +93,7 @@ def sweep(
     _check_options(over, given, seed)
     names = self_schedule if self_schedule is None or isinstance(self_schedule, str) else list(self_schedule)
     units = chosen_units(loaded, "all" if over == "participants" and names is None else names, case)
-    settings: Data = {"method": method, "commitment": commitment, "time_limit": time_limit, "self_schedulers": units}
+    settings: Data = {**options.settings(), "self_schedulers": units}
 
     runs: list[Run] = []
     errors: list[Vector] = []

@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 
 from market import SolverError, cost_range, sequential
 from market.designs.clearing import Designs
+from market.equilibrium.walk import Walk
 from market.game.options import Options
 from market.ranges import extremes, proof
-from market.ranges.walk import Walk
 from network import CaseError
 from tests import oracle
 from tests.fleets import random_fleet

@@ -11,7 +11,8 @@ import pytest
 
 from network import CaseError, MarketWarning
 from network.window import Window
-from scenarios.files.series.series_file import Folder, SeriesFile
+from scenarios.files.series.folder import Folder
+from scenarios.files.series.series_file import SeriesFile
 
 LOCAL = "Europe/Copenhagen"
 

@@ -11,18 +11,20 @@ import numpy as np
 
 from market.equilibrium.exchange import Exchange
 from market.equilibrium.gap import Step, gap, is_closed
-from market.equilibrium.iterative import exchange_from
+from market.equilibrium.rounds import exchange_from
 from market.game.game import Game, Point
 from market.game.inequalities import Inequalities
-from market.game.responses import ties
+from market.game.responses import equally_good
 from market.programs.program import Vector, scatter
 from market.programs.solver import Deadline, solve
 from network.errors import SolverError
 from network.operators import POWER_OPERATOR
 
+CHEAPEST, DEAREST = 1.0, -1.0
 _CLIMBS = 200
 _IDLE_CLIMBS = 2
 _IDLE_JUMPS = 40
+_JUMP_ROUNDS = 20
 
 
 class Walk:
@@ -78,8 +80,8 @@ class Walk:
         wanted = direction.copy()
         wanted[game.agents[POWER_OPERATOR].columns] = 0
         with suppress(SolverError):
-            schedule = solve(ties(game, heat_side, point).with_cost(wanted)).x
-            if is_closed(game, last := exchange_from(self._exchange, schedule, self.deadline)[-1]):
+            schedule = solve(equally_good(game, heat_side, point).with_cost(wanted), presolve=False).x
+            if is_closed(game, last := exchange_from(self._exchange, schedule, self.deadline, _JUMP_ROUNDS)[-1]):
                 return last.point
         return None
 
@@ -89,7 +91,7 @@ class Walk:
         with suppress(SolverError):
             for step in range(steps, 0, -1):
                 face = game.program.face(point.x, point.duals, game.reduced_costs(point.duals))
-                answer = solve(face.with_cost(self.sign * game.system_cost))
+                answer = solve(face.with_cost(self.sign * game.system_cost), presolve=False)
                 point, idle = Point(answer.x, point.duals), idle + 1
                 if not is_closed(game, Step("", point, gap(game, point))):
                     break

@@ -1,0 +1,138 @@
+"""Units' algebra, compiled once. Another design, day or sample takes each unit that has not changed from here."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from agents.block import Expression, UnitBlock
+from agents.units import algebra
+from market.game.fingerprint import is_built_in
+from market.programs.compiler import (
+    Columns,
+    Unsupported,
+    check_parts,
+    constraints_of,
+    labels,
+    telling_rows,
+    variables_of,
+)
+from market.programs.program import Indices
+from network import CaseError
+from network.horizon import Horizon
+from network.units import Unit
+
+_KEPT_VARIABLES = 80_000
+
+
+class CompiledUnit(UnitBlock):
+    """A unit's block whose constraints and costs have become arrays. Its variables remain, for the agents to use.
+
+    Its columns are its `own` variables, and then those of the block that it is `given`.
+    """
+
+    given: "CompiledUnit | None"
+
+    def __init__(self, unit: Unit, horizon: Horizon, given: "CompiledUnit | None") -> None:
+        self._model = pyo.ConcreteModel()
+        self._model.unit = pyo.Block(pyo.Any)
+        super().__init__(self._model.unit[unit.name], horizon, given)
+        algebra(unit, self)
+        try:
+            self._compile(unit)
+        except Unsupported as error:
+            raise CaseError(str(error), entry=unit.entry) from None
+        self.redecided: CompiledUnit | None = None
+        """The block in which the power operator decides its power anew."""
+        self.cost_symbol = pyo.Var()
+        self.cost_symbol.construct()
+
+    @property
+    def cost(self) -> Expression:
+        return self.cost_symbol
+
+    def reach(self, name: str) -> list[float]:
+        at = self.columns_of[name]
+        return list(np.maximum(-self.program.lower[at], self.program.upper[at]).tolist())
+
+    def _compile(self, unit: Unit) -> None:
+        if not is_built_in(unit):
+            check_parts(self.pyomo)
+        self.own: list[Any] = variables_of(self.pyomo)
+        columns = Columns([*self.own, *(self.given.own if self.given else ())])
+        constraints = constraints_of(self.pyomo)
+        self.program = program = columns.program(constraints, np.zeros(len(columns)))
+        if self.given is None:
+            kept = telling_rows(program.matrix, program.row_lower, program.row_upper)
+        else:
+            # A row with none of its own variables only repeats one that another agent has settled.
+            kept = np.flatnonzero(np.diff(program.matrix[:, : len(self.own)].indptr))
+        if len(kept) < len(constraints):
+            self.program = program.part(kept, np.arange(len(columns)), program.cost)
+            constraints = [constraints[row] for row in kept]
+        periods = self.horizon.periods
+        self.row_labels = labels(constraints, periods, unit.name)
+        self.column_labels = labels(self.own, periods, unit.name)
+        self.binaries: Indices = np.flatnonzero([variable.is_binary() for variable in self.own])
+        self.columns_of = {name: columns.of(variable.values()) for name, variable in self.variables.items()}
+        self.parts = list(self.costs)
+        self.part_matrix, self.part_constants = columns.linear(list(self.costs.values()))
+        self.costs.clear()
+        for component in list(self.pyomo.component_objects(pyo.Constraint, descend_into=False)):
+            self.pyomo.del_component(component)
+
+
+@dataclass(frozen=True)
+class _WatchedHorizon(Horizon):
+    """Notes whether the algebra asks what time it is. If not, its block serves on any day."""
+
+    asked: bool = False
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in ("start", "timezone"):
+            object.__setattr__(self, "asked", True)
+        return object.__getattribute__(self, name)
+
+
+class Library:
+    """A block depends only on its key, so what is kept here cannot change a result."""
+
+    def __init__(self) -> None:
+        self._kept: OrderedDict[tuple[Unit, Horizon], CompiledUnit] = OrderedDict()
+        self._variables = 0
+        self._lock = threading.Lock()
+
+    def block(self, unit: Unit, horizon: Horizon, given: UnitBlock | None) -> CompiledUnit:
+        if isinstance(given, CompiledUnit):
+            given.redecided = given.redecided or CompiledUnit(unit, horizon, given)
+            return given.redecided
+        # A user's algebra may read values that are in no key.
+        if not is_built_in(unit):
+            return CompiledUnit(unit, horizon, None)
+        undated = replace(horizon, start=None, timezone="UTC")
+        with self._lock:
+            for key in ((unit, undated), (unit, horizon)):
+                if (kept := self._kept.get(key)) is not None:
+                    self._kept.move_to_end(key)
+                    return kept
+            watched = _WatchedHorizon(**vars(horizon))
+            block = CompiledUnit(unit, watched, None)
+            self._keep((unit, horizon if watched.asked else undated), block)
+            return block
+
+    def clear(self) -> None:
+        with self._lock:
+            self._kept.clear()
+            self._variables = 0
+
+    def _keep(self, key: tuple[Unit, Horizon], block: CompiledUnit) -> None:
+        self._kept[key] = block
+        self._variables += len(block.own)
+        while self._variables > _KEPT_VARIABLES:
+            self._variables -= len(self._kept.popitem(last=False)[1].own)
+
+
+LIBRARY = Library()
