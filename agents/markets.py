@@ -76,3 +76,8 @@ def separate_markets(case: Case, self_scheduling: Collection[str] = (), *, write
 def _in_canonical_order(units: Sequence[Unit]) -> list[Unit]:
     # The solver breaks leftover ties by position. Sorted by their data, units' names and order cannot matter.
     return sorted(units, key=lambda unit: (unit.table, [repr(item) for item in unit if item[0] != "name"]))
+
+
+def one_operator(case: Case, self_schedulers: Sequence[str], *, write: Writer | None = None) -> MarketModel:
+    """`integrated_market`, with the arguments that every design's agents take."""
+    return integrated_market(case, write=write)

@@ -55,15 +55,17 @@ def self_scheduling(
     time_limit: float = TIME_LIMIT,
     price_error: Any = None,
     gap: float | None = None,
+    least_regret: bool = False,
 ) -> Outcome:
     """Find an equilibrium of the two operators and the self-schedulers.
 
     `units` names them; by default they are those that the case marks. With none this is the sequential design.
     `start` is for the method "kkt-milp": "cold", "iterative", or "auto", which is cold for a small game.
     `time_limit` is in seconds, for each search. With `price_error`, a number or a series, self-schedulers see
-    1 + that times the power price, and are paid the real one. Check `certified` on the outcome.
+    1 + that times the power price, and are paid the real one. With binary commitment, `least_regret`
+    searches for the commitment that self-schedulers would least want to change. Check `certified` on the outcome.
     """
-    designs = Designs(case, Options(method, commitment, time_limit, start, gap=gap))
+    designs = Designs(case, Options(method, commitment, time_limit, start, gap=gap, least_regret=least_regret))
     return announced(designs.clear(SELF_SCHEDULING.name, units, price_error=price_error).outcome)
 
 

@@ -179,9 +179,9 @@ class Pipework:
             return self.shared.final_stored_heat
         return float(self.stored_heat({}, -1))
 
-    def state_after(self, known: Temperatures) -> dict[str, dict[str, Any]]:
-        """The fields with which the next day begins, by table and name."""
-        last = self.horizon.periods - 1
+    def state_after(self, known: Temperatures, periods: int) -> dict[str, dict[str, Any]]:
+        """The fields with which a day begins that follows so many `periods`, by table and name."""
+        last = periods - 1
         recent = range(min(min(self.contents(pipe, last), default=last) for pipe in self.pipes), last + 1)
         state: dict[str, dict[str, Any]] = {
             Node(name=node).entry: {
@@ -194,7 +194,7 @@ class Pipework:
         # The target stays where it was, or a day that ends hot would bind all later ones.
         target = self.final_stored_heat()
         if target is None:
-            target = self.stored_heat(known, last) + self._heat_of_idle_pipes(known, recent[0])
+            target = self.stored_heat(known, self.horizon.periods - 1) + self._heat_of_idle_pipes(known, recent[0])
         state[self.shared.entry] = {
             "final_stored_heat": target,
             **{f"initial_{side}": known[side][self.nodes[0]][last] for side in SIDES},

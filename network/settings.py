@@ -4,7 +4,7 @@ from typing import Annotated
 
 from network.errors import CaseError
 from network.horizon import Moment, Timezone, start_in_utc
-from network.schema import Count, Positive, Record, Series, Text, about
+from network.schema import Count, NonNegative, Positive, Record, Series, Text, about
 
 
 class Settings(Record):
@@ -30,6 +30,7 @@ class Settings(Record):
         about("When the first period begins, in `timezone`.", absent="where the series files begin"),
     ] = None
     periods: Annotated[Count | None, about("Number of periods.", absent="the series' length, else 1")] = None
+    look_ahead: Annotated[NonNegative, about("In `roll`, how far each day's markets see beyond it.", "h")] = 0.0
     timezone: Annotated[
         Timezone, about('The clock of `start` and of results, as an IANA name or a fixed offset such as `"UTC+1"`.')
     ] = "UTC"

@@ -6,6 +6,7 @@ from .files.cases.new_case import new_case as new_case
 from .files.matpower.conversion import import_matpower as import_matpower
 from .report.pictures.convergence import plot_convergence as plot_convergence
 from .report.pictures.dispatch import plot_dispatch as plot_dispatch
+from .report.pictures.excess import plot_excess as plot_excess
 from .report.pictures.prices import plot_prices as plot_prices
 from .report.pictures.profits import plot_profits as plot_profits
 from .report.pictures.region import plot_region as plot_region

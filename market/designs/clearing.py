@@ -35,17 +35,20 @@ class Cleared:
     """As in `Search`."""
 
     def state(self) -> dict[str, dict[str, Any]]:
-        """The fields with which each unit and each part of the pipes goes on after the last period."""
-        case, x = self.game.case, self.point.x
+        """The fields with which each unit and each part of the pipes goes on after the outcome's last period."""
+        case, x, kept = self.game.case, self.point.x, len(self.outcome.dispatch.power)
 
         def values(columns: Mapping[str, Indices]) -> dict[str, list[float]]:
-            return {key: x[at].tolist() for key, at in columns.items()}
+            return {key: x[at[:kept]].tolist() for key, at in columns.items()}
 
         states = {
             unit.name: unit.state_after(values(self.game.delivered[unit.name]), case.step_hours) for unit in case.units
         }
         if case.pipework:
-            states |= case.pipework.state_after({side: values(self.game.networks["heat"][side]) for side in SIDES})
+            temperatures = {
+                side: {node: x[at].tolist() for node, at in self.game.networks["heat"][side].items()} for side in SIDES
+            }
+            states |= case.pipework.state_after(temperatures, kept)
         return {name: state for name, state in states.items() if state}
 
 
@@ -81,26 +84,27 @@ class Designs:
         *,
         stay_on: bool = False,
         history: Any = None,
+        kept: int | None = None,
     ) -> Cleared:
         """With `stay_on`, no unit is switched off where that gains nothing, as befits a day that others follow.
 
-        `history` is what a design with offers makes them from.
+        `history` is what a design with offers makes them from. With `kept`, only so many periods are settled.
         """
         design, game = DESIGNS[name], self.game(name, units, forecast, price_error)
         if design.offer is not None and history is not None:
             game = design.offer(game, self.options, history)
         with step(design.label):
-            return self._settled(name, game, self._search(design, game), stay_on)
+            return self._settled(name, game, self._search(design, game), stay_on, kept)
 
-    def _settled(self, name: str, game: Game, search: Search, stay_on: bool) -> Cleared:
+    def _settled(self, name: str, game: Game, search: Search, stay_on: bool, kept: int | None) -> Cleared:
         game = search.game or game
         if not self._traces:
             search = replace(search, steps=[])
         if stay_on:
-            kept = replace(search, point=staying_on(game, search.point, self.options))
-            if (outcome := settle(game, kept, name, self.options)).certified:
-                return Cleared(game, kept.point, outcome, search.bounds)
-        return Cleared(game, search.point, settle(game, search, name, self.options), search.bounds)
+            on = replace(search, point=staying_on(game, search.point, self.options))
+            if (outcome := settle(game, on, name, self.options, kept)).certified:
+                return Cleared(game, on.point, outcome, search.bounds)
+        return Cleared(game, search.point, settle(game, search, name, self.options, kept), search.bounds)
 
     def _search(self, design: Design, game: Game) -> Search:
         if design.name in self._searches:

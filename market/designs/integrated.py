@@ -1,9 +1,6 @@
 """The integrated design: one operator clears heat and power together. It is the benchmark."""
 
-from collections.abc import Sequence
-
-from agents.agent import Writer
-from agents.markets import MarketModel, integrated_market
+from agents.markets import one_operator
 from market.designs.design import Design, register
 from market.equilibrium.gap import Search
 from market.game.commitment import Commitments, commit_jointly
@@ -11,7 +8,6 @@ from market.game.game import Game
 from market.game.options import Options
 from market.game.pricing import with_chosen_prices
 from market.game.responses import best_response
-from network import Case
 from network.operators import INTEGRATED_OPERATOR
 
 
@@ -19,10 +15,6 @@ def clear_jointly(game: Game, options: Options) -> Search:
     game, notes, bounds = commit_jointly(game, options) if options.binary else Commitments(game, [], {})
     point = best_response(game, INTEGRATED_OPERATOR, game.origin())
     return Search(with_chosen_prices(game, point), notes=notes, bounds=bounds)
-
-
-def one_operator(case: Case, self_schedulers: Sequence[str], *, write: Writer | None = None) -> MarketModel:
-    return integrated_market(case, write=write)
 
 
 INTEGRATED = register(Design("integrated", "integrated", one_operator, clear_jointly, place=1, uses_forecast=False))

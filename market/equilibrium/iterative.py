@@ -13,7 +13,7 @@ from network.errors import SolverError
 
 _PIVOTING_ATTEMPTS = 4
 _CHEAPER_ROUNDS = 50
-_SMALL_GAME = 3_000
+SMALL_GAME = 3_000
 
 
 def iterate(game: Game, deadline: Deadline) -> Search:
@@ -34,7 +34,7 @@ def iterate(game: Game, deadline: Deadline) -> Search:
     if not is_closed(game, steps[-1]):
         return Search(min(steps, key=lambda step: step.gap).point, steps, notes)
     point, cheaper = descend(exchange, steps[-1].point)
-    if len(steps) > 2 and len(game.variables) <= _SMALL_GAME:
+    if len(steps) > 2 and len(game.variables) <= SMALL_GAME:
         # Where exchange is slow, equilibria are many. In a small game it costs little to look for a cheaper one.
         walk = Walk(game, CHEAPEST, deadline)
         if walk.improves(lower := walk.climb(point), point):

@@ -10,7 +10,7 @@ from market.game.game import Game, Point
 from market.game.options import Options
 from market.game.responses import best_response, equally_good
 from market.programs.activity import step
-from market.programs.program import Program, Vector, scatter
+from market.programs.program import Indices, Program, Vector, joined, scatter
 from market.programs.solver import Deadline, Infeasible, solve, solve_mixed
 from network.errors import SolverError
 from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
@@ -97,20 +97,26 @@ def _commit_within_gap(game: Game, schedule: Vector, options: Options, gap: floa
     return game.committed(cheapest.x)
 
 
-def round_up(game: Game, x: Vector, options: Options) -> tuple[Game, list[str]]:
-    """Every unit that is partly on in `x` is on."""
-    on = (x[game.commitment] > _OFF).astype(float)
-    rounded = game.committed(scatter(len(x), game.commitment, on))
+def round_up(game: Game, x: Vector, options: Options, switches: Indices | None = None) -> tuple[Game, list[str]]:
+    """The game in which each of the `switches`, by default all, is on if it is partly on in `x`."""
+    switches = game.commitment if switches is None else switches
+    on = (x[switches] > _OFF).astype(float)
+    rounded = game.program.fixing(switches, on)
     try:
-        solve(rounded.program, presolve=False)
+        solve(rounded, presolve=False)
     except Infeasible:
         # A CHP can start in part when its ramp is too slow for a whole start, or soon after a partial stop.
-        changes = game.program.with_cost(scatter(len(x), game.commitment, 1 - 2 * on))
-        nearest = solve_mixed(changes, game.commitment, Deadline(options.time_limit), insist=True).x
-        return game.committed(nearest), [
-            "rounding up breaks a ramp or a minimum time; the nearest feasible commitment is used"
-        ]
-    return rounded, []
+        changes = game.program.with_cost(scatter(len(x), switches, 1 - 2 * on))
+        nearest = solve_mixed(changes, switches, Deadline(options.time_limit), insist=True).x
+        note = "rounding up breaks a ramp or a minimum time; the nearest feasible commitment is used"
+        return replace(game, program=game.program.fixing(switches, nearest[switches])), [note]
+    return replace(game, program=rounded), []
+
+
+def heat_side_switches(game: Game) -> Indices:
+    """The commitment of the units that have heat, in the case's order, which is the same in every design."""
+    columns = joined(game.decides[unit.name] for unit in game.case.units if "heat" in unit.carriers)
+    return columns[np.isin(columns, game.commitment)]
 
 
 def staying_on(game: Game, point: Point, options: Options) -> Point:

@@ -84,6 +84,10 @@ class Game:
         return np.concatenate([balance.rows for balance in self.balances.values()])
 
     @cached_property
+    def column_periods(self) -> Indices:
+        return np.array([label.period for label in self.variables], dtype=np.intp)
+
+    @cached_property
     def linking_rows(self) -> Indices:
         return np.flatnonzero(np.diff(self.links.indptr))
 

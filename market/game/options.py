@@ -30,6 +30,7 @@ class Options:
     start: Start = "auto"
     range_time: float = RANGE_TIME
     gap: float | None = None
+    least_regret: bool = False
 
     def __post_init__(self) -> None:
         for option, choices in (("method", Method), ("commitment", Commitment), ("start", Start)):
@@ -38,6 +39,8 @@ class Options:
         check_seconds("range_time", self.range_time)
         if self.gap is not None:
             check_gap(self.gap)
+        if self.least_regret and not self.binary:
+            raise CaseError('chooses among whole commitments, so it needs commitment "binary"', field="least_regret")
 
     @property
     def binary(self) -> bool:
@@ -46,7 +49,8 @@ class Options:
     def settings(self) -> dict[str, Any]:
         """As a result records them. JSON has no infinity, so no time limit is None."""
         time_limit = self.time_limit if math.isfinite(self.time_limit) else None
-        return {"method": self.method, "commitment": self.commitment, "time_limit": time_limit, "gap": self.gap}
+        chosen = {"gap": self.gap, "least_regret": bool(self.least_regret)}
+        return {"method": self.method, "commitment": self.commitment, "time_limit": time_limit, **chosen}
 
     def gap_for(self, binaries: int) -> float:
         """The relative gap of a game's MILPs. It goes by size and never by the clock, so that results repeat."""

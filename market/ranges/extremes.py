@@ -1,12 +1,13 @@
 """The cheapest and the dearest certified outcome of a design."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from market.designs.clearing import Cleared
-from market.equilibrium.gap import Search
+from market.equilibrium.gap import Search, gap
+from market.equilibrium.iterative import SMALL_GAME
 from market.equilibrium.walk import CHEAPEST, DEAREST, Walk
 from market.game.commitment import UNFINISHED_TIES, commit_after_heat, heat_ties
 from market.game.game import Game, Point
@@ -16,10 +17,13 @@ from market.game.responses import best_response
 from market.programs.solver import Deadline, solve_mixed
 from market.results.outcome import Outcome
 from market.results.settlement import settle
+from market.results.trace import Round, Trace
 from network.errors import SolverError
 from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
 _BINARY_TRIES = 30
+_STARTS, _STARTS_IF_LARGE = 4, 2
+_CLIMBS_IF_LARGE = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,14 +64,14 @@ def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
     from market.ranges.proof import Proof
 
     outcome, deadline = cleared.outcome, Deadline(seconds)
-    gap = options.gap_for(len(cleared.game.commitment)) if options.binary else 0.0
+    milp_gap = options.gap_for(len(cleared.game.commitment)) if options.binary else 0.0
     if cleared.game.has_one_agent:
-        return CostRange(outcome, outcome, not gap, not gap)
+        return CostRange(outcome, outcome, not milp_gap, not milp_gap)
     game = _at_its_commitment(cleared, options)
     signs = [CHEAPEST, DEAREST] if game.self_schedulers else [DEAREST]
     ends = {CHEAPEST: cleared, DEAREST: cleared}
     # Without self-schedulers, the outcome is the cheapest by its own rule, unless that was cut short.
-    finished = not gap and UNFINISHED_TIES not in outcome.notes
+    finished = not milp_gap and UNFINISHED_TIES not in outcome.notes
     proven = {CHEAPEST: CHEAPEST not in signs and finished, DEAREST: False}
     for sign in signs:
         walk = Walk(game, sign, Deadline(seconds / 2 / len(signs)))
@@ -75,7 +79,7 @@ def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
 
     big_m = None
     if options.binary and not game.self_schedulers:
-        others = _other_commitments(cleared.game, cleared.point, Walk(cleared.game, DEAREST, deadline), gap)
+        others = _other_commitments(cleared.game, cleared.point, Walk(cleared.game, DEAREST, deadline), milp_gap)
         ends[DEAREST] = _best(ends[DEAREST], DEAREST, others, options)
     elif (proof := Proof(game, [cleared.point, *(end.point for end in ends.values())])).fits(deadline):
         for turns_left, sign in zip(range(len(signs), 0, -1), signs, strict=True):
@@ -89,13 +93,38 @@ def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
     return CostRange(ends[CHEAPEST].outcome, ends[DEAREST].outcome, proven[CHEAPEST], proven[DEAREST], big_m)
 
 
-def dearer_tie(cleared: Cleared, options: Options) -> float | None:
-    """The cost of a dearer certified outcome, if a few LPs find one."""
+def other_equilibria(cleared: Cleared, options: Options) -> tuple[Cleared, list[Point]]:
+    """The cheapest equilibrium that a few seeded starts lead to, and all others that they found."""
+    game = cleared.game
+    # Another equilibrium has other prices, and so would undo the choice of a commitment for its regret.
+    if not game.self_schedulers or not cleared.outcome.certified or options.least_regret:
+        return cleared, []
+    walk = Walk(_at_its_commitment(cleared, options), CHEAPEST, Deadline(options.time_limit))
+    small = len(game.variables) <= SMALL_GAME
+    landed = [cleared.point]
+    for direction in islice(walk.directions(), 1, 1 + (_STARTS if small else _STARTS_IF_LARGE)):
+        if direction is not None and not walk.deadline.passed and (point := walk.jump(cleared.point, direction)):
+            landed.append(point)
+    if small:
+        lowest = [walk.climb(point) for point in landed]
+    else:
+        lowest = [walk.climb(min(landed, key=lambda point: game.total_cost(point.x)), _CLIMBS_IF_LARGE)]
+    cheapest = _best(cleared, CHEAPEST, lowest, options)
+    if cheapest is cleared:
+        return cleared, landed
+    outcome = cheapest.outcome
+    last = Round("other start", gap(walk.game, cheapest.point), outcome.cost, outcome.prices, outcome.dispatch)
+    trace = Trace((*cleared.outcome.trace.rounds, last))
+    return replace(cheapest, outcome=replace(outcome, trace=trace, notes=cleared.outcome.notes)), landed
+
+
+def dearer_tie(cleared: Cleared, options: Options, known: Sequence[Point] = ()) -> float | None:
+    """The cost of a dearer certified outcome, if a few LPs find one, or one is among the `known`."""
     if cleared.game.has_one_agent or not cleared.outcome.certified:
         return None
     walk = Walk(_at_its_commitment(cleared, options), DEAREST, Deadline(options.time_limit))
-    least = walk.jump(cleared.point, walk.least_commitment) or cleared.point
-    found = walk.climb(least, 1)
+    starts = known or [walk.jump(cleared.point, walk.least_commitment) or cleared.point]
+    found = walk.climb(max(starts, key=lambda point: walk.game.total_cost(point.x)), 1)
     if not walk.improves(found, cleared.point):
         found = walk.climb(cleared.point, 3)
     dearer = _best(cleared, DEAREST, [found], options)
@@ -119,7 +148,7 @@ def _best(known: Cleared, sign: float, points: Iterable[Point], options: Options
     return known
 
 
-def _other_commitments(game: Game, point: Point, walk: Walk, gap: float) -> Iterator[Point]:
+def _other_commitments(game: Game, point: Point, walk: Walk, milp_gap: float) -> Iterator[Point]:
     """The power market's answers to binary schedules that the heat operator likes equally."""
     columns = game.agents[HEAT_OPERATOR].columns
     with suppress(SolverError):
@@ -127,6 +156,6 @@ def _other_commitments(game: Game, point: Point, walk: Walk, gap: float) -> Iter
         for direction in islice(walk.directions(), _BINARY_TRIES):
             if direction is None or walk.deadline.passed:
                 continue
-            schedule = solve_mixed(ties.with_cost(direction), game.commitment, walk.deadline, gap=gap).x[columns]
-            x = commit_after_heat(game, schedule, walk.deadline, gap)
+            schedule = solve_mixed(ties.with_cost(direction), game.commitment, walk.deadline, gap=milp_gap).x[columns]
+            x = commit_after_heat(game, schedule, walk.deadline, milp_gap)
             yield best_response(game.committed(x), POWER_OPERATOR, Point(x, game.origin().duals))

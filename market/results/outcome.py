@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from market.game.certificate import Certificate
+from market.results.opportunity import lost_opportunity
 from market.results.tables import ByCarrier, BySide, Dispatch, Prices, Storage, stored_heat
 from market.results.trace import Trace
 from network import Case
@@ -44,6 +45,8 @@ class Outcome:
     """What limits the result, such as a time limit that was met."""
     price_error: tuple[float, ...] | None = None
     """Self-schedulers saw 1 + this times the power price. The certificate uses what they saw; the accounts do not."""
+    period_costs: pd.DataFrame | None = None
+    """Each unit's cost in each period, in money. A result that was saved without it has None."""
 
     @property
     def certified(self) -> bool:
@@ -62,8 +65,13 @@ class Outcome:
     @property
     def cost(self) -> float:
         """Total cost in money, at the real power and without any forecast revenue."""
+        return float(self.unit_costs.to_numpy().sum()) + self.penalty
+
+    @property
+    def penalty(self) -> float:
+        """The part of the cost that is shortage and surplus at `shortage_price`, in money."""
         imbalance = sum(self._energy(tables[c]) for tables in (self.shortage, self.surplus) for c in CARRIERS)
-        return float(self.unit_costs.to_numpy().sum()) + self.case.shortage_price * imbalance
+        return self.case.shortage_price * imbalance
 
     @cached_property
     def cost_parts(self) -> "pd.Series[float]":
@@ -103,6 +111,16 @@ class Outcome:
         """Each unit's profit in money. A loss is negative."""
         money = self._revenue("power") + self._revenue("heat") - self.unit_costs.to_numpy().sum(axis=1)
         return pd.Series(money, self.unit_costs.index, name="profit")
+
+    @property
+    def make_whole(self) -> "pd.Series[float]":
+        """What each unit would have to be paid to make no loss, in money."""
+        return (-self.profit).clip(lower=0).rename("make_whole") + 0.0
+
+    @cached_property
+    def lost_opportunity(self) -> "pd.Series[float]":
+        """What each unit would gain in money with the schedule and commitment that suit it best at these prices."""
+        return lost_opportunity(self.case, self.prices, self.profit, binary=self.commitment == "binary")
 
     @property
     def payment(self) -> "pd.Series[float]":
@@ -157,12 +175,19 @@ class Outcome:
             status += f" to a gap of {100 * self.gap:.2g} %"
         return f"<Outcome {self.design} of {self.case.name}: {self.cost:,.2f} {self.case.currency}, {status}>"
 
+    @property
+    def _periods(self) -> int:
+        """Fewer than the case has, if the rest was only looked ahead to."""
+        return len(self.dispatch.power)
+
     def _demand(self, carrier: Carrier) -> Any:
-        return np.array([self.case.demand(carrier, str(place)) for place in self.prices[carrier]]).T
+        return np.array([self.case.demand(carrier, str(place)) for place in self.prices[carrier]]).T[: self._periods]
 
     def _curtailed(self) -> Any:
         farms, used = self.case.every(Renewable), self.dispatch.power
-        available = np.reshape([self.case.horizon.spread(farm.available) for farm in farms], (len(farms), len(used))).T
+        available = np.reshape(
+            [self.case.horizon.spread(farm.available)[: self._periods] for farm in farms], (len(farms), len(used))
+        ).T
         return (available - used.to_numpy()[:, [list(used).index(farm.name) for farm in farms]]).clip(0)
 
     def _revenue(self, carrier: Carrier) -> Any:

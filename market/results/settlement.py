@@ -23,10 +23,11 @@ from network.pipes import SIDES
 from network.units import Store
 
 
-def settle(game: Game, search: Search, design: str, options: Options) -> Outcome:
+def settle(game: Game, search: Search, design: str, options: Options, kept: int | None = None) -> Outcome:
+    """The certificate covers the whole game. With `kept`, the tables and accounts hold only so many periods."""
     # Values that are a rounding error outside their bounds would show as -0.00.
     x = np.clip(with_least_flows(game, search.point.x), game.program.lower, game.program.upper) + 0.0
-    point, labels = Point(x, search.point.duals), Labels(game)
+    point, labels = Point(x, search.point.duals), Labels(game, kept)
     rounds = tuple(
         Round(s.kind, s.gap, game.total_cost(s.point.x), labels.prices(s.point), labels.dispatch(s.point.x))
         for s in search.steps
@@ -54,6 +55,7 @@ def settle(game: Game, search: Search, design: str, options: Options) -> Outcome
         trace=Trace(rounds, search.cycle_length),
         notes=(*search.notes, *_relaxed_choices(game, x, options)),
         price_error=game.price_error,
+        period_costs=labels.period_costs(x),
     )
 
 
@@ -79,9 +81,9 @@ def announced(outcome: Outcome) -> Outcome:
 class Labels:
     """A game's points as tables."""
 
-    def __init__(self, game: Game) -> None:
-        self.game = game
-        self.periods = period_index(game.case)
+    def __init__(self, game: Game, kept: int | None = None) -> None:
+        self.game, self.kept = game, kept
+        self.periods = period_index(game.case)[:kept]
         self.units = pd.Index(list(game.delivered), name="unit")
 
     def dispatch(self, x: Vector) -> Dispatch:
@@ -90,7 +92,7 @@ class Labels:
             values = np.full((len(self.periods), len(self.units)), float(quantity == "on"))
             for place, variables in enumerate(self.game.delivered.values()):
                 if quantity in variables:
-                    values[:, place] = x[variables[quantity]]
+                    values[:, place] = x[variables[quantity][: self.kept]]
             tables.append(pd.DataFrame(values, self.periods, self.units))
         return Dispatch(*tables)
 
@@ -110,7 +112,8 @@ class Labels:
         return Storage(*map(self._table, (level, charge, discharge)))
 
     def _table(self, columns: dict[str, Vector]) -> pd.DataFrame:
-        return pd.DataFrame(columns, self.periods) if columns else self._nothing
+        kept = {name: values[: self.kept] for name, values in columns.items()}
+        return pd.DataFrame(kept, self.periods) if kept else self._nothing
 
     @cached_property
     def _nothing(self) -> pd.DataFrame:
@@ -122,7 +125,7 @@ class Labels:
     def by_carrier(self, read: Callable[[Balance], Vector]) -> list[pd.DataFrame]:
         balances = self.game.balances
         return [
-            pd.DataFrame(np.array([read(balances[carrier, at]) for at in places]).T, self.periods, index)
+            pd.DataFrame(np.array([read(balances[carrier, at]) for at in places]).T[: self.kept], self.periods, index)
             for carrier, (places, index) in self._places.items()
         ]
 
@@ -132,7 +135,21 @@ class Labels:
 
     def unit_costs(self, x: Vector) -> pd.DataFrame:
         game = self.game
-        money = dict(zip(game.cost_parts, game.part_matrix @ x + game.part_constants, strict=True))
+        money = dict(zip(game.cost_parts, self._parts_by_period(x).sum(axis=1), strict=True))
         parts = dict.fromkeys(["production", "startup", *(part for _, part in money)])
         table = [[money.get((name, part), 0.0) for part in parts] for name in game.delivered]
         return pd.DataFrame(np.reshape(table, (-1, len(parts))), self.units, list(parts), dtype=float)
+
+    def period_costs(self, x: Vector) -> pd.DataFrame:
+        table = np.zeros((len(self.units), len(self.periods)))
+        owners = pd.Index([name for name, _ in self.game.cost_parts])
+        np.add.at(table, self.units.get_indexer(owners), self._parts_by_period(x))
+        return pd.DataFrame(table.T, self.periods, self.units)
+
+    def _parts_by_period(self, x: Vector) -> Vector:
+        """A constant cost is spread evenly over the periods."""
+        game, periods = self.game, self.game.case.horizon.periods
+        entries = game.part_matrix.tocoo()
+        table = np.repeat(game.part_constants[:, None] / periods, periods, axis=1)
+        np.add.at(table, (entries.row, game.column_periods[entries.col]), entries.data * x[entries.col])
+        return table[:, : self.kept]

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from agents.markets import one_operator
 from market.designs.clearing import Cleared, Designs
 from market.designs.design import Design, register
-from market.designs.integrated import INTEGRATED, one_operator
+from market.designs.integrated import INTEGRATED
 from market.equilibrium.gap import Search
 from market.game.game import Game, Point
 from market.game.options import Options

@@ -8,6 +8,9 @@ from network.horizon import Horizon
 from network.schema import Efficiency, Fraction, NonNegative, NonNegativeSeries, Text, about, check_order
 from network.units.base import ROUNDING, Flexible, Schedule, Unit
 
+_SOLVER_ROUNDING = 1e-8
+"""A day may begin from a level that the day before made just enough."""
+
 
 class Store(Unit):
     """Holds energy from one period to another. Its output is negative while it charges."""
@@ -64,7 +67,7 @@ class Store(Unit):
 
     def state_after(self, schedule: Schedule, step_hours: float) -> dict[str, Any]:
         # The target stays where it was, or a day that ends full would bind all later ones.
-        level = min(max(schedule["level"][-1], self.last_level), self.capacity)
+        level = min(max(schedule["level"][-1], self.level_min), self.capacity)
         return {"initial_level": level, "final_level": self.last_level}
 
     def _check(self) -> None:
@@ -86,7 +89,7 @@ class Store(Unit):
             needed, field = (
                 (self.last_level, "final_level") if t == horizon.periods - 1 else (self.level_min, "level_min")
             )
-            if fullest < needed * (1 - ROUNDING):
+            if fullest < needed * (1 - _SOLVER_ROUNDING):
                 cause = f"{needed:g} MWh is out of reach: charge_max gives {fullest:g} MWh after period {t + 1}"
                 raise CaseError(cause, field=field)
 

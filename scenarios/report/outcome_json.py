@@ -31,9 +31,12 @@ from scenarios.work.clearing import forecast_to_data
 
 
 def outcome_to_data(outcome: Outcome) -> Data:
-    units = dispatch_to_data(outcome.dispatch)
+    units, make_whole = dispatch_to_data(outcome.dispatch), outcome.make_whole
     for name, unit in units.items():
         unit["profit"] = float(outcome.profit[name])
+        unit["make_whole"] = float(make_whole[name])
+        if outcome.period_costs is not None:
+            unit["cost"] = outcome.period_costs[name].tolist()
         unit["cost_parts"] = outcome.unit_costs.loc[name].to_dict()
     return {
         "cost": outcome.cost,
@@ -100,6 +103,7 @@ def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
     certificate: dict[str, Any] = {**data["certificate"], "bounded": tuple(data["certificate"]["bounded"])}
     parts = [part for part in data["cost_parts"] if part not in ("shortage", "surplus")]
     forecast = data.get("bus_forecasts") or data["price_forecast"]
+    costs = {name: unit["cost"] for name, unit in data["units"].items() if "cost" in unit}
     return Outcome(
         case=case.with_forecast(forecast) if forecast and None in case.forecasts().values() else case,
         design=design,
@@ -117,4 +121,5 @@ def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
         method=data["method"],
         trace=Trace(rounds),
         notes=tuple(data["notes"]),
+        period_costs=pd.DataFrame(costs, periods, units, dtype=float) if len(costs) == len(units) else None,
     )

@@ -97,9 +97,11 @@ def profit_table(profit: pd.DataFrame, currency: str) -> pd.DataFrame:
     return profit.map(amount).rename(columns=label_of).rename_axis(f"Profit, {currency}")
 
 
-def overview_table(rows: Mapping[str, Mapping[str, str]]) -> pd.DataFrame:
+def overview_table(rows: Mapping[str, Mapping[str, str]], designs: Iterable[str]) -> pd.DataFrame:
     """From each row's cells by design."""
-    return pd.DataFrame.from_dict(dict(rows), orient="index").fillna("-").rename(columns=label_of)
+    return pd.DataFrame(
+        {label_of(design): {title: cells.get(design, "-") for title, cells in rows.items()} for design in designs}
+    )
 
 
 def largest_rows(money: pd.DataFrame, sizes: "pd.Series[float]", most: int) -> pd.DataFrame:
@@ -123,7 +125,10 @@ def without_zero_rows(table: pd.DataFrame) -> pd.DataFrame:
 def gap_note(gaps: Iterable[float]) -> list[str]:
     if (widest := max(gaps, default=0.0)) <= REGRET_TOLERANCE:
         return []
-    return [f"Certified to a gap: with another commitment, an operator might gain up to {100 * widest:.2g} % of cost."]
+    return [
+        f"Certified to a gap: with another commitment, an operator might gain up to {100 * widest:.2g} % of cost. "
+        "Its change can move the sequential cost by more."
+    ]
 
 
 def method_notes(
@@ -133,7 +138,7 @@ def method_notes(
     if own_forecast and None in case.forecasts().values():
         notes.append("The case has no price_forecast, so the heat operator expects the integrated prices.")
     if commitment == "binary" and self_schedulers:
-        notes.append("Self-scheduling is certified for its commitment only: a unit may gain by changing that.")
+        notes.append("Self-scheduling is certified for its commitment only; --least-regret seeks a steadier one.")
     return notes
 
 

@@ -11,15 +11,35 @@ from scenarios.files.cases.case_data import Data
 
 def figures(record: Data) -> dict[str, Any]:
     """A record as a row of a table: money, and energy in MWh. A failed clearing has NaN."""
-    return {
+    row = {
         "cost": np.nan if record["cost"] is None else record["cost"],
         "certified": record["certified"],
         "curtailment": record.get("curtailment", np.nan),
         **{f"unserved_{carrier}": record.get("unserved", {}).get(carrier, np.nan) for carrier in CARRIERS},
         "payment": sum(record["payment"].values()) if "payment" in record else np.nan,
         **{key: value for key, value in record.items() if key.startswith("expected_")},
-        "error": record["error"] or "",
     }
+    if "rounded_cost" in record:
+        row["rounded_cost"] = np.nan if record["rounded_cost"] is None else record["rounded_cost"]
+    return row | {"error": record["error"] or ""}
+
+
+def with_rounded_cost(record: Data, rounded: Data) -> Data:
+    return record | {"rounded_cost": rounded["cost"] if rounded["certified"] else None}
+
+
+def penalty(record: Data, shortage_price: float) -> float:
+    """The cost of shortage and surplus. A record that was saved without it has only its shortage."""
+    return float(record.get("penalty", shortage_price * sum(record.get("unserved", {}).values())))
+
+
+def largest_regrets(records: Iterable[Data]) -> dict[str, float]:
+    """The most that each self-scheduler would gain in any one clearing with another binary commitment."""
+    largest: dict[str, float] = {}
+    for record in records:
+        for name, gain in record.get("commitment_regret", {}).items():
+            largest[name] = max(gain, largest.get(name, 0.0))
+    return largest
 
 
 def saving(base: Data, record: Data) -> float:

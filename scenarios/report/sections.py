@@ -38,3 +38,14 @@ def schedule_sections(
     yield Section("Dispatch", [kit_picture("dispatch", result)], details=dispatch)
     yield Section("Prices", [kit_picture("prices", result)], details=prices)
     yield Section("Who earns what", [kit_picture("profits", result)], "Profit is revenue at both prices, less cost.")
+
+
+EXCESS = "Who causes the excess"
+
+
+def excess_section(result: object) -> Section:
+    text = (
+        "Each schedule is valued at the integrated prices. A unit's part is what it then earns less than under "
+        "integration. It shows where the schedules differ, not whose rule is at fault."
+    )
+    return Section(EXCESS, [kit_picture("excess", result)], text)

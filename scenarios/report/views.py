@@ -1,6 +1,6 @@
 """The shapes in which the shared pictures see a result. A study registers how its own result takes each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import singledispatch
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import pandas as pd
 
 from market import Dispatch, Outcome, Prices
 from market.designs.design import DESIGNS
+from market.results.excess import ExcessCost
 from market.results.tables import ByCarrier, stored_heat
 from network import Case
 from network.entry import CARRIERS, Carrier
@@ -116,3 +117,8 @@ def caveat(result: Scheduled) -> str:
 
 def not_certified(names: Sequence[str]) -> str:
     return f"NOT CERTIFIED: {', '.join(names)}. Those figures are not an equilibrium." if names else ""
+
+
+@singledispatch
+def excess_view(result: Any) -> Mapping[str, ExcessCost]:
+    raise _wrong_type(result, excess_view.registry)

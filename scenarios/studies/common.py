@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from market.game.options import Options
 from network import Case, CaseError, Chance, MarketWarning
 from network.units import Renewable
 from scenarios.files.cases.case_file import Source
@@ -46,3 +47,8 @@ def load_with_wind_errors(case: Case | Source, wind_error: float | None, samples
         return clearable(loaded.assuming(Chance, **chance))
     except CaseError as error:
         raise CaseError(error.cause, field=error.field.removeprefix("family_")) from None
+
+
+def check_rounding(rounded: bool, options: Options) -> None:
+    if rounded and options.binary:
+        raise CaseError("checks relaxed commitment, but it is binary already", field="rounded")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A built-in case's name, or a case file.")]
 StartOption = Annotated[str | None, typer.Option(metavar="TIME", help="When to begin, in place of the case's start.")]
 PeriodsOption = Annotated[int | None, typer.Option(metavar="N", help="How many periods, in place of the case's.")]
+RoundedOption = Annotated[bool, typer.Option("--rounded", help="Also clear with the heat side's commitment whole.")]
 FullOption = Annotated[bool, typer.Option("--full", help="Print every table whole.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
 OutOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Write CSV tables, result.json and report.html.")]
@@ -75,6 +76,9 @@ class Markets:
         float | None,
         typer.Option(metavar="SHARE", help="Relative gap of the MILPs. Default: 0; 0.001 for a large case."),
     ] = None
+    least_regret: Annotated[
+        bool, typer.Option("--least-regret", help="Seek the binary commitment that self-schedulers least regret.")
+    ] = False
 
     def arguments(self, case: "Case", source: "Case | str") -> dict[str, Any]:
         file = source if isinstance(source, str) else ""

@@ -4,30 +4,46 @@ import threading
 import warnings
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from agents.units import algebra, algebras
 from market import Outcome
-from market.designs.clearing import Designs
+from market.designs.clearing import Cleared, Designs
 from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
 from market.game.fingerprint import fingerprints
 from market.game.options import Options
 from market.offering.design import PriceHistory
 from market.programs.threads import with_one_blas_thread
+from market.ranges.rounding import with_whole_heat_side
 from market.realtime.balancing import balance
-from market.results.tables import carriers_to_data, dispatch_to_data, tables_to_data
+from market.results.opportunity import commitment_regret
+from market.results.tables import ByCarrier, carriers_to_data, columns_to_data, dispatch_to_data, tables_to_data
 from network import Case, MarketWarning
 from network.entry import CARRIERS
+from network.errors import SolverError
+from network.pipes import SIDES
 from scenarios.files.cases.case_data import Data
+from scenarios.files.series.history import by_the_clock
 from scenarios.work.provenance import digest, source_digest, versions
 
 # A Dask worker may run several threads, and Pyomo is not made for that.
 _ONE_AT_A_TIME = threading.Lock()
 Forecast = tuple[float, ...] | dict[str, tuple[float, ...]]
 """One series of power prices, or one for each bus."""
+
+
+class Task(Protocol):
+    """A piece of work whose record depends on nothing but itself."""
+
+    @property
+    def key(self) -> str: ...
+
+    def algebras(self) -> dict[type, Any]: ...
+
+    def record(self) -> Data: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,27 +57,69 @@ class Clearing:
     rolling: bool = False
     """Whether another day follows. The record then holds the schedules and the final state."""
     history: PriceHistory | None = None
+    kept: int | None = None
+    """How many periods count, if the rest is only looked ahead to."""
+    blind: bool = False
+    """Whether the forecast for those further periods only repeats that for the kept ones."""
+    rounded: bool = False
+    """Whether the outcome is the one with the heat side's commitment whole."""
 
     @cached_property
     def key(self) -> str:
         """Equal for clearings that must give the same record."""
         inputs = self.case, self.options, self.design, self.units, self.forecast, self.price_error, self.rolling
-        return digest(versions(), source_digest(), *inputs, self.history)
+        return digest(versions(), source_digest(), *inputs, self.history, self.kept, self.blind, self.rounded)
 
     def algebras(self) -> dict[type, Any]:
         """The algebra of each kind of unit. A new process does not know those that a user's script has added."""
         return algebras(self.case.units)
 
+    def record(self) -> Data:
+        cleared = self._cleared()
+        outcome = cleared.outcome
+        record = _figures(outcome)
+        if outcome.certified and outcome.certificate.commitment_fixed:
+            record["commitment_regret"] = commitment_regret(cleared.game, cleared.point)[0]
+        if self.rolling:
+            return record | _schedules(outcome) | {"state": cleared.state()}
+        if self.design == BENCHMARK and outcome.prices.power.shape[1] > 1:
+            record["prices"] = carriers_to_data(outcome.prices)
+        if self.case.wind_errors is not None and outcome.certified and not self.rounded:
+            record |= balance(self._designs.game(BENCHMARK), outcome).figures()
+        return record
+
+    @property
+    def _designs(self) -> Designs:
+        return designs_of(self.case, self.options, fingerprints(self.case.units))
+
+    def _cleared(self) -> Cleared:
+        forecast = self.forecast
+        if self.blind and self.kept:
+            horizon, own = self.case.horizon, self._designs.forecast
+            day = horizon.part(0, self.kept)
+            expected = {bus: horizon.spread(prices or 0.0)[: self.kept] for bus, prices in own.items()}
+            forecast = {
+                bus: prices + by_the_clock(prices, day, horizon)[self.kept :] for bus, prices in expected.items()
+            }
+        given = self.design, self.units, forecast, self.price_error
+        stay_on = self.rolling and not self.rounded
+        cleared = self._designs.clear(*given, stay_on=stay_on, history=self.history, kept=self.kept)
+        if not self.rounded:
+            return cleared
+        if (whole := with_whole_heat_side(cleared, self.options)) is None:
+            raise SolverError("no certified outcome with the heat side's commitment whole was found")
+        return whole
+
 
 @with_one_blas_thread
-def perform(clearing: Clearing, rules: dict[type, Any]) -> Data:
+def perform(task: Task, rules: dict[type, Any]) -> Data:
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
         for kind, rule in rules.items():
             if algebra.dispatch(kind) is not rule:
                 algebra.register(kind, rule)
         try:
-            return _record(clearing)
+            return task.record()
         except Exception as error:  # Whatever went wrong, the other clearings go on.
             return failure(f"{type(error).__name__}: {error}")
 
@@ -88,12 +146,9 @@ def forecast_to_data(outcome: Outcome) -> Data:
     return {"price_forecast": np.mean([first, *others], axis=0).tolist(), "bus_forecasts": by_bus}
 
 
-def _record(clearing: Clearing) -> Data:
-    designs = designs_of(clearing.case, clearing.options, fingerprints(clearing.case.units))
-    given = clearing.design, clearing.units, clearing.forecast, clearing.price_error
-    cleared = designs.clear(*given, stay_on=clearing.rolling, history=clearing.history)
-    outcome = cleared.outcome
-    record: Data = {
+def _figures(outcome: Outcome) -> Data:
+    forecast = forecast_to_data(outcome)["price_forecast"]
+    return {
         "cost": outcome.cost,
         "certified": outcome.certified,
         "gap": outcome.gap,
@@ -101,18 +156,30 @@ def _record(clearing: Clearing) -> Data:
         "warnings": outcome.warnings,
         "curtailment": outcome.curtailment,
         "unserved": outcome.unserved.to_dict(),
+        "penalty": outcome.penalty,
         "payment": outcome.payment.to_dict(),
         "profit": outcome.profit.to_dict(),
         "mean_prices": {carrier: outcome.prices[carrier].to_numpy().mean(axis=1).tolist() for carrier in CARRIERS},
-        "price_forecast": forecast_to_data(outcome)["price_forecast"],
+        "price_forecast": forecast and forecast[: len(outcome.dispatch.power)],
     }
-    if clearing.design == BENCHMARK and outcome.prices.power.shape[1] > 1:
-        record["prices"] = carriers_to_data(outcome.prices)
-    if clearing.rolling:
-        record["prices"] = carriers_to_data(outcome.prices)
-        record["units"] = dispatch_to_data(outcome.dispatch)
-        record["storage"] = tables_to_data(outcome.storage, ["level"])
-        record["state"] = cleared.state()
-    elif clearing.case.wind_errors is not None and outcome.certified:
-        record |= balance(designs.game(BENCHMARK), outcome).figures()
+
+
+def _schedules(outcome: Outcome) -> Data:
+    def where_any(tables: ByCarrier) -> Data:
+        return {c: {at: values for at, values in columns_to_data(tables[c]).items() if any(values)} for c in CARRIERS}
+
+    record = {
+        "prices": carriers_to_data(outcome.prices),
+        "units": dispatch_to_data(outcome.dispatch),
+        "unit_costs": outcome.unit_costs.sum(axis=1).to_dict(),
+        "shortage": where_any(outcome.shortage),
+        "surplus": where_any(outcome.surplus),
+        "storage": tables_to_data(outcome.storage, ["level"]),
+    }
+    if pipework := outcome.case.pipework:
+        # Water in the pipes entered before, and in a cyclic window that may mean near its end.
+        temperatures: Any = {side: outcome.temperatures[side].to_dict("list") for side in SIDES}
+        last = len(outcome.dispatch.power) - 1
+        if not pipework.cyclic or last == pipework.horizon.periods - 1:
+            return record | {"stored_heat": float(pipework.stored_heat(temperatures, last))}
     return record

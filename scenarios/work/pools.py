@@ -11,7 +11,7 @@ from typing import Any
 from market import SolverError
 from network import CaseError
 from scenarios.files.cases.case_data import Data
-from scenarios.work.clearing import Clearing, designs_of, perform
+from scenarios.work.clearing import Task, designs_of, perform
 from scenarios.work.provenance import versions
 
 _CONNECT_SECONDS = 10
@@ -25,7 +25,7 @@ class Pool:
     width = 1
     """How many clearings to hand over at once."""
 
-    def submit(self, clearing: Clearing) -> "Future[Data]":
+    def submit(self, clearing: Task) -> "Future[Data]":
         future: Future[Data] = Future()
         future.set_result(perform(clearing, {}))
         return future
@@ -50,7 +50,7 @@ class Processes(Pool):
         self.jobs, self.width = jobs, 2 * jobs
         self._executor: Any = None
 
-    def submit(self, clearing: Clearing) -> "Future[Data]":
+    def submit(self, clearing: Task) -> "Future[Data]":
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         if self._executor is None:
@@ -80,7 +80,7 @@ class Helped(Processes):
         self._sent: list[Future[Data]] = []
         self.width += 1
 
-    def submit(self, clearing: Clearing) -> "Future[Data]":
+    def submit(self, clearing: Task) -> "Future[Data]":
         self._sent = [future for future in self._sent if not future.done()]
         if len(self._sent) == self.width - 1:
             return Pool.submit(self, clearing)
@@ -117,7 +117,7 @@ class Cluster(Pool):
             if found != versions():
                 raise CaseError(f"worker {worker} has {found}, but this process {versions()}", field="scheduler")
 
-    def submit(self, clearing: Clearing) -> "Future[Data]":
+    def submit(self, clearing: Task) -> "Future[Data]":
         self.recover()
         future: Future[Data] = self._executor.submit(perform, clearing, clearing.algebras())
         return future

@@ -10,7 +10,7 @@ from typing import Self
 from network import CaseError
 from network.schema import check_whole
 from scenarios.files.cases.case_data import Data
-from scenarios.work.clearing import Clearing, failure
+from scenarios.work.clearing import Task, failure
 from scenarios.work.journal import Journal
 from scenarios.work.pools import Cluster, Helped, Pool, Processes, cores
 from scenarios.work.progress import Progress
@@ -18,7 +18,7 @@ from scenarios.work.progress import Progress
 _WORTH_WORKERS = 5.0
 """Seconds of work left above which starting workers pays."""
 
-Follow = Callable[[Clearing, Data], Iterable[Clearing]]
+Follow = Callable[[Task, Data], Iterable[Task]]
 
 
 class Runner:
@@ -52,11 +52,11 @@ class Runner:
     def __exit__(self, *_: object) -> None:
         self._closing.close()
 
-    def all(self, clearings: Iterable[Clearing]) -> dict[str, Data]:
+    def all(self, clearings: Iterable[Task]) -> dict[str, Data]:
         """The record of each clearing by its key. Equal clearings run once."""
         records = self._records
 
-        def keep(clearing: Clearing, record: Data) -> Iterable[Clearing]:
+        def keep(clearing: Task, record: Data) -> Iterable[Task]:
             records[clearing.key] = record
             return ()
 
@@ -65,13 +65,13 @@ class Runner:
         self.chains(new, keep, len(new))
         return {key: records[key] for key in distinct}
 
-    def chains(self, first: list[Clearing], follow: Follow, total: int) -> None:
+    def chains(self, first: list[Task], follow: Follow, total: int) -> None:
         """Run `first`, and whatever `follow` makes of each record. `total` is how many that will be."""
         self._progress.total += total
-        waiting, running = deque(first), dict[Future[Data], Clearing]()
+        waiting, running = deque(first), dict[Future[Data], Task]()
         saved = {} if self._journal is None else self._journal.records
 
-        def finish(clearing: Clearing, record: Data, reused: bool = False) -> None:
+        def finish(clearing: Task, record: Data, reused: bool = False) -> None:
             if self._journal is not None and not reused:
                 self._journal.add(clearing.key, record)
             self._progress.advance(reused)
@@ -113,7 +113,7 @@ class Runner:
         if type(self._pool) is Pool and (jobs := min(ready, self._jobs or (cores() if long else 1))) > 1:
             self._pool = Processes(jobs) if self._jobs else Helped(jobs)
 
-    def _alone(self, clearing: Clearing) -> Data:
+    def _alone(self, clearing: Task) -> Data:
         """A dying worker takes others' clearings with it. Run alone, only the one at fault fails."""
         future = self._pool.submit(clearing)
         self._wait([future], ALL_COMPLETED)

@@ -37,6 +37,28 @@ def load_days(
     return case
 
 
+def load_beyond(source: Case | Source, start: datetime | str | None, span: Case, further: int) -> Case:
+    """The case over `span` and up to so many `further` periods, as far as its data goes."""
+
+    def longer(more: int) -> Case | None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", MarketWarning)
+                return _cut(source, start, periods=span.horizon.periods + more)
+        except CaseError:
+            return None
+
+    # Data mostly goes on, or ends with the span. Otherwise its end is found by bisection.
+    best, has, lacks, trial = span, 0, further + 1, further
+    while lacks - has > 1:
+        if (found := longer(trial)) is not None:
+            best, has = found, trial
+        else:
+            lacks = trial
+        trial = 1 if trial == further else (has + lacks) // 2
+    return best
+
+
 def first_period(source: Case | Source) -> Case:
     """Enough of a case to know its units and its clock."""
     if isinstance(source, Case):

@@ -16,6 +16,9 @@ from scenarios.files.cases.case_data import FORMAT, Data, entries_in
 from scenarios.files.cases.case_file import Source, locate, open_case
 from scenarios.files.text import located
 
+_LOOK_AHEAD = 48
+"""Hours. A case that is about to be written has no figures to keep, so it gets a sound horizon."""
+
 
 def new_case(name: Source, source: Source = "two-hour") -> Path:
     """Write NAME.toml as a copy of the built-in case or file `source`, and return its path. Nothing is overwritten."""
@@ -28,7 +31,7 @@ def new_case(name: Source, source: Source = "two-hour") -> Path:
             if isinstance(series, dict):
                 series["file"] = _relative(located(series["file"], origin), target.parent)
     credit = takewhile(lambda line: line.startswith("#"), text.splitlines())
-    return write_case(target, list(credit), data)
+    return write_case(target, list(credit), {"look_ahead": _LOOK_AHEAD, **data})
 
 
 def write_case(name: Source, comments: list[str], data: Data, *, explained: bool = True) -> Path:

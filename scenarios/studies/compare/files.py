@@ -8,11 +8,13 @@ import pandas as pd
 from market import CostRange, Outcome
 from market.designs.integrated import BENCHMARK
 from market.realtime.balancing import RealTime
+from market.results.excess import excess_cost
 from market.results.tables import STORAGE, stored_heat
 from network import Case
 from network.entry import CARRIERS
 from network.pipes import SIDES
 from scenarios.files.cases.case_data import Data
+from scenarios.report.checks import excess_in_long_form, excess_to_data
 from scenarios.report.csv_tables import marked
 from scenarios.report.outcome_json import outcome_from_data, outcome_to_data
 from scenarios.studies.compare.result import Comparison
@@ -23,6 +25,11 @@ def comparison_to_data(comparison: Comparison) -> Data:
     designs = {design: outcome_to_data(outcome) for design, outcome in comparison.designs.items()}
     for design, data in designs.items():
         data["dearer_tie"] = comparison.ties.get(design)
+        data["rounded_cost"] = comparison.rounded_costs.get(design)
+        data["excess_cost"] = _excess_to_data(comparison, design)
+        lost = comparison.lost_opportunity.get(design)
+        for name, unit in data["units"].items():
+            unit["lost_opportunity"] = None if lost is None else float(lost[name])
     for design, found in comparison.ranges.items():
         designs[design]["cost_range"] = {
             **{key: getattr(found, key) for key in ("low", "high", "proven", "low_proven", "high_proven", "big_m")},
@@ -37,6 +44,13 @@ def comparison_to_data(comparison: Comparison) -> Data:
         "failures": comparison.failures,
         "quick": comparison.quick,
     }
+
+
+def _excess_to_data(comparison: Comparison, design: str) -> Data | None:
+    benchmark = comparison[BENCHMARK]
+    if design == BENCHMARK and benchmark.certified and benchmark.period_costs is not None:
+        return excess_to_data(excess_cost(benchmark, benchmark))
+    return excess_to_data(comparison.excess[design]) if design in comparison.excess else None
 
 
 def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comparison:
@@ -57,8 +71,23 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
         for design, item in designs.items()
         if "real_time" in item
     }
+    rounded = {design: item["rounded_cost"] for design, item in designs.items() if item.get("rounded_cost") is not None}
+    lost = {
+        design: {name: unit["lost_opportunity"] for name, unit in item["units"].items()}
+        for design, item in designs.items()
+        if all(unit.get("lost_opportunity") is not None for unit in item["units"].values())
+    }
     return Comparison(
-        case, outcomes, ranges, ties, provenance, real_time, data.get("failures", {}), data.get("quick", False)
+        case,
+        outcomes,
+        ranges,
+        ties,
+        provenance,
+        real_time,
+        data.get("failures", {}),
+        data.get("quick", False),
+        rounded,
+        pd.DataFrame(lost).rename_axis("unit"),
     )
 
 
@@ -107,5 +136,6 @@ TABLES: dict[str, Callable[[Comparison], pd.DataFrame]] = {
     "storage": lambda result: marked(
         result.summary, _details(result, lambda o: {q: o.storage[q] for q in STORAGE}, "unit")
     ),
+    "excess": lambda result: excess_in_long_form(result.excess),
     "trace": lambda result: pd.concat({d: o.trace.summary for d, o in result.designs.items()}, names=["design"]),
 }

@@ -1,7 +1,8 @@
 """The result of a comparison."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,12 @@ from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
 from market.realtime.balancing import RealTime
+from market.results.excess import ExcessCost, excess_cost
 from market.results.statistics import margin_of
 from market.results.tables import QUANTITIES
 from network import Case
 from network.entry import CARRIERS
-from scenarios.report.views import outcomes
+from scenarios.report.views import excess_view, outcomes
 from scenarios.work.provenance import Provenance
 
 
@@ -36,6 +38,19 @@ class Comparison:
     """Why a design has no outcome at all."""
     quick: bool = False
     """Whether the searches and checks were skipped."""
+    rounded_costs: dict[str, float] = field(default_factory=dict)
+    """With relaxed commitment, each design's cost once the heat side's commitment is whole, where that is certified."""
+    lost_opportunity: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Money by unit and certified design: what it would gain with its own best schedule at that design's prices."""
+
+    @cached_property
+    def excess(self) -> dict[str, ExcessCost]:
+        """Each certified design's cost above the integrated one, by cause and period."""
+        benchmark = self[BENCHMARK]
+        if not benchmark.certified or benchmark.period_costs is None:
+            return {}
+        others = {name: outcome for name, outcome in self.designs.items() if name != BENCHMARK and outcome.certified}
+        return {name: excess_cost(outcome, benchmark) for name, outcome in others.items()}
 
     def __getitem__(self, design: str) -> Outcome:
         return self.designs[design]
@@ -86,6 +101,7 @@ class Comparison:
                 **{f"unserved_{carrier}": energy for carrier, energy in outcome.unserved.items()},
                 "payment": outcome.payment.sum(),
                 "profit": outcome.profit.sum(),
+                **({"rounded_cost": self.rounded_costs[design]} if design in self.rounded_costs else {}),
                 **self._range_columns(design),
                 **(self.real_time[design].figures() if design in self.real_time else {}),
             }
@@ -101,8 +117,12 @@ class Comparison:
 
     @property
     def accounts(self) -> pd.DataFrame:
-        """Every outcome's `accounts`, by design and unit."""
-        return self._by_design(lambda outcome: outcome.accounts)
+        """Every outcome's `accounts`, by design and unit, with `lost_opportunity` and `make_whole`."""
+        return self._by_design(
+            lambda outcome: outcome.accounts.assign(
+                lost_opportunity=self.lost_opportunity.get(outcome.design, np.nan), make_whole=outcome.make_whole
+            )
+        )
 
     @property
     def dispatch(self) -> pd.DataFrame:
@@ -136,3 +156,8 @@ class Comparison:
 @outcomes.register
 def _outcomes(comparison: Comparison) -> list[Outcome]:
     return list(comparison.designs.values())
+
+
+@excess_view.register
+def _excess(comparison: Comparison) -> Mapping[str, ExcessCost]:
+    return comparison.excess

@@ -2,15 +2,20 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
 
 from market import CostRange, Outcome
 from market.designs.clearing import Cleared, Designs
 from market.designs.design import DESIGNS, designs_for
 from market.designs.integrated import BENCHMARK
 from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options
+from market.programs.activity import step
 from market.programs.solver import Deadline
 from market.programs.threads import with_one_blas_thread
-from market.ranges.extremes import dearer_tie, extremes
+from market.ranges.extremes import dearer_tie, extremes, other_equilibria
+from market.ranges.rounding import rounded_costs
 from market.realtime.balancing import RealTime, balance
 from network import Case, CaseError, MarketWarning
 from network.errors import SolverError
@@ -32,6 +37,7 @@ def compare(
     range_time: float = RANGE_TIME,
     wind_error: float | None = None,
     gap: float | None = None,
+    least_regret: bool = False,
     quick: bool = False,
 ) -> Comparison:
     """Clear a case, a built-in name or a path in the sequential, integrated and self-scheduling designs.
@@ -39,26 +45,48 @@ def compare(
     `self_schedule` names the units that schedule themselves; by default they are those that the case marks.
     With none, that design is left out. `time_limit` is in seconds, for each search. With `ranges`, up to
     `range_time` seconds in all go into each design's cheapest and dearest outcome. `gap` is the MILPs' relative
-    gap. `quick` only clears and certifies.
+    gap. `least_regret` is as in `self_scheduling`. `quick` only clears and certifies: it looks for no other equilibria,
+    and skips the checks of commitment.
 
     With wind errors, the case's or a `wind_error` as a share of the forecast, "drcc" is a fourth design, and all
     meet the same unseen days in real time. The case's `[chance]` and `[balancing]` say how.
     """
     loaded = load_with_wind_errors(case, wind_error)
-    options = Options(method, commitment, time_limit, range_time=range_time, gap=gap)
+    options = Options(method, commitment, time_limit, range_time=range_time, gap=gap, least_regret=least_regret)
     if quick and ranges:
         raise CaseError("skips every search, so it cannot go with ranges", field="quick")
     units = chosen_units(loaded, self_schedule, case)
     designs = Designs(loaded, options)
     cleared, failures = _clear_all(designs, units)
-    unhedged = {name: item for name, item in cleared.items() if not DESIGNS[name].hedges}
-    found = _ranges(unhedged, options) if ranges else {}
-    ties = {} if quick else _dearer_ties(unhedged, found, options)
-    outcomes = {name: item.outcome for name, item in cleared.items()}
     provenance = Provenance(digest("compare", loaded, units, options, ranges, quick))
-    return save_and_warn(
-        Comparison(loaded, outcomes, found, ties, provenance, _real_time(designs, outcomes), failures, quick)
-    )
+    result = Comparison(loaded, {}, provenance=provenance, failures=failures, quick=quick)
+    if quick:
+        result = replace(result, designs={name: item.outcome for name, item in cleared.items()})
+    else:
+        result = _checked(result, cleared, options, ranges=ranges)
+    return save_and_warn(replace(result, real_time=_real_time(designs, result.designs)))
+
+
+def _checked(result: Comparison, cleared: dict[str, Cleared], options: Options, *, ranges: bool) -> Comparison:
+    """The result with the cheapest equilibria that are found, their spread, and what else could move a saving."""
+    unhedged, others = {}, {}
+    for name, item in cleared.items():
+        if not DESIGNS[name].hedges:
+            with step(f"{DESIGNS[name].label}, other equilibria"):
+                unhedged[name], others[name] = other_equilibria(item, options)
+    with step("ranges"):
+        found = _ranges(unhedged, options) if ranges else {}
+    ties = {}
+    for name, item in unhedged.items():
+        with step(f"{DESIGNS[name].label}, dearer ties"):
+            dearest = found[name].high if name in found else dearer_tie(item, options, others[name])
+        if dearest is not None and dearest > item.outcome.cost:
+            ties[name] = dearest
+    outcomes = {name: item.outcome for name, item in (cleared | unhedged).items()}
+    rounded = {} if options.binary else rounded_costs(unhedged, options)
+    with step("lost opportunities"):
+        lost = pd.DataFrame({name: outcome.lost_opportunity for name, outcome in outcomes.items() if outcome.certified})
+    return replace(result, designs=outcomes, ranges=found, ties=ties, rounded_costs=rounded, lost_opportunity=lost)
 
 
 def _clear_all(designs: Designs, units: tuple[str, ...]) -> tuple[dict[str, Cleared], dict[str, str]]:
@@ -84,15 +112,6 @@ def _ranges(cleared: dict[str, Cleared], options: Options) -> dict[str, CostRang
         searches = sum(other not in found and not certified[other].game.has_one_agent for other in certified)
         found[name] = extremes(item, options, deadline.left / max(1, searches))
     return found
-
-
-def _dearer_ties(cleared: dict[str, Cleared], ranges: dict[str, CostRange], options: Options) -> dict[str, float]:
-    ties = {}
-    for name, item in cleared.items():
-        dearest = ranges[name].high if name in ranges else dearer_tie(item, options)
-        if dearest is not None and dearest > item.outcome.cost:
-            ties[name] = dearest
-    return ties
 
 
 def _real_time(designs: Designs, outcomes: dict[str, Outcome]) -> dict[str, RealTime]:

@@ -8,7 +8,7 @@ import pandas as pd
 from market.designs.sequential import BASELINE
 from network.entry import CARRIERS
 from scenarios.report.phrases import label_of
-from scenarios.report.sections import Section, drawing, kit_picture, schedule_sections
+from scenarios.report.sections import Section, drawing, excess_section, kit_picture, schedule_sections
 from scenarios.studies.compare.result import Comparison
 
 MOST_REGIONS = 4
@@ -19,6 +19,8 @@ _picture = partial(drawing, f"{__package__}.pictures")
 
 def sections(result: Comparison) -> Iterator[Section]:
     yield Section("Overview", [_picture("plot_ranges", result)])
+    if result.excess:
+        yield excess_section(result)
     if result.real_time:
         yield Section("Unseen wind days", [_picture("plot_real_time", result)])
     yield from schedule_sections(result, _dispatch_tables(result), _price_tables(result))

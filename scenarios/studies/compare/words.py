@@ -1,5 +1,7 @@
 """A comparison in words."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
@@ -7,27 +9,57 @@ from market import CostRange, Outcome
 from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
+from market.game.certificate import REGRET_TOLERANCE
 from market.results.statistics import margin_of
 from network import Solar
 from network.entry import CARRIERS
+from scenarios.report.areas import mean_prices
+from scenarios.report.checks import (
+    excess_sentence,
+    excess_table,
+    joined_sentences,
+    regret_sentence,
+    rounding_sentence,
+    shortage_sentence,
+)
 from scenarios.report.figures import figure, span
-from scenarios.report.phrases import Description, amount, label_of, method_notes, profit_table, real_time_note, savings
+from scenarios.report.phrases import (
+    BRIEF_FROM,
+    Description,
+    amount,
+    brief_profits,
+    gap_note,
+    label_of,
+    method_notes,
+    overview_table,
+    profit_table,
+    real_time_note,
+    savings,
+    without_zero_rows,
+)
+from scenarios.report.sections import EXCESS
+from scenarios.report.views import carriers_in
 from scenarios.studies.compare.result import Comparison
 
 
 def describe_comparison(comparison: Comparison) -> Description:
     case, commitment = comparison.case, comparison[BENCHMARK].commitment
     tables = {"Overview": _overview(comparison), "Who earns what": profit_table(comparison.profit, case.currency)}
-    notes = [*_tie_notes(comparison), *method_notes(case, commitment, _self_schedulers(comparison))]
+    brief = [_overview(comparison, brief=True), brief_profits(comparison.profit, case.currency)]
+    if len(causes := excess_table(comparison.excess, case.currency, brief=True)):
+        tables[EXCESS] = excess_table(comparison.excess, case.currency)
+        brief.append(causes)
+    if len(losses := _losses(comparison)):
+        tables["Who would rather not"] = losses
+    notes = [*_tie_notes(comparison), *_check_notes(comparison)]
+    notes += gap_note(outcome.gap for outcome in comparison.designs.values() if outcome.certified)
+    notes += method_notes(case, commitment, _self_schedulers(comparison))
     if comparison.real_time:
         tables["Unseen wind days"] = _real_time(comparison)
+        brief.append(tables["Unseen wind days"])
         notes.append(real_time_note(case))
-    return Description(
-        f"{case.name}: {span(case)}, {commitment} commitment",
-        answer(comparison),
-        tables,
-        notes,
-    )
+    heading = f"{case.name}: {span(case)}, {commitment} commitment"
+    return Description(heading, answer(comparison), tables, notes, brief if len(case.units) >= BRIEF_FROM else None)
 
 
 def answer(comparison: Comparison) -> str:
@@ -35,9 +67,61 @@ def answer(comparison: Comparison) -> str:
         return f"Not certified: {', '.join(failed)}. Those figures are the best point found, not an equilibrium."
     saved = {design: comparison.saving(design) or 0.0 for design in comparison.designs}
     sentences = [savings(comparison.case.currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison))]
+    sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
+    sentences.append(excess_sentence(comparison.excess, comparison.case.currency))
     sentences += [_hedging(comparison, design) for design in comparison.real_time if DESIGNS[design].hedges]
     sentences += [f"{design} has no solution: {cause}." for design, cause in comparison.failures.items()]
-    return " ".join(sentences)
+    return joined_sentences(sentences)
+
+
+def _costs(comparison: Comparison) -> dict[str, float]:
+    return {design: outcome.cost for design, outcome in comparison.designs.items()}
+
+
+def _rounding(comparison: Comparison) -> str:
+    return rounding_sentence(_costs(comparison), comparison.rounded_costs, comparison.case.currency)
+
+
+def _shortage(comparison: Comparison) -> str:
+    case = comparison.case
+    penalties = {design: outcome.penalty for design, outcome in comparison.designs.items()}
+    return shortage_sentence(_costs(comparison), penalties, case.currency)
+
+
+def _regrets(comparison: Comparison) -> list[str]:
+    """A self-scheduler gains with its tanks."""
+    sentences = []
+    for design, lost in comparison.lost_opportunity.items():
+        if (outcome := comparison[str(design)]).certificate.commitment_fixed:
+            holdings = {name: outcome.case.holdings(name) for name in outcome.self_schedulers}
+            gains = {name: sum(lost[unit.name] for unit in units) for name, units in holdings.items()}
+            sentences.append(regret_sentence(gains, comparison.case.currency))
+    return sentences
+
+
+def _check_notes(comparison: Comparison) -> list[str]:
+    if comparison.quick:
+        return ["--quick skipped the search for other equilibria, and the checks of commitment."]
+    if comparison.lost_opportunity.empty or not comparison.certified:
+        return []
+    if comparison[BENCHMARK].commitment == "binary":
+        steady = _regrets(comparison) and not any(_regrets(comparison))
+        return ["No self-scheduler would gain by changing its commitment."] if steady else []
+    compared = [design for design in comparison.designs if DESIGNS[design].stands_alone]
+    if missing := [label_of(design) for design in compared if design not in comparison.rounded_costs]:
+        return [f"No certified outcome with the heat side's commitment whole was found for: {', '.join(missing)}."]
+    return []
+
+
+def _losses(comparison: Comparison) -> pd.DataFrame:
+    """The units that would gain by another schedule, or make a loss."""
+    lost, columns = comparison.lost_opportunity, {}
+    for design in map(str, lost):
+        columns[f"Lost, {label_of(design)}"] = lost[design]
+    for design in map(str, lost):
+        columns[f"Make-whole, {label_of(design)}"] = comparison[design].make_whole
+    table = without_zero_rows(pd.DataFrame(columns).map(amount))
+    return without_zero_rows(table.T).T.rename_axis(f"Opportunity, {comparison.case.currency}")
 
 
 def _hedging(comparison: Comparison, design: str) -> str:
@@ -72,7 +156,9 @@ def _self_schedulers(comparison: Comparison) -> tuple[str, ...]:
 
 def _tie_notes(comparison: Comparison) -> list[str]:
     currency, ties, ranges = comparison.case.currency, comparison.ties, comparison.ranges
-    notes = []
+    notes: list[str] = []
+    if comparison.quick:
+        return notes
     if ties:
         dearer = ", and a ".join(
             f"{label_of(name)} outcome costs {figure(cost)} {currency}" for name, cost in ties.items()
@@ -82,8 +168,9 @@ def _tie_notes(comparison: Comparison) -> list[str]:
         share = 100 * (1 - comparison[BENCHMARK].cost / ties[BASELINE])
         notes[-1] += f" Against that sequential outcome, integration saves {share:.1f} %."
     if not ranges:
-        quick = "That comes from a quick search" if ties else "A quick search found no tie that changes the cost"
-        return [*notes, f"{quick}; --range looks further."]
+        if ties:
+            return [f"{notes[0]} --range looks further."]
+        return ["A short search found no tie that changes the cost; --range looks further."]
     if not all(found.proven for found in ranges.values()):
         notes.append("A range that is not proven spans certified outcomes; the true one may be wider.")
     if bounds := [found.big_m for found in ranges.values() if found.big_m]:
@@ -96,32 +183,41 @@ def _proof(found: CostRange) -> str:
     return ends[found.low_proven, found.high_proven]
 
 
-def _overview(comparison: Comparison) -> pd.DataFrame:
-    """The main figures as text, with a column for each design."""
-    currency = comparison.case.currency
+def _overview(comparison: Comparison, *, brief: bool = False) -> pd.DataFrame:
+    """The main figures as text, with a column for each design. The `brief` one has fewer, and no row of zeros."""
+    case, currency = comparison.case, comparison.case.currency
+    rows: dict[str, dict[str, str]] = defaultdict(dict)
+    prices: dict[str, dict[str, float]] = {}
+    for carrier in carriers_in(case) if brief else CARRIERS:
+        prices |= mean_prices(case, carrier, {name: o.prices[carrier] for name, o in comparison.designs.items()})
+    for name, outcome in comparison.designs.items():
+        money: dict[str, float | None] = {f"Total cost, {currency}": outcome.cost}
+        if not brief:
+            money |= {f"  {part}": cost for part, cost in outcome.cost_parts.items()}
+        money[f"Saving, {currency}"] = comparison.saving(name)
+        if name in comparison.rounded_costs:
+            money[f"Cost, heat side whole, {currency}"] = comparison.rounded_costs[name]
+        money[f"Consumers pay, {currency}"] = outcome.payment.sum()
+        money |= {title: by_design[name] for title, by_design in prices.items()}
+        for carrier in CARRIERS:
+            if len(case.places(carrier)) > 1 and not brief:
+                money[f"{carrier.capitalize()} congestion rent, {currency}"] = outcome.congestion_rent[carrier]
+        money[f"Wind{' and sun' if case.every(Solar) else ''} curtailed, MWh"] = outcome.curtailment
+        money |= {f"Unserved {carrier}, MWh": energy for carrier, energy in outcome.unserved.items()}
+        for title, value in money.items():
+            rows[title][name] = amount(value)
+        rows["Certified"][name] = _status(outcome)
+        if found := comparison.ranges.get(name):
+            rows[f"Cheapest outcome, {currency}"][name] = figure(found.low)
+            rows[f"Dearest outcome, {currency}"][name] = figure(found.high)
+            rows["Range proven"][name] = _proof(found)
+    table = overview_table(rows, comparison.designs)
+    return without_zero_rows(table) if brief else table
 
-    def column(outcome: Outcome) -> dict[str, str]:
-        status = "for its commitment" if outcome.certificate.commitment_fixed else "yes"
-        rows = {
-            f"Total cost, {currency}": figure(outcome.cost),
-            **{f"  {part}": figure(money) for part, money in outcome.cost_parts.items()},
-            f"Saving, {currency}": amount(comparison.saving(outcome.design)),
-            f"Consumers pay, {currency}": figure(outcome.payment.sum()),
-            **{f"Mean {c} price, {currency}/MWh": figure(outcome.prices[c].to_numpy().mean()) for c in CARRIERS},
-            **{
-                f"{c.capitalize()} congestion rent, {currency}": figure(outcome.congestion_rent[c])
-                for c in CARRIERS
-                if len(outcome.case.places(c)) > 1
-            },
-            f"Wind{' and sun' if outcome.case.every(Solar) else ''} curtailed, MWh": figure(outcome.curtailment),
-            **{f"Unserved {carrier}, MWh": figure(energy) for carrier, energy in outcome.unserved.items()},
-            "Certified": status if outcome.certified else "NO",
-        }
-        if found := comparison.ranges.get(outcome.design):
-            rows[f"Cheapest outcome, {currency}"] = figure(found.low)
-            rows[f"Dearest outcome, {currency}"] = figure(found.high)
-            rows["Range proven"] = _proof(found)
-        return rows
 
-    columns = {label_of(name): column(outcome) for name, outcome in comparison.designs.items()}
-    return pd.DataFrame.from_dict(columns, orient="index").T.fillna("-")
+def _status(outcome: Outcome) -> str:
+    if not outcome.certified:
+        return "NO"
+    if outcome.certificate.commitment_fixed:
+        return "for its commitment"
+    return f"to a gap of {100 * outcome.gap:.2g} %" if outcome.gap > REGRET_TOLERANCE else "yes"

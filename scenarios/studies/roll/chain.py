@@ -1,5 +1,6 @@
 """One design's way through the days of a roll."""
 
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from market.designs.design import Design
@@ -9,7 +10,7 @@ from market.offering.risk import Stance
 from network import Case, CaseError
 from scenarios.files.cases.case_data import Data
 from scenarios.files.series.history import by_the_clock
-from scenarios.work.clearing import Clearing, failure
+from scenarios.work.clearing import Clearing, Task, failure
 
 Forecast = Literal["case", "yesterday"]
 
@@ -20,57 +21,85 @@ class OfferRule(NamedTuple):
     """How many past days an offer is made from."""
 
 
+@dataclass(frozen=True, eq=False)
+class Days:
+    """What all designs of a roll go through."""
+
+    case: Case
+    """Over the days, and as far beyond as the last one sees."""
+    spans: list[tuple[int, int]]
+    """Each day's first period and its number of periods."""
+    ahead: int
+    """How many periods a day's markets see beyond it."""
+    options: Options
+    units: tuple[str, ...]
+    forecast: Forecast
+    offer: OfferRule | None
+
+    def seen(self, day: int) -> int:
+        """The number of periods that a day's markets clear."""
+        first, periods = self.spans[day]
+        return min(periods + self.ahead, self.case.horizon.periods - first)
+
+
 class Chain:
     """One design's days. `state` is all that a day hands to the next, apart from its prices."""
 
-    def __init__(
-        self,
-        whole: Case,
-        spans: list[tuple[int, int]],
-        options: Options,
-        design: Design,
-        units: tuple[str, ...],
-        forecast: Forecast,
-        offer: OfferRule | None,
-    ) -> None:
-        self.offer = offer if design.offer else None
-        self.waiting: Clearing | None = None
-        self.whole, self.spans, self.options, self.design = whole, spans, options, design
-        self.units = units if design.self_scheduled else ()
-        self.learns = forecast == "yesterday" and design.uses_forecast
+    def __init__(self, days: Days, design: Design, *, rounded: bool = False) -> None:
+        self.days, self.design, self.rounded = days, design, rounded
+        self.whole, self.spans = days.case, days.spans
+        self.offer = days.offer if design.offer else None
+        self.units = days.units if design.self_scheduled else ()
+        self.learns = days.forecast == "yesterday" and design.uses_forecast
+        self.waiting: Task | None = None
         self.state: dict[str, Data] = {}
         self.records: list[Data] = []
 
-    def after(self, record: Data) -> list[Clearing]:
+    @property
+    def finished(self) -> bool:
+        return len(self.records) == len(self.spans)
+
+    def after(self, record: Data) -> list[Task]:
         if self.records and self.records[-1]["error"]:
             note = "the day before failed, so this one begins from the last state that is known"
             record = record | {"warnings": [*record["warnings"], note]}
+        _share_flat_series(record)
         self.records.append(record)
         self.state = record.get("state", self.state)
         return self.next()
 
-    def next(self) -> list[Clearing]:
+    def next(self) -> list[Task]:
         """The next day's clearing, if there is a next day."""
-        while (day := len(self.records)) < len(self.spans):
-            first, periods = self.spans[day]
+        while not self.finished:
             try:
-                today = self.whole.window(first, periods, self.state).handing_over(self.whole, first + periods)
+                self.waiting = self._clearing(len(self.records))
+                return [self.waiting]
             except CaseError as error:
                 self.records.append(failure(f"the day cannot begin from the last state: {error}"))
-                continue
-            forecast = None
-            if self.learns and day and not self.records[-1]["error"]:
-                yesterday = self.whole.horizon.part(*self.spans[day - 1])
-                prices = self.records[-1]["prices"]["power"]
-                forecast = {bus: by_the_clock(prices[bus], yesterday, today.horizon) for bus in prices}
-            history = self._history(today)
-            # Without any past prices there is no offer, and the heat operator dispatches the unit.
-            units = () if self.offer and not history else self.units
-            self.waiting = Clearing(
-                today, self.options, self.design.name, units, forecast, rolling=True, history=history
-            )
-            return [self.waiting]
         return []
+
+    def _clearing(self, day: int) -> Clearing:
+        (first, periods), seen = self.spans[day], self.days.seen(day)
+        today = self.whole.window(first, seen, self.state).handing_over(self.whole, first + seen)
+        forecast = None
+        if self.learns and day and not self.records[-1]["error"]:
+            yesterday = self.whole.horizon.part(*self.spans[day - 1])
+            prices = self.records[-1]["prices"]["power"]
+            forecast = {bus: by_the_clock(prices[bus], yesterday, today.horizon) for bus in prices}
+        history = self._history(today)
+        return Clearing(
+            today,
+            self.days.options,
+            self.design.name,
+            # Without any past prices there is no offer, and the heat operator dispatches the unit.
+            () if self.offer and not history else self.units,
+            forecast,
+            rolling=True,
+            history=history,
+            kept=periods if seen > periods else None,
+            blind=self.learns and forecast is None,
+            rounded=self.rounded,
+        )
 
     def _history(self, today: Case) -> PriceHistory | None:
         if self.offer is None:
@@ -87,3 +116,11 @@ class Chain:
             for carrier, place in places
         ]
         return PriceHistory(stance, past) if days else None
+
+
+def _share_flat_series(record: Data) -> None:
+    """Most units are off or at a limit all day. One float for such a day keeps a year's records small."""
+    for schedule in record.get("units", {}).values():
+        for quantity, values in schedule.items():
+            if values.count(values[0]) == len(values):
+                schedule[quantity] = [values[0]] * len(values)

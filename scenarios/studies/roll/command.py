@@ -10,6 +10,7 @@ from scenarios.studies.options import (
     PeriodsOption,
     PriceRisk,
     ResumableOutOption,
+    RoundedOption,
     Solving,
     StartOption,
     Workers,
@@ -22,6 +23,12 @@ def command(
     days: Annotated[int | None, typer.Option(metavar="N", help="Local days to clear, in place of periods.")] = None,
     start: StartOption = None,
     periods: PeriodsOption = None,
+    look_ahead: Annotated[
+        float | None,
+        typer.Option(metavar="HOURS", help="How far each day sees beyond itself. Default: the case's, or 0."),
+    ] = None,
+    rounded: RoundedOption = False,
+    quick: Annotated[bool, typer.Option("--quick", help="Skip the lower bound.")] = False,
     forecast: Annotated[
         Literal["case", "yesterday"], typer.Option(help="The case's price_forecast, or yesterday's cleared prices.")
     ] = "case",
@@ -43,6 +50,9 @@ def command(
         days,
         start=start,
         periods=periods,
+        look_ahead=look_ahead,
+        rounded=rounded,
+        quick=quick,
         forecast=forecast,
         offer=offer,
         **vars(stance),

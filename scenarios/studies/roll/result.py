@@ -1,7 +1,9 @@
 """The result of a roll."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,14 +13,24 @@ from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
 from market.programs.program import Vector
+from market.results.excess import ExcessCost
 from market.results.tables import QUANTITIES, Dispatch, Prices, period_index
 from network import Case
 from network.entry import CARRIERS
 from network.units import Store
 from scenarios.files.cases.case_data import Data
 from scenarios.report.records import digest_warnings, figures, saving
-from scenarios.report.views import View, views
+from scenarios.report.views import View, excess_view, views
+from scenarios.studies.roll.excess import excess_by_day
 from scenarios.work.provenance import Provenance
+
+
+class LowerBound(NamedTuple):
+    cost: float | None
+    exact: bool = False
+    """Whether some schedule reaches it."""
+    fault: str = ""
+    """Why there is none."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +43,27 @@ class Roll:
     records: list[Data]
     """The days as in result.json, with the state that each ends in."""
     provenance: Provenance
+    bound: LowerBound = field(default=LowerBound(None))
+
+    @property
+    def lower_bound(self) -> float | None:
+        """No schedule of the whole span costs less, in money."""
+        return self.bound.cost
+
+    @property
+    def horizon_loss(self) -> float | None:
+        """What the integrated design costs above the lower bound, in money: the most that seeing further could save."""
+        if self.bound.cost is None or not self.summary["certified"][BENCHMARK]:
+            return None
+        return max(0.0, float(self.summary["cost"][BENCHMARK]) - self.bound.cost)
+
+    @cached_property
+    def excess(self) -> dict[str, ExcessCost]:
+        """Each certified design's cost above the integrated one, by cause and day, at each day's integrated prices."""
+        certified = [design for design in self.designs if self.summary["certified"][design]]
+        if BENCHMARK not in certified or "unit_costs" not in self.records[0]["designs"][BENCHMARK]:
+            return {}
+        return {design: excess_by_day(self.case, self.records, design) for design in certified if design != BENCHMARK}
 
     @property
     def days(self) -> int:
@@ -52,7 +85,8 @@ class Roll:
     @property
     def warnings(self) -> list[str]:
         labels = ((day["start"] or "")[:10] or f"day {day['day']}" for day in self.records)
-        return digest_warnings(zip(labels, (day["designs"] for day in self.records), strict=True), "days")
+        found = digest_warnings(zip(labels, (day["designs"] for day in self.records), strict=True), "days")
+        return [*found, f"there is no lower bound: {self.bound.fault}"] if self.bound.fault else found
 
     @cached_property
     def daily(self) -> pd.DataFrame:
@@ -167,3 +201,8 @@ def _views(roll: Roll) -> list[View]:
         )
         for at, design in enumerate(roll.designs)
     ]
+
+
+@excess_view.register
+def _excess(roll: Roll) -> Mapping[str, ExcessCost]:
+    return roll.excess

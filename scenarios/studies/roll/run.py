@@ -8,15 +8,20 @@ from market.game.options import TIME_LIMIT, Commitment, Method, Options, check_c
 from market.offering.risk import Stance
 from market.programs.threads import with_one_blas_thread
 from network import Case, CaseError
+from network.limits import MAX_PERIODS
 from network.schema import check_whole
+from network.settings import Settings
+from network.units.committed import whole_periods
 from scenarios.files.cases.case_data import Data
 from scenarios.files.cases.case_file import Source
-from scenarios.files.cases.days import day_spans, load_days
-from scenarios.studies.common import chosen_units, save_and_warn
-from scenarios.studies.roll.chain import Chain, Forecast, OfferRule
-from scenarios.studies.roll.result import Roll
+from scenarios.files.cases.days import day_spans, load_beyond, load_days
+from scenarios.report.records import with_rounded_cost
+from scenarios.studies.common import check_rounding, chosen_units, save_and_warn
+from scenarios.studies.roll.bound import BoundChain
+from scenarios.studies.roll.chain import Chain, Days, Forecast, OfferRule
+from scenarios.studies.roll.result import LowerBound, Roll
 from scenarios.studies.saving import results_folder
-from scenarios.work.clearing import Clearing
+from scenarios.work.clearing import Task
 from scenarios.work.provenance import Provenance, digest
 from scenarios.work.runner import Runner
 
@@ -28,6 +33,7 @@ def roll(
     *,
     start: datetime | str | None = None,
     periods: int | None = None,
+    look_ahead: float | None = None,
     forecast: Forecast = "case",
     offer: bool = False,
     beta: float = 0.5,
@@ -39,6 +45,9 @@ def roll(
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
     gap: float | None = None,
+    least_regret: bool = False,
+    rounded: bool = False,
+    quick: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Source | None = None,
@@ -47,19 +56,21 @@ def roll(
     """Clear `days` local days from `start`, one at a time. By default those are the case's own start and periods.
 
     Give a path to read series files beyond the case's window: a loaded `Case` holds only its own periods.
+    Each day's markets see `look_ahead` hours beyond it, by default the case's. `quick` skips the lower bound.
     With `forecast="yesterday"`, the heat operator expects the power prices that its design cleared at the day
     before; the first day has the case's forecast. With `offer`, a further design "offering" has each self-scheduler
     fix its power before the markets clear, from that design's prices on the last `samples` days, and with `beta`,
     `tail` and `radius` as in the study `offer`. The other options are those of `sweep`.
     """
-    options = Options(method, commitment, time_limit, gap=gap)
+    options = Options(method, commitment, time_limit, gap=gap, least_regret=least_regret)
     check_choice("forecast", forecast, Forecast)
-    whole = load_days(case, days, start, periods)
-    units = chosen_units(whole, self_schedule, case)
-    spans = day_spans(whole.horizon)
-    whole.window(0, max(periods for _, periods in spans)).check_clearable()
-    settings: Data = {**options.settings(), "forecast": forecast}
-    settings["self_schedulers"] = list(units)
+    check_rounding(rounded, options)
+    span = load_days(case, days, start, periods)
+    hours = span.look_ahead if look_ahead is None else Settings(look_ahead=look_ahead).look_ahead
+    ahead = min(whole_periods(hours, span.step_hours), MAX_PERIODS)
+    units = chosen_units(span, self_schedule, case)
+    settings: Data = {**options.settings(), "forecast": forecast, "self_schedulers": list(units), "look_ahead": hours}
+    settings |= {"rounded": bool(rounded), "quick": bool(quick)}
     offers = None
     if offer:
         check_whole("samples", samples)
@@ -67,26 +78,47 @@ def roll(
             raise CaseError("needs a unit that self-schedules", field="offer")
         offers = OfferRule(stance := Stance(beta=beta, tail=tail, radius=radius), int(samples))
         settings |= {"beta": stance.beta, "tail": stance.tail, "radius": stance.radius, "samples": offers.samples}
-    chains = {
-        design.name: Chain(whole, spans, options, design, units, forecast, offers)
-        for design in designs_for(units, offers=bool(offer))
-    }
-    provenance = Provenance(digest("roll", whole, settings))
+    plan = Days(load_beyond(case, start, span, ahead), day_spans(span.horizon), ahead, options, units, forecast, offers)
+    _check_size(plan)
+    settings["hours_seen_after_end"] = (plan.case.horizon.periods - span.horizon.periods) * span.step_hours
+    designs = designs_for(units, offers=bool(offer))
+    chains = [Chain(plan, design) for design in designs]
+    whole = [Chain(plan, design, rounded=True) for design in designs if rounded and design.stands_alone]
+    bound = None if quick else BoundChain(span, options, chains, open_ended=plan.case is not span)
+    provenance = Provenance(digest("roll", plan.case, settings))
     folder = results_folder(out, "roll")
-
-    def after(clearing: Clearing, record: Data) -> list[Clearing]:
-        return next(chain for chain in chains.values() if chain.waiting is clearing).after(record)
-
     with Runner(str(provenance.input_hash), jobs, scheduler, folder, progress) as runner:
-        first = [clearing for chain in chains.values() for clearing in chain.next()]
-        runner.chains(first, after, len(spans) * len(chains))
-    daily = [
-        {
-            "day": day + 1,
-            "start": whole.horizon.time(first).isoformat() if whole.start else None,
-            "periods": periods,
-            "designs": {design: chain.records[day] for design, chain in chains.items()},
-        }
-        for day, (first, periods) in enumerate(spans)
-    ]
-    return save_and_warn(Roll(whole, settings, daily, provenance), folder)
+        _run(runner, [*chains, *whole], bound)
+    lower_bound = LowerBound(None) if bound is None else bound.result()
+    return save_and_warn(Roll(span, settings, _daily(plan, chains, whole), provenance, lower_bound), folder)
+
+
+def _check_size(plan: Days) -> None:
+    try:
+        plan.case.window(0, max(map(plan.seen, range(len(plan.spans))))).check_clearable()
+    except CaseError as error:
+        if not plan.ahead:
+            raise
+        raise CaseError(f"makes a day too large: {error.cause}", field="look_ahead") from None
+
+
+def _run(runner: Runner, chains: list[Chain], bound: BoundChain | None) -> None:
+    everything: list[Chain | BoundChain] = [*chains] if bound is None else [*chains, bound]
+
+    def after(task: Task, record: Data) -> list[Task]:
+        following = next(chain for chain in everything if chain.waiting is task).after(record)
+        return following if bound is None else [*following, *bound.next()]
+
+    total = sum(len(chain.spans) for chain in chains) + (0 if bound is None else len(bound))
+    runner.chains([task for chain in everything for task in chain.next()], after, total)
+
+
+def _daily(plan: Days, chains: list[Chain], whole: list[Chain]) -> list[Data]:
+    days = []
+    for day, (first, periods) in enumerate(plan.spans):
+        records = {chain.design.name: chain.records[day] for chain in chains}
+        for chain in whole:
+            records[chain.design.name] = with_rounded_cost(records[chain.design.name], chain.records[day])
+        start = plan.case.horizon.time(first).isoformat() if plan.case.start else None
+        days.append({"day": day + 1, "start": start, "periods": periods, "designs": records})
+    return days

@@ -1,27 +1,84 @@
 """A roll in words."""
 
+from collections.abc import Iterator
+from itertools import combinations
+from math import comb
+
 import pandas as pd
 
 from market.designs.design import DESIGNS
+from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
+from market.ranges.lower_bound import pieces_of
 from network.entry import CARRIERS
-from scenarios.report.figures import span
-from scenarios.report.phrases import CHEAPEST_TIES, Description, amount, label_of, method_notes, profit_table, savings
+from scenarios.files.cases.case_data import Data
+from scenarios.report.areas import mean_prices
+from scenarios.report.checks import (
+    excess_sentence,
+    excess_table,
+    joined_sentences,
+    regret_sentence,
+    rounding_notes,
+    rounding_sentence,
+    shortage_sentence,
+)
+from scenarios.report.figures import figure, span
+from scenarios.report.phrases import (
+    BRIEF_FROM,
+    CHEAPEST_TIES,
+    Description,
+    amount,
+    brief_profits,
+    gap_note,
+    label_of,
+    method_notes,
+    profit_table,
+    rivals,
+    savings,
+    without_zero_rows,
+)
+from scenarios.report.records import largest_regrets, penalty
+from scenarios.report.sections import EXCESS
+from scenarios.report.views import carriers_in
 from scenarios.studies.roll.result import Roll
 
 
 def describe_roll(roll: Roll) -> Description:
     case, settings = roll.case, roll.settings
     learns = settings["forecast"] == "yesterday"
-    notes = ["Each design goes on from its own last day and sees one day ahead, so even integration can lose on a day."]
+    notes = _horizon_notes(roll)
     if learns:
         notes.append("From the second day, the heat operator expects its design's power prices of the day before.")
     notes.append(CHEAPEST_TIES)
+    notes += rounding_notes(settings, _records(roll))
+    notes += gap_note(record.get("gap", 0.0) for record in _records(roll) if record["certified"])
     notes += method_notes(case, settings["commitment"], settings["self_schedulers"], own_forecast=not learns)
     days = f"{roll.days:,} days" if roll.days > 1 else "1 day"
     heading = f"{case.name}: {days}, {span(case)}, {settings['commitment']} commitment"
     tables = {"Totals": _totals(roll), "Who earns what": profit_table(roll.profit, case.currency)}
-    return Description(heading, _answer(roll), tables, notes)
+    brief = [without_zero_rows(tables["Totals"]), brief_profits(roll.profit, case.currency)]
+    if len(causes := excess_table(roll.excess, case.currency, brief=True)):
+        tables[EXCESS] = excess_table(roll.excess, case.currency)
+        brief.append(causes)
+    return Description(heading, _answer(roll), tables, notes, brief if len(case.units) >= BRIEF_FROM else None)
+
+
+def _records(roll: Roll) -> Iterator[Data]:
+    return (record for day in roll.records for record in day["designs"].values())
+
+
+def _horizon_notes(roll: Roll) -> list[str]:
+    hours, after = roll.settings.get("look_ahead", 0), roll.settings.get("hours_seen_after_end", 0)
+    sight = f"{hours:g} h beyond the day" if hours else "only the day"
+    note = f"Each design goes on from its own last day and sees {sight}, so even integration can lose."
+    if roll.lower_bound is not None:
+        notes = [f"{note} No schedule of all days costs less than {figure(roll.lower_bound)} {roll.case.currency}."]
+    else:
+        notes = [f"{note} --quick skipped the lower bound." if roll.settings.get("quick") else note]
+    levels = roll.levels.iloc[-1].groupby("design").sum(min_count=1)
+    if after and (apart := levels.max() - levels.min()) > 0.005:
+        notes.append(f"The last day prepares for the next, so the designs end with stores {figure(apart)} MWh apart.")
+    return notes
 
 
 def _answer(roll: Roll) -> str:
@@ -31,8 +88,51 @@ def _answer(roll: Roll) -> str:
         days = ", ".join(f"{label_of(str(design))} on {count} of {roll.days} days" for design, count in short.items())
         return f"Not certified: {days}. Those totals are not results."
     saved = summary["saving"].where(summary["saving"].abs() > roll.noise, 0.0)
-    text = savings(roll.case.currency, summary["cost"][BASELINE], dict(saved), names)
-    return " ".join([text, *(_offers(roll, design, saved[design]) for design in roll.designs if DESIGNS[design].offer)])
+    currency, costs = roll.case.currency, dict(summary["cost"])
+    sentences = [savings(currency, costs[BASELINE], dict(saved), names)]
+    sentences += [_offers(roll, design, saved[design]) for design in roll.designs if DESIGNS[design].offer]
+    # A headline that the horizon swamps must not come first.
+    pairs = _too_close(roll)
+    sentences.insert(0 if (BASELINE, BENCHMARK) in pairs else len(sentences), _unranked(roll, pairs))
+    if "rounded_cost" in summary:
+        sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))
+    sentences.append(_shortage(roll))
+    regrets = largest_regrets(day["designs"][design] for day in roll.records for design in rivals(roll.designs))
+    sentences.append(regret_sentence(regrets, currency, "in one day's market up to "))
+    if (BASELINE, BENCHMARK) not in pairs:
+        sentences.append(excess_sentence(roll.excess, currency))
+    return joined_sentences(sentences)
+
+
+def _too_close(roll: Roll) -> list[tuple[str, str]]:
+    """The pairs of designs that differ by less than the horizon loses."""
+    loss, costs = roll.horizon_loss or 0.0, roll.summary["cost"]
+    return [(a, b) for a, b in combinations(roll.designs, 2) if loss > abs(costs[a] - costs[b]) + 10 * roll.noise]
+
+
+def _unranked(roll: Roll, pairs: list[tuple[str, str]]) -> str:
+    if not pairs:
+        return ""
+    if len(pairs) == comb(len(roll.designs), 2):
+        who = "The designs cannot be ranked"
+    else:
+        who = f"Some designs cannot be ranked ({'; '.join(f'{label_of(a)} against {label_of(b)}' for a, b in pairs)})"
+    loss = f"{'' if roll.bound.exact else 'up to '}{amount(roll.horizon_loss)} {roll.case.currency}"
+    further = max(48, 2 * roll.settings["look_ahead"])
+    advice = f"Try --look-ahead {further:g}"
+    if len(pieces_of(roll.case)) == 1:
+        advice += ", or compare, which clears all days at once"
+    return f"{who}: integration loses {loss} to its horizon, more than they differ. {advice}."
+
+
+def _shortage(roll: Roll) -> str:
+    price = roll.case.shortage_price
+    by_day = pd.DataFrame(
+        [{name: penalty(record, price) for name, record in day["designs"].items()} for day in roll.records]
+    )
+    sentence = shortage_sentence(dict(roll.summary["cost"]), dict(by_day.sum()), roll.case.currency)
+    differing = int((by_day.max(axis=1) - by_day.min(axis=1) > 0.005).sum())
+    return sentence and f"{sentence} It differs on {differing:,} of {roll.days:,} days."
 
 
 def _offers(roll: Roll, design: str, saved: float) -> str:
@@ -46,12 +146,20 @@ def _offers(roll: Roll, design: str, saved: float) -> str:
 def _totals(roll: Roll) -> pd.DataFrame:
     summary, daily, currency = roll.summary, roll.daily, roll.case.currency
     noise = roll.noise / roll.days
+    prices, areas = roll.prices, dict[str, dict[str, float]]()
+    for carrier in carriers_in(roll.case):
+        areas |= mean_prices(roll.case, carrier, {name: pd.DataFrame(prices[name][carrier]) for name in roll.designs})
+    rounded = (
+        {f"Cost, heat side whole, {currency}": summary["rounded_cost"].map(amount)} if "rounded_cost" in summary else {}
+    )
     rows = {
         f"Total cost, {currency}": summary["cost"].map(amount),
         f"Saving, {currency}": summary["saving"].map(amount),
         "Days cheaper than sequential": (daily["saving"] > noise).groupby(daily["design"]).sum(),
         "Days dearer than sequential": (daily["saving"] < -noise).groupby(daily["design"]).sum(),
+        **rounded,
         f"Consumers pay, {currency}": summary["payment"].map(amount),
+        **{title: pd.Series(means).map(amount) for title, means in areas.items()},
         "Wind curtailed, MWh": summary["curtailment"].map(amount),
         **{f"Unserved {carrier}, MWh": summary[f"unserved_{carrier}"].map(amount) for carrier in CARRIERS},
         "Days certified": summary["certified_days"].map(lambda days: f"{days} of {roll.days}"),

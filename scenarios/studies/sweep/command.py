@@ -11,6 +11,7 @@ from scenarios.studies.options import (
     Markets,
     ReadOption,
     ResumableOutOption,
+    RoundedOption,
     SeedOption,
     Solving,
     WindRisk,
@@ -45,6 +46,7 @@ def command(
     ] = None,
     column: ColumnOption = None,
     read: ReadOption = None,
+    rounded: RoundedOption = False,
     out: ResumableOutOption = None,
     markets: Markets,
     solving: Solving,
@@ -67,6 +69,7 @@ def command(
         **markets.arguments(loaded, case),
         **vars(solving),
         **vars(workers),
+        rounded=rounded,
         out=out,
         **files,
     )

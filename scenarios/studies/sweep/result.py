@@ -70,6 +70,9 @@ class Sweep:
             table[figure] = mean[figure]
             table[f"{figure}_low"], table[f"{figure}_high"] = mean[figure] - margin, mean[figure] + margin
         table["rmse"] = mean["rmse"]
+        if "rounded_cost" in runs:
+            whole = runs["rounded_cost"].where(counted).groupby([runs["level"], runs["design"]], sort=False)
+            table["rounded_cost"] = whole.mean().where(whole.count() == count)
         if "expected_cost" in runs:
             own = runs.filter(like="expected_").assign(wind=runs["expected_cost_high"] - runs["expected_cost"])
             groups = own.where(counted).groupby([runs["level"], runs["design"]], sort=False)

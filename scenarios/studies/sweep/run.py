@@ -1,6 +1,7 @@
 """The study that clears a case many times, with one thing changed."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from network.limits import MAX_MAGNITUDE
 from network.schema import check_whole, number
 from scenarios.files.cases.case_data import Data
 from scenarios.files.cases.case_file import Source
-from scenarios.studies.common import chosen_units, load_with_wind_errors, save_and_warn
+from scenarios.report.records import with_rounded_cost
+from scenarios.studies.common import check_rounding, chosen_units, load_with_wind_errors, save_and_warn
 from scenarios.studies.samples import autocorrelated, curves, deviations, generator
 from scenarios.studies.saving import results_folder
 from scenarios.studies.sweep import plans
@@ -61,6 +63,8 @@ def sweep(
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
     gap: float | None = None,
+    least_regret: bool = False,
+    rounded: bool = False,
     wind_error: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -79,9 +83,13 @@ def sweep(
     - A function of the case and a level that returns a case. With `samples`, it also gets a NumPy generator.
 
     `jobs` is the number of worker processes, and `scheduler` the address of a Dask cluster. With the folder `out`,
-    clearings are saved as they end, the same call resumes, and the result is saved. Other options are `compare`'s.
+    clearings are saved as they end, the same call resumes, and the result is saved.
+    `rounded` also clears with the heat side's commitment whole. Other options are `compare`'s.
     """
-    loaded, options = load_with_wind_errors(case, wind_error), Options(method, commitment, time_limit, gap=gap)
+    loaded, options = (
+        load_with_wind_errors(case, wind_error),
+        Options(method, commitment, time_limit, gap=gap, least_regret=least_regret),
+    )
     given = {
         "levels": levels,
         "samples": samples,
@@ -91,9 +99,10 @@ def sweep(
         "floor": floor,
     }
     _check_options(over, given, seed)
+    check_rounding(rounded, options)
     names = self_schedule if self_schedule is None or isinstance(self_schedule, str) else list(self_schedule)
     units = chosen_units(loaded, "all" if over == "participants" and names is None else names, case)
-    settings: Data = {**options.settings(), "self_schedulers": units}
+    settings: Data = {**options.settings(), "self_schedulers": units, "rounded": bool(rounded)}
 
     runs: list[Run] = []
     errors: list[Vector] = []
@@ -122,13 +131,19 @@ def sweep(
             floor = min(0.0, float(prices.min())) if floor is None else float(floor)
             settings["floor"] = floor if np.isfinite(floor) else None
             runs = plans.forecast_errors(loaded, units, prices, levels, errors, floor)
-        clearings = [run.clearings(options) for run in runs]
-        records = runner.all(clearing for designs in clearings for clearing in designs.values())
-    data = [
-        _run_data(number, run, {design: records[clearing.key] for design, clearing in designs.items()})
-        for number, (run, designs) in enumerate(zip(runs, clearings, strict=True), 1)
-    ]
+        records = _cleared(runner, [run.clearings(options) for run in runs], rounded=rounded)
+    data = [_run_data(number, run, designs) for number, (run, designs) in enumerate(zip(runs, records, strict=True), 1)]
     return save_and_warn(Sweep(loaded, name, settings | {"self_schedulers": list(units)}, data, provenance), folder)
+
+
+def _cleared(runner: Runner, runs: list[dict[str, Clearing]], *, rounded: bool) -> list[dict[str, Data]]:
+    """Each run's records by design."""
+    clearings = [clearing for run in runs for clearing in run.values()]
+    whole = {one.key: replace(one, rounded=True) for one in clearings if rounded and DESIGNS[one.design].stands_alone}
+    records = runner.all([*clearings, *whole.values()])
+    for key, clearing in whole.items():
+        records[key] = with_rounded_cost(records[key], records[clearing.key])
+    return [{design: records[clearing.key] for design, clearing in run.items()} for run in runs]
 
 
 def _check_options(over: str | Change, given: Data, seed: int) -> None:

@@ -1,5 +1,6 @@
 """A sweep in words."""
 
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -7,17 +8,27 @@ import pandas as pd
 from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
+from scenarios.files.cases.case_data import Data
+from scenarios.report.checks import (
+    joined_sentences,
+    regret_sentence,
+    rounding_notes,
+    rounding_sentence,
+    shortage_sentence,
+)
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import (
     CHEAPEST_TIES,
     Description,
     amount,
+    gap_note,
     label_of,
     method_notes,
     real_time_note,
     rivals,
     subject_of,
 )
+from scenarios.report.records import largest_regrets, penalty
 from scenarios.studies.sweep.plans import ALL_SETS_UP_TO
 from scenarios.studies.sweep.result import Sweep
 
@@ -36,12 +47,14 @@ def describe_sweep(sweep: Sweep) -> Description:
     notes = [
         *_sample_notes(sweep),
         CHEAPEST_TIES,
+        *rounding_notes(settings, _records(sweep.records)),
+        *gap_note(record.get("gap", 0.0) for record in _records(sweep.records) if record["certified"]),
         *method_notes(case, settings["commitment"], settings["self_schedulers"], own_forecast=sweep.over != "forecast"),
     ]
     if "expected_cost" in sweep.summary:
         tables["Unseen wind days"] = _real_time(sweep)
         notes.append(real_time_note(case))
-    return Description(heading, _answer(sweep), tables, notes)
+    return Description(heading, joined_sentences([_answer(sweep), *_checks(sweep)]), tables, notes)
 
 
 def level_name(sweep: Sweep) -> str:
@@ -65,6 +78,34 @@ def _answer(sweep: Sweep) -> str:
         return caveat + _who_self_schedules(sweep)
     designs = rivals(summary.index.unique("design")) or [BENCHMARK]
     return caveat + " ".join(_at_the_ends(sweep, design, summary) for design in designs)
+
+
+def _records(runs: Iterable[Data]) -> Iterator[Data]:
+    return (record for run in runs for record in run["designs"].values())
+
+
+def _checks(sweep: Sweep) -> list[str]:
+    """What could make the savings an artefact, on average over the runs that count."""
+    currency, price = sweep.case.currency, sweep.case.shortage_price
+    runs = [run for run in sweep.records if all(record["certified"] for record in run["designs"].values())]
+    if not runs:
+        return []
+
+    def means(figure_of: Callable[[Data], float | None]) -> dict[str, float]:
+        """A run in which nobody self-schedules has the sequential outcome in that design's place."""
+        designs = dict.fromkeys(design for run in runs for design in run["designs"])
+        table = [
+            {name: figure_of(run["designs"].get(name, run["designs"][BASELINE])) for name in designs} for run in runs
+        ]
+        return dict(pd.DataFrame(table, dtype=float).mean(skipna=False).dropna())
+
+    costs = means(lambda record: record["cost"])
+    sentences = [
+        rounding_sentence(costs, means(lambda record: record.get("rounded_cost")), currency),
+        shortage_sentence(costs, means(lambda record: penalty(record, price)), currency),
+    ]
+    averaged = [f"{sentence[:-1]}, on average over all runs." for sentence in sentences if sentence]
+    return [*averaged, regret_sentence(largest_regrets(_records(runs)), currency, "in one run up to ")]
 
 
 def _at_the_ends(sweep: Sweep, design: str, summary: pd.DataFrame) -> str:
@@ -133,6 +174,8 @@ def _costs(sweep: Sweep) -> pd.DataFrame:
         table[f"{figure_name.capitalize()}, {currency}"] = summary[figure_name].map(amount)
         if summary["runs"].max() > 1:
             table[f"± {figure_name}"] = (summary[f"{figure_name}_high"] - summary[figure_name]).map(amount)
+    if "rounded_cost" in summary:
+        table["Cost, heat side whole"] = summary["rounded_cost"].map(amount)
     table[f"RMSE, {currency}/MWh"] = summary["rmse"].map(amount)
     table["Runs counted"] = [f"{counted} of {runs}" for counted, runs in summary[["counted", "runs"]].to_numpy()]
     return _by_level(sweep, table)
