@@ -13,7 +13,7 @@ from network.operators import INTEGRATED_OPERATOR
 
 def clear_jointly(game: Game, options: Options) -> Search:
     game, notes, bounds = commit_jointly(game, options) if options.binary else Commitments(game, [], {})
-    point = best_response(game, INTEGRATED_OPERATOR, game.origin())
+    point = best_response(game, INTEGRATED_OPERATOR, game.origin(), presolve=False)
     return Search(with_chosen_prices(game, point), notes=notes, bounds=bounds)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from market.equilibrium.gap import Search, Step, gap, is_closed
 from market.equilibrium.iterative import SMALL_GAME
+from market.game.certificate import REGRET_TOLERANCE
 from market.game.game import Game
 from market.programs.activity import step
 from market.programs.program import Indices, Vector, joined
@@ -46,7 +47,9 @@ def with_least_regret(game: Game, rounded: Search, clear: Callable[[Game], Searc
         tried.add(on.tobytes())
         with step(f"least regret, trial {len(tried) - 1} of up to {trials}"):
             trial = _tried(game, replace(game, program=game.program.fixing(switches, on)), switches, clear)
-        if trial and trial.regret < best.regret and game.imbalance(trial.search.point.x) <= most_imbalance:
+        if trial is None or game.imbalance(trial.search.point.x) > most_imbalance:
+            continue
+        if trial.regret < best.regret - REGRET_TOLERANCE * game.money_scale(best.search.point.x):
             best = trial
     return best.search
 

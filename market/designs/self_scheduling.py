@@ -41,7 +41,7 @@ def _relaxed_equilibrium(game: Game, options: Options) -> Search:
 def _rounded_equilibrium(game: Game, options: Options) -> Search:
     """The paper's way: turn on whatever is partly on in the relaxed equilibrium, and find the equilibrium again."""
     relaxed = _relaxed_equilibrium(game, options)
-    committed, notes = round_up(game, relaxed.point.x, options)
+    committed, notes = round_up(game, relaxed.point.x, Deadline(options.time_limit))
     search = _relaxed_equilibrium(committed, options)
     if game.imbalance(search.point.x) > game.imbalance(relaxed.point.x) + 1e-6:
         notes.append(

@@ -8,6 +8,7 @@ import numpy as np
 
 from market.game.game import Game, Point
 from market.game.options import Options
+from market.game.pricing import chosen_prices
 from market.game.responses import best_response, equally_good
 from market.programs.activity import step
 from market.programs.program import Indices, Program, Vector, joined, scatter
@@ -97,7 +98,7 @@ def _commit_within_gap(game: Game, schedule: Vector, options: Options, gap: floa
     return game.committed(cheapest.x)
 
 
-def round_up(game: Game, x: Vector, options: Options, switches: Indices | None = None) -> tuple[Game, list[str]]:
+def round_up(game: Game, x: Vector, deadline: Deadline, switches: Indices | None = None) -> tuple[Game, list[str]]:
     """The game in which each of the `switches`, by default all, is on if it is partly on in `x`."""
     switches = game.commitment if switches is None else switches
     on = (x[switches] > _OFF).astype(float)
@@ -107,7 +108,7 @@ def round_up(game: Game, x: Vector, options: Options, switches: Indices | None =
     except Infeasible:
         # A CHP can start in part when its ramp is too slow for a whole start, or soon after a partial stop.
         changes = game.program.with_cost(scatter(len(x), switches, 1 - 2 * on))
-        nearest = solve_mixed(changes, switches, Deadline(options.time_limit), insist=True).x
+        nearest = solve_mixed(changes, switches, deadline, insist=True).x
         note = "rounding up breaks a ramp or a minimum time; the nearest feasible commitment is used"
         return replace(game, program=game.program.fixing(switches, nearest[switches])), [note]
     return replace(game, program=rounded), []
@@ -128,10 +129,18 @@ def staying_on(game: Game, point: Point, options: Options) -> Point:
     if not free.size:
         return point
     held = np.delete(np.arange(len(x)), free)
-    same = game.program.face(x, point.duals, np.zeros(len(x))).admitting(x).fixing(held, x[held])
-    most = same.with_cost(scatter(len(x), free, -np.ones(len(free))))
+
+    def highest(program: Program) -> Vector:
+        most = program.admitting(x).fixing(held, x[held]).with_cost(scatter(len(x), free, -np.ones(len(free))))
+        return solve_mixed(most, free if options.binary else free[:0], Deadline(options.time_limit), insist=True).x
+
     try:
-        best = solve_mixed(most, free if options.binary else free[:0], Deadline(options.time_limit), insist=True)
+        at_these_prices = highest(game.program.face(x, point.duals, np.zeros(len(x))))
+        at_any = highest(game.program)
     except SolverError:
         return point
-    return Point(best.x, point.duals)
+    # A limit may carry a multiplier only because the prices are not unique.
+    if at_any[free].sum() > at_these_prices[free].sum() + _OFF:
+        repriced = chosen_prices(game.committed(at_any) if options.binary else game, at_any)
+        return repriced or Point(at_these_prices, point.duals)
+    return Point(at_these_prices, point.duals)

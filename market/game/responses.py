@@ -9,9 +9,9 @@ from market.programs.program import Program, only
 from market.programs.solver import solve
 
 
-def best_response(game: Game, agent: str, point: Point) -> Point:
+def best_response(game: Game, agent: str, point: Point, *, presolve: bool = True) -> Point:
     """`point` after `agent` has solved its own problem. For an operator this clears its market."""
-    share, answer = game.agents[agent], solve(game.problem(agent, point), presolve=False)
+    share, answer = game.agents[agent], solve(game.problem(agent, point), presolve=presolve)
     x, duals = point.x.copy(), point.duals.copy()
     x[share.columns], duals[share.rows] = answer.x, answer.duals
     return Point(x, duals)
@@ -26,4 +26,4 @@ def equally_good(game: Game, agents: Iterable[str], point: Point) -> Program:
 
 def cheapest_tie(game: Game, agent: str, point: Point) -> Point:
     """Of the ties of `agent`, the cheapest for the system."""
-    return Point(solve(equally_good(game, [agent], point).with_cost(game.system_cost), presolve=False).x, point.duals)
+    return Point(solve(equally_good(game, [agent], point).with_cost(game.system_cost)).x, point.duals)

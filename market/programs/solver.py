@@ -1,6 +1,7 @@
 """The one module that talks to HiGHS. No status goes unchecked."""
 
 import math
+import threading
 import time
 from dataclasses import dataclass
 from functools import partial
@@ -236,13 +237,25 @@ def _run(highs: highspy.Highs, *, may_stop: bool = False, long: bool = False) ->
 
 
 def _run_beside(highs: highspy.Highs) -> None:
+    cancelled = threading.Event()
+
+    def heed(event: Any) -> None:
+        if cancelled.is_set():
+            event.interrupt()
+
+    def cancel() -> None:
+        cancelled.set()
+        # An LP reads its time limit as it goes; a MILP keeps the one that it began with.
+        highs.setOptionValue("time_limit", 0.0)
+
     def work() -> None:
         highs.run()
         # Each thread has a scheduler of its own, whose workers would outlive it.
         highspy.Highs.resetGlobalScheduler(False)
 
-    # HiGHS reads its time limit as it goes.
-    interruptibly(work, cancel=lambda: highs.setOptionValue("time_limit", 0.0))
+    highs.cbMipInterrupt.subscribe(heed)
+    interruptibly(work, cancel=cancel)
+    highs.cbMipInterrupt.unsubscribe(heed)
 
 
 def _has_point(highs: highspy.Highs) -> bool:

@@ -6,13 +6,16 @@ can make a design look far worse, or better, than it is with plants that are on 
 
 from dataclasses import replace
 
+import numpy as np
+
 from market.designs.clearing import Cleared
 from market.designs.design import DESIGNS
 from market.game.commitment import heat_side_switches, round_up
 from market.game.game import Game
 from market.game.options import Options
 from market.programs.activity import step
-from market.programs.solver import SolverError
+from market.programs.program import Indices
+from market.programs.solver import Deadline, Simplex, SolverError, solve
 from market.results.settlement import settle
 
 
@@ -42,10 +45,28 @@ def with_whole_heat_side(cleared: Cleared, options: Options) -> Cleared | None:
         return cleared
     with step(f"{DESIGNS[cleared.outcome.design].label}, with whole commitment"):
         try:
-            game = round_up(cleared.game, x, options, switches)[0]
+            game = round_up(cleared.game, x, Deadline(options.time_limit), switches)[0]
+            if game.has_one_agent:
+                game = _cheaper_by_diving(cleared.game, game, switches)
         except SolverError:
             return None
         return _cleared_again(game, cleared, options)
+
+
+def _cheaper_by_diving(relaxed: Game, rounded: Game, switches: Indices) -> Game:
+    """A single operator would not keep on what it hardly needs. Turn on the surest first, and plan the rest anew."""
+    simplex = Simplex(relaxed.program, presolve=False)
+    try:
+        x = simplex.solve().x
+        while (partly := switches[np.abs(x[switches] - x[switches].round()) > 1e-7]).size:
+            surest = partly[np.argsort(-x[partly], kind="stable")[: max(1, len(partly) // 4)]]
+            simplex.set_bounds(np.ones(len(surest)), np.ones(len(surest)), surest)
+            x = simplex.solve().x
+    except SolverError:
+        return rounded
+    if relaxed.total_cost(x) >= relaxed.total_cost(solve(rounded.program, presolve=False).x):
+        return rounded
+    return replace(relaxed, program=relaxed.program.fixing(switches, x[switches].round()))
 
 
 def _cleared_again(game: Game, relaxed: Cleared, options: Options) -> Cleared | None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from market.game.certificate import Certificate
+from market.game.certificate import REGRET_TOLERANCE, Certificate
 from market.results.opportunity import lost_opportunity
 from market.results.tables import ByCarrier, BySide, Dispatch, Prices, Storage, stored_heat
 from market.results.trace import Trace
@@ -171,7 +171,7 @@ class Outcome:
         status = "certified" if self.certified else "NOT CERTIFIED"
         if self.certified and self.certificate.commitment_fixed:
             status += " for its commitment only"
-        if self.certified and self.certificate.allowance:
+        if self.certified and self.certificate.allowance and self.gap > REGRET_TOLERANCE:
             status += f" to a gap of {100 * self.gap:.2g} %"
         return f"<Outcome {self.design} of {self.case.name}: {self.cost:,.2f} {self.case.currency}, {status}>"
 

@@ -18,6 +18,8 @@ import numpy as np
 import network as n
 from market import SolverError, self_scheduling
 from scenarios import compare, load_case, sweep
+from tests.benchmarks.denmark import danish_year, denmark
+from tests.benchmarks.loading import loading
 from tests.benchmarks.measuring import ROOT, command, median, process, row, solver_clock, timed
 from tests.benchmarks.uncertainty import uncertainty
 from tests.fleets import random_fleet
@@ -74,19 +76,26 @@ def sweeps():
 
 
 def fleets():
-    times = [timed(partial(self_scheduling, random_fleet(seed, 4 + seed % 17)))[0] for seed in range(200)]
+    runs = [timed(partial(self_scheduling, random_fleet(seed, 4 + seed % 17))) for seed in range(200)]
+    times, cost = [seconds for seconds, _ in runs], statistics.mean(outcome.cost for _, outcome in runs)
+    row("Mean cost of the 200 fleets' equilibria", f"{cost:,.0f}", "615,046", cost <= 615_046)
     middle, slowest = statistics.median(times), max(times)
     text = f"median {middle:.2f} s, slowest {slowest:.1f} s"
     row("200 synthetic fleets of 4 to 20 units, 24 h", text, "1 s and 15 s", middle < 1 and slowest < 15)
-    for work, shape in (
-        ("20 units, 96 quarter-hours", (20, 96, 0.25)),
-        ("10 units, 168 h", (10, 168)),
-        ("200 units, 24 h", (200,)),
+    for work, shape, target in (
+        ("20 units, 96 quarter-hours", (20, 96, 0.25), 4),
+        ("10 units, 168 h", (10, 168), 60),
+        ("200 units, 24 h", (200,), 8),
     ):
         code = "import market, tests.fleets as f; assert market.self_scheduling(f.random_fleet({}, *{})).certified"
         runs = [process("-c", code.format(seed, shape)) for seed in range(3)]
         seconds, memory = max(run.seconds for run in runs), max(run.megabytes for run in runs)
-        row(f"{work}, worst of 3", f"{seconds:.1f} s, {memory:.0f} MB", "60 s, 2 GB", seconds < 60 and memory < 2000)
+        row(
+            f"{work}, worst of 3",
+            f"{seconds:.1f} s, {memory:.0f} MB",
+            f"{target} s, 2 GB",
+            seconds < target and memory < 2000,
+        )
 
 
 def studies():
@@ -105,7 +114,9 @@ def studies():
     row("From 36 to 365 days, in one process", text, "time linear, memory flat", met)
 
 
-PARTS = {part.__name__: part for part in (peer, milp, sweeps, fleets, studies, uncertainty)}
+PARTS = {
+    part.__name__: part for part in (denmark, danish_year, loading, peer, milp, sweeps, fleets, studies, uncertainty)
+}
 
 
 def main():

@@ -50,7 +50,7 @@ def describe_comparison(comparison: Comparison) -> Description:
         tables[EXCESS] = excess_table(comparison.excess, case.currency)
         brief.append(causes)
     if len(losses := _losses(comparison)):
-        tables["Who would rather not"] = losses
+        tables["Lost opportunity and make-whole payments"] = losses
     notes = [*_tie_notes(comparison), *_check_notes(comparison)]
     notes += gap_note(outcome.gap for outcome in comparison.designs.values() if outcome.certified)
     notes += method_notes(case, commitment, _self_schedulers(comparison))
@@ -117,11 +117,11 @@ def _losses(comparison: Comparison) -> pd.DataFrame:
     """The units that would gain by another schedule, or make a loss."""
     lost, columns = comparison.lost_opportunity, {}
     for design in map(str, lost):
-        columns[f"Lost, {label_of(design)}"] = lost[design]
-    for design in map(str, lost):
-        columns[f"Make-whole, {label_of(design)}"] = comparison[design].make_whole
-    table = without_zero_rows(pd.DataFrame(columns).map(amount))
-    return without_zero_rows(table.T).T.rename_axis(f"Opportunity, {comparison.case.currency}")
+        both = pd.DataFrame({"lost opportunity": lost[design], "make-whole": comparison[design].make_whole})
+        columns[label_of(design)] = {
+            f"{name}: {kind}": amount(both.at[name, kind]) for name in both.index for kind in both
+        }
+    return without_zero_rows(pd.DataFrame(columns)).rename_axis(f"At its own prices, {comparison.case.currency}")
 
 
 def _hedging(comparison: Comparison, design: str) -> str:

@@ -30,7 +30,12 @@ def game_of(case):
     return Designs(case, Options()).game("self_scheduling")
 
 
-def test_the_trace_keeps_each_rounds_gap_prices_and_schedules():
+@pytest.fixture
+def early_pivoting(monkeypatch):
+    monkeypatch.setattr(iterative, "rounds_before_pivoting", lambda _: 8)
+
+
+def test_the_trace_keeps_each_rounds_gap_prices_and_schedules(early_pivoting):
     outcome = self_scheduling(STALLS)
     rounds, steps = outcome.trace.rounds, list(outcome.trace.summary["step"])
     assert outcome.certified
@@ -54,10 +59,21 @@ def test_pivoting_alone_reaches_an_equilibrium(seed, degenerate):
 
 
 @quietly
-def test_pivoting_scales_to_a_week():
+def test_pivoting_scales_to_a_week(monkeypatch):
+    monkeypatch.setattr(iterative, "rounds_before_pivoting", lambda _: 1)
     outcome = self_scheduling(random_fleet(1, 6, 168))
     assert "pivoting" in list(outcome.trace.summary["step"])
     assert outcome.certified
+
+
+@quietly
+@pytest.mark.parametrize("seed", [0, 1])
+def test_exchange_closes_a_week_without_pivoting(seed):
+    outcome = self_scheduling(random_fleet(seed, 10, 168))
+    steps = set(outcome.trace.summary["step"])
+    assert outcome.certified
+    assert {"averaged exchange", "drift"} <= steps
+    assert "pivoting" not in steps
 
 
 def test_updated_factors_solve_like_a_dense_inverse():
@@ -81,7 +97,7 @@ def test_a_search_that_is_cut_short_is_not_called_an_equilibrium():
 
 
 @quietly
-def test_failed_pivoting_leaves_the_round_with_the_least_gap(monkeypatch):
+def test_failed_pivoting_leaves_the_round_with_the_least_gap(monkeypatch, early_pivoting):
     def ray(*_):
         raise SolverError("the pivoting ended on a ray")
 

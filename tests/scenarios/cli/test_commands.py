@@ -113,7 +113,7 @@ def test_check_shows_what_was_read(heatwatt):
 def test_new_copies_a_case_and_overwrites_nothing(heatwatt, tmp_path, source):
     assert heatwatt("new", "town.v2", "--from", source).exit_code == 0
     path = tmp_path / "town.v2.toml"
-    assert load_case(path) == load_case(source).replace(name="town.v2")
+    assert load_case(path) == load_case(source).replace(name="town.v2", look_ahead=48)
     assert "Skalyga" in path.read_text()
     path.write_text("my edits")
     again = heatwatt("new", "town.v2")

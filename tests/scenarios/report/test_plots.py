@@ -4,8 +4,9 @@ import base64
 import subprocess
 import sys
 import warnings
-from copy import copy, deepcopy
+from copy import deepcopy
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,8 +18,8 @@ from matplotlib.text import Text
 
 import network as n
 import scenarios
-from market import Dispatch, Prices, best_responses, integrated, self_scheduling
-from network import Case, CaseError, Generator, MarketWarning, PowerLoad
+from market import Dispatch, best_responses, integrated, self_scheduling
+from network import Case, CaseError, Generator, MarketWarning, PowerLink, PowerLoad
 from scenarios import (
     compare,
     load_case,
@@ -186,18 +187,22 @@ def test_prices_and_the_forecast(compared):
     assert not labelled(plot_prices(compared["integrated"]).axes[0].lines, "forecast")
 
 
-def test_many_places_make_a_band(compared):
-    outcome = compared["integrated"]
-    buses = pd.DataFrame(np.random.default_rng(0).normal(20, 15, (24, 24)), outcome.prices.power.index)
-    # Settled at its own prices, which are swapped only then.
-    assert outcome.profit.size
-    outcome = copy(outcome)
-    vars(outcome)["prices"] = Prices(buses, outcome.prices.heat)
+def test_prices_that_differ_all_over_a_network_make_a_band():
+    buses = [f"B{number}" for number in range(8)]
+    outcome = integrated(
+        Case(
+            units=[
+                Generator(name=b, bus=b, power_max=9, marginal_cost=[10 + at, 30 - at]) for at, b in enumerate(buses)
+            ],
+            loads=[PowerLoad(name=bus, bus=bus, demand=5) for bus in buses],
+            network=[PowerLink(name=a, from_bus=a, to_bus=b, limit=1) for a, b in pairwise(buses)],
+        )
+    )
     picture = plot_prices(outcome)
-    (band,) = area(picture.axes[0], "integrated", range(1, 25))
-    assert band == pytest.approx(buses.agg(["min", "max"], axis=1).to_numpy())
-    assert curve(picture.axes[0], "integrated")[:-1, 1] == pytest.approx(buses.mean(axis=1).to_numpy())
-    assert "range over 24 buses" in shown(picture)
+    (band,) = area(picture.axes[0], "integrated", [1, 2])
+    assert band == pytest.approx(np.array([[10, 17], [23, 30]]))
+    assert curve(picture.axes[0], "integrated")[:-1, 1] == pytest.approx([13.5, 26.5])
+    assert "range over 8 buses" in shown(picture)
 
 
 def test_the_region_holds_the_points_at_which_the_unit_is_on(compared):
@@ -318,6 +323,7 @@ def test_every_picture_marks_what_is_not_certified(compared, errors, choices, ro
         ([plot_gains], choices, spoilt(choices, 1, "self_scheduling")),
         (OF_ROLLS, rolled, spoilt(rolled, 1, "integrated", failed)),
     ]
+    trials.append(([scenarios.plot_excess], *trials[0][1:]))
     hedged = scenarios.compare(two_plants().assuming(n.Balancing, days=3))
     broken = replace(hedged["drcc"], certificate=doubted.certificate)
     trials.append(([scenarios.plot_real_time], hedged, replace(hedged, designs=hedged.designs | {"drcc": broken})))

@@ -47,10 +47,10 @@ def compared(two_hour):
 @pytest.mark.parametrize(
     ("study", "pictures"),
     [
-        (compare, "total cost, dispatch, prices, profits, operating region, operating region, the search"),
+        (compare, "total, cost above, dispatch, prices, profits, operating region, operating region, the search"),
         (lambda case: sweep(case, levels=[5], samples=3), "mean cost, spread of the cost, spread of the s, cost ag"),
         (lambda case: sweep(case, "participants"), "cost by level, gains"),
-        (roll, "cost and saving by day, dispatch, prices, profits"),
+        (roll, "cost and saving by day, cost above, dispatch, prices, profits"),
     ],
     ids=["compare", "forecast", "participants", "roll"],
 )
@@ -119,7 +119,8 @@ def test_results_are_saved_before_the_report_is_begun(compared, tmp_path, monkey
 
 def test_a_study_without_sections_gets_its_tables(compared, monkeypatch):
     monkeypatch.setattr(study, "STUDY", replace(study.STUDY, sections=Study.sections))
-    assert Page(report(compared)[0]).all("h2") == ["Overview", "Who earns what", "Provenance"]
+    tables = ["Overview", "Who earns what", "Who causes the excess", "Lost opportunity and make-whole payments"]
+    assert Page(report(compared)[0]).all("h2") == [*tables, "Provenance"]
 
 
 def test_long_tables_are_folded_and_huge_ones_left_to_the_csv_files(compared, monkeypatch):

@@ -48,7 +48,7 @@ def test_self_scheduling_that_costs_more_is_said_to():
     result = compare(random_fleet(2))
     assert result["self_scheduling"].cost > result["sequential"].cost
     assert result.recovered_share < 0
-    assert answer(result).endswith("more than sequential clearing.")
+    assert "Self-scheduling by U1 costs 5,094.21 EUR more than sequential clearing." in answer(result)
 
 
 @quietly
@@ -107,7 +107,8 @@ def test_out_writes_tables_and_replaces_only_an_earlier_result(heatwatt, tmp_pat
         "markets": 3 * 2 * 2,
         "networks": 0,
         "storage": 0,
-        "trace": 1,
+        "trace": 2,
+        "excess": 3,
     }
     (tmp_path / "summary.csv").write_text("mine")
     for folder in (".", "summary.csv", "summary.csv/below"):

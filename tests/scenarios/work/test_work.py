@@ -115,7 +115,8 @@ def test_a_roll_resumes_from_each_designs_saved_state(tmp_path, performed):
     (tmp_path / JOURNAL).write_text("".join(lines[:5]))
     performed.clear()
     assert to_json(roll("week", 3, jobs=1, out=tmp_path, forecast="yesterday")) == whole
-    assert len(performed) == 5
+    # Five of the nine days, and the lower bound.
+    assert len(performed) == 6
 
 
 def test_changed_inputs_are_noticed_and_nothing_stale_is_used(heatwatt, edited, performed):
