@@ -50,7 +50,7 @@ def compared(two_hour):
         (compare, "total, cost above, dispatch, prices, profits, operating region, operating region, the search"),
         (lambda case: sweep(case, levels=[5], samples=3), "mean cost, spread of the cost, spread of the s, cost ag"),
         (lambda case: sweep(case, "participants"), "cost by level, gains"),
-        (roll, "cost and saving by day, cost above, dispatch, prices, profits"),
+        (roll, "cost above, cost and saving by day, dispatch, prices, profits"),
     ],
     ids=["compare", "forecast", "participants", "roll"],
 )

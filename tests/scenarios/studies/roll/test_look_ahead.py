@@ -71,7 +71,7 @@ def test_yesterdays_forecast_does_not_see_the_future():
 def test_a_day_that_sees_everything_is_one_horizon(seed):
     case = random_system(seed)
     case = case.replace(step_hours=48 / case.periods) if case.periods > 1 and not case.pipework else case
-    result = roll(case, look_ahead=1000, self_schedule="none", jobs=1, quick=True)
+    result = roll(case, look_ahead=1000, self_schedule="none", jobs=1)
     best = integrated(case).cost
     assert result.certified
     # A roll also keeps the water that is under way at its end within limits.
@@ -101,7 +101,7 @@ def test_the_bound_in_pieces_is_valid_and_tight(case, monkeypatch):
 
 def test_workers_and_a_resume_give_the_same_roll(tmp_path):
     case = country(0, days=3, generators=6)
-    options = {"look_ahead": 2, "quick": True, "rounded": True, "forecast": "yesterday"}
+    options = {"look_ahead": 2, "rounded": True, "forecast": "yesterday"}
     alone = to_json(roll(case, jobs=1, out=tmp_path, **options))
     journal = tmp_path / "clearings.jsonl"
     journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:8]))
