@@ -119,7 +119,7 @@ def _losses(comparison: Comparison) -> pd.DataFrame:
     for design in map(str, lost):
         both = pd.DataFrame({"lost opportunity": lost[design], "make-whole": comparison[design].make_whole})
         columns[label_of(design)] = {
-            f"{name}: {kind}": amount(both.at[name, kind]) for name in both.index for kind in both
+            f"{name}: {kind}": amount(money) for name, row in both.iterrows() for kind, money in row.items()
         }
     return without_zero_rows(pd.DataFrame(columns)).rename_axis(f"At its own prices, {comparison.case.currency}")
 
