@@ -6,11 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from market.programs.program import Matrix, Vector, placed, scatter
-from market.programs.solver import Simplex
+from market.programs.solver import Infeasible, Simplex
 from market.security.stages import Recourse
 
 BREACH = 1e-6
 """MW by which a band's end may be missed."""
+_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ class Redispatch:
     def _solve(self, aim: str, z: Vector) -> Tangent:
         program, given = self.stage.program, self.stage.coupling @ z
         self._solver(aim).set_rows(program.row_lower - given, program.row_upper - given)
-        found = self._solver(aim).solve()
+        try:
+            found = self._solver(aim).solve()
+        except Infeasible:
+            # The schedule itself is always a redispatch, but the master keeps its rows only within rounding.
+            self._solver(aim).set_rows(program.row_lower - given - _ROUNDING, program.row_upper - given + _ROUNDING)
+            found = self._solver(aim).solve()
         slopes = -self._rows @ sparse.diags_array(found.duals) @ self.stage.coupling
         return Tangent(self._columns @ (self._costs[aim] * found.x), slopes.tocsr(), found.x)
