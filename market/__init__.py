@@ -12,9 +12,9 @@ from market.results.outcome import Outcome
 from market.results.tables import Dispatch, Prices
 from network.errors import SolverError
 
-# These two designs stand with the models that they need.
-for _design in ("robust", "offering"):
-    import_module(f"market.{_design}.design")
+# These designs stand with the models that they need.
+for _design in ("robust.design", "offering.design", "offering.curves"):
+    import_module(f"market.{_design}")
 
 __all__ = [
     "Certificate",

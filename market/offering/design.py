@@ -10,7 +10,7 @@ from market.game.game import Game
 from market.game.options import Options
 from market.offering.producer import sales_of
 from market.offering.risk import Stance, selling
-from market.programs.program import NONE, joined, only, scatter
+from market.programs.program import NONE, Program, Vector, joined, only, scatter
 from market.programs.solver import Deadline, solve_mixed
 from network.operators import POWER_OPERATOR
 
@@ -24,27 +24,48 @@ class PriceHistory:
     """A carrier, a place, and its prices on each day."""
 
 
+class HeatDuty:
+    """The heat side of a game alone. An offer must leave it room to meet all heat demand."""
+
+    def __init__(self, game: Game, options: Options) -> None:
+        self.game, self.options = game, options
+        heat_side = [share for name, share in game.agents.items() if name != POWER_OPERATOR]
+        self.rows = joined(share.rows for share in heat_side)
+        self.columns = joined(share.columns for share in heat_side)
+
+    def part(self, program: Program, cost: Vector) -> Program:
+        return program.with_cost(cost).part(self.rows, self.columns, np.zeros(len(cost)))
+
+    def best(self, program: Program) -> Vector:
+        """The optimum of a program that begins with the heat side's columns, in the game's."""
+        game, options = self.game, self.options
+        switches = np.flatnonzero(np.isin(self.columns, game.commitment)) if options.binary else NONE
+        chosen = solve_mixed(program, switches, Deadline(options.time_limit), insist=True).x[: len(self.columns)]
+        return np.clip(scatter(len(game.variables), self.columns, chosen), game.program.lower, game.program.upper)
+
+
+def believed_heat_prices(game: Game, history: PriceHistory) -> Vector:
+    """Multipliers that hold the mean past heat prices, and nothing else."""
+    duals = game.origin().duals
+    for carrier, place, days in history.past:
+        if carrier == "heat":
+            duals[game.balances["heat", place].rows] = np.mean(days, axis=0)
+    return duals
+
+
 def fix_offers(game: Game, options: Options, history: PriceHistory) -> Game:
     """The game once each self-scheduler has fixed its power from past days' prices, by carrier and place.
 
     It values heat at the mean past price, and keeps enough room for all heat demand to be met. In the markets it
     still answers the real heat price, with what freedom it has left.
     """
-    past = {(carrier, place): np.array(days) for carrier, place, days in history.past}
-    case, program, believed = game.case, game.program, game.origin()
-    for (carrier, place), prices in past.items():
-        if carrier == "heat":
-            believed.duals[game.balances["heat", place].rows] = prices.mean(axis=0)
-    slack = game.slack_columns("heat")
-    heat_side = [share for name, share in game.agents.items() if name != POWER_OPERATOR]
-    rows, columns = joined(share.rows for share in heat_side), joined(share.columns for share in heat_side)
-    switches = np.flatnonzero(np.isin(columns, game.commitment)) if options.binary else NONE
+    past = {place: np.array(days) for carrier, place, days in history.past if carrier == "power"}
+    case, program, duty = game.case, game.program, HeatDuty(game, options)
+    believed, slack = game.reduced_costs(believed_heat_prices(game, history)), game.slack_columns("heat")
     for name in game.self_schedulers:
-        cost = only(game.reduced_costs(believed.duals), game.agents[name].columns) + only(program.cost, slack)
-        duty, sales = program.with_cost(cost).part(rows, columns, believed.x), sales_of(game, [name]).tocsr()
-        offer = selling(duty, sales[:, columns], past["power", case.place_of(case.unit(name), "power")], history.stance)
-        chosen = solve_mixed(offer, switches, Deadline(options.time_limit), insist=True).x[: len(columns)]
-        x = np.clip(scatter(len(cost), columns, chosen), program.lower, program.upper)
+        cost = only(believed, game.agents[name].columns) + only(program.cost, slack)
+        sales, prices = sales_of(game, [name]).tocsr()[:, duty.columns], past[case.place_of(case.unit(name), "power")]
+        x = duty.best(selling(duty.part(program, cost), sales, prices, history.stance))
         program = program.fixing(power := game.delivered[name]["power"], x[power])
     return replace(game, program=program)
 

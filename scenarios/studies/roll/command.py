@@ -32,7 +32,7 @@ def command(
     forecast: Annotated[
         Literal["case", "yesterday"], typer.Option(help="The case's price_forecast, or yesterday's cleared prices.")
     ] = "case",
-    offer: Annotated[bool, typer.Option("--offer", help="Add a design with offers from past prices.")] = False,
+    offer: Annotated[bool, typer.Option("--offer", help="Add fixed offers and offer curves from past prices.")] = False,
     radius: Annotated[float, typer.Option(metavar="R", help="Of the offers' Wasserstein ball, in money/MWh.")] = 0.0,
     samples: Annotated[int, typer.Option(metavar="N", help="Past days that an offer is made from.")] = 14,
     out: ResumableOutOption = None,

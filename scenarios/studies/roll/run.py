@@ -60,7 +60,8 @@ def roll(
     With `forecast="yesterday"`, the heat operator expects the power prices that its design cleared at the day
     before; the first day has the case's forecast. With `offer`, a further design "offering" has each self-scheduler
     fix its power before the markets clear, from that design's prices on the last `samples` days, and with `beta`,
-    `tail` and `radius` as in the study `offer`. The other options are those of `sweep`.
+    `tail` and `radius` as in the study `offer`. In "offering_curves" it offers price-quantity curves.
+    The other options are those of `sweep`.
     """
     options = Options(method, commitment, time_limit, gap=gap, least_regret=least_regret)
     check_choice("forecast", forecast, Forecast)

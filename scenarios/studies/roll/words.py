@@ -137,10 +137,13 @@ def _shortage(roll: Roll) -> str:
 
 def _offers(roll: Roll, design: str, saved: float) -> str:
     money, share = f"{amount(abs(saved))} {roll.case.currency}", roll.summary["surviving_share"][design]
+    subject = f"{label_of(design).capitalize()} from past prices"
     if saved < 0:
-        return f"With offers from past prices nothing survives: they cost {money} more than sequential clearing."
+        return f"{subject} costs {money} more than sequential clearing."
+    if saved == 0:
+        return f"{subject} costs the same as sequential clearing."
     survives = "" if pd.isna(share) else f", so {100 * share:.1f} % of the saving with perfect foresight survives"
-    return f"Offers from past prices save {money}{survives}."
+    return f"{subject} saves {money}{survives}."
 
 
 def _totals(roll: Roll) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from market.offering.risk import Stance, closed_form, full_form, selling
 from market.programs.program import Program
 from market.programs.solver import solve
 from scenarios import offer, roll
+from tests.faults import fault
 
 approx = pytest.approx
 quiet = pytest.mark.filterwarnings("ignore::network.MarketWarning")
@@ -146,6 +147,17 @@ def test_an_offer_in_a_roll_knows_only_past_prices():
     costs = result.daily.pivot(index="day", columns="design", values="cost")
     assert list(costs["self_scheduling"]) == approx([-2400, -2400, 0])
     assert list(costs["offering"]) == approx([-2400, -2400, 2400])
+    # A curve sells nothing below its cost of 20.
+    assert list(costs["offering_curves"]) == approx([-2400, -2400, 0], abs=1e-6)
+
+
+def test_on_identical_days_curves_do_no_worse_than_sequential_clearing_and_fixed_quantities_do():
+    result = roll(fault("identical-days"), 4, offer=True, beta=0, samples=1, jobs=1, progress=False)
+    costs = result.daily.pivot(index="day", columns="design", values="cost")
+    assert result.certified
+    assert list(costs["offering_curves"]) == approx(list(costs["sequential"]), abs=0.01)
+    assert list(costs["offering_curves"]) == approx(list(costs["self_scheduling"]), abs=0.01)
+    assert costs["offering"].sum() > costs["sequential"].sum() + 10_000
 
 
 def test_an_offer_warns_when_the_last_days_break_its_promise():
