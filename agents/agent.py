@@ -7,11 +7,13 @@ import pyomo.core as pyo
 
 from agents.block import Expression, UnitBlock
 from agents.networks import Connections, connect
+from agents.reserves import clear_reserves, offer_reserves
 from agents.units import algebra
 from network import Case
 from network.entry import Carrier
 from network.horizon import Horizon
-from network.units import Unit
+from network.reserves import DIRECTIONS
+from network.units import Flexible, Unit
 
 Writer = Callable[[Unit, Horizon, UnitBlock | None], UnitBlock]
 """Gives the block with a unit's algebra, which it may have kept from another model."""
@@ -28,6 +30,8 @@ class Agent:
     units: dict[str, UnitBlock] = field(default_factory=dict)
     balances: dict[tuple[Carrier, str], pyo.Block] = field(default_factory=dict)
     networks: dict[Carrier, Connections] = field(default_factory=dict)
+    reserves: dict[str, UnitBlock] = field(default_factory=dict)
+    reserve_markets: dict[str, pyo.Block] = field(default_factory=dict)
 
     def schedule(self, unit: Unit, given: UnitBlock | None = None) -> UnitBlock:
         """Put a unit's algebra into this agent's problem."""
@@ -38,6 +42,27 @@ class Agent:
             block = self.write(self.case.operated(unit), self.case.horizon, given)
         self.units[unit.name] = block
         return block
+
+    def hold_reserves(self, units: Iterable[Unit]) -> list[UnitBlock]:
+        """Let those of its scheduled units that can hold reserve do so, if the case asks for any."""
+        if self.case.reserve_needs is None:
+            return []
+        self.pyomo.reserve = pyo.Block(pyo.Any)
+        for unit in units:
+            if isinstance(unit, Flexible) and "power" in unit.carriers:
+                self.reserves[unit.name] = UnitBlock(self.pyomo.reserve[unit.name], self.case.horizon)
+                offer_reserves(unit, self.units[unit.name], self.reserves[unit.name])
+        return list(self.reserves.values())
+
+    def buy_reserves(self, units: Iterable[Unit], offered: Iterable[UnitBlock] = ()) -> Expression:
+        """Meet the requirement with its own units and what others have `offered`. Returns what that costs it."""
+        if (needs := self.case.reserve_needs) is None:
+            return 0
+        own = self.hold_reserves(units)
+        for way in DIRECTIONS:
+            self.reserve_markets[way] = self.pyomo.market["reserve", way]
+            clear_reserves(self.reserve_markets[way], way, needs, [*own, *offered], self.case.step_hours)
+        return sum(part.cost for part in (*own, *self.reserve_markets.values()))
 
     def part(self, name: str) -> UnitBlock:
         """A block for one part of a network."""

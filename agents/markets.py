@@ -12,6 +12,7 @@ from agents.problems import heat_operator, integrated_operator, power_operator, 
 from network import Case
 from network.entry import CARRIERS
 from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
+from network.reserves import DIRECTIONS
 from network.units import Unit
 
 
@@ -32,6 +33,8 @@ class MarketModel:
         places = [(carrier, place) for carrier in CARRIERS for place in case.places(carrier)]
         self.prices = {place: self._series(self.pyomo.price[place]) for place in places}
         self.forecast = {bus: self._series(self.pyomo.forecast[bus]) for bus in case.places("power")}
+        ways = () if case.reserve_needs is None else DIRECTIONS
+        self.reserve_prices: dict[str, pyo.Var] = {way: self._series(self.pyomo.price["reserve", way]) for way in ways}
 
     def _series(self, block: pyo.Block) -> pyo.Var:
         block.level = pyo.Var(self.case.horizon.steps)
@@ -64,12 +67,13 @@ def separate_markets(case: Case, self_scheduling: Collection[str] = (), *, write
     self_scheduled, taken = [], set()
     for name in (unit.name for unit in units if unit.name in self_scheduling):
         holdings = _in_canonical_order(case.holdings(name))
-        self_scheduled += self_scheduler(model.add_agent(name), holdings, model.prices)
+        self_scheduled += self_scheduler(model.add_agent(name), holdings, model.prices, model.reserve_prices)
         taken |= {unit.name for unit in holdings}
     dispatched = [unit for unit in units if unit.name not in taken]
     heat_market = model.add_agent(HEAT_OPERATOR)
     heat_operator(heat_market, dispatched, self_scheduled, model.forecast)
-    power_operator(model.add_agent(POWER_OPERATOR), dispatched, self_scheduled, heat_market)
+    offered = [block for agent in model.agents for block in agent.reserves.values()]
+    power_operator(model.add_agent(POWER_OPERATOR), dispatched, self_scheduled, heat_market, offered)
     return model
 
 

@@ -25,20 +25,28 @@ def heat_operator(
 
 
 def power_operator(
-    agent: Agent, units: Sequence[Unit], self_scheduled: Sequence[UnitBlock], heat_market: Agent
+    agent: Agent,
+    units: Sequence[Unit],
+    self_scheduled: Sequence[UnitBlock],
+    heat_market: Agent,
+    offered: Sequence[UnitBlock] = (),
 ) -> None:
     """Meet power demand at least cost.
 
     It decides the units that have only power, the grid's flows, and the real power of the heat operator's units.
-    Those units' heat and commitment are given, as is self-schedulers' power.
+    Those units' heat and commitment are given, as are self-schedulers' power and the reserve that they have
+    `offered`.
     """
     own = [agent.schedule(unit, given=heat_market.units.get(unit.name)) for unit in units if "power" in unit.carriers]
     imbalance = agent.clear("power", [*own, *self_scheduled])
-    agent.minimise(sum(block.cost for block in own) + imbalance)
+    agent.minimise(sum(block.cost for block in own) + imbalance + agent.buy_reserves(units, offered))
 
 
 def self_scheduler(
-    agent: Agent, units: Sequence[Unit], prices: Mapping[tuple[Carrier, str], pyo.Var]
+    agent: Agent,
+    units: Sequence[Unit],
+    prices: Mapping[tuple[Carrier, str], pyo.Var],
+    reserve_prices: Mapping[str, pyo.Var] | None = None,
 ) -> list[UnitBlock]:
     """Maximise the profit of a unit and its tanks, taking the real prices at their places as given."""
     own = [agent.schedule(unit) for unit in units]
@@ -47,7 +55,10 @@ def self_scheduler(
         for unit, block in zip(units, own, strict=True)
         for carrier in unit.carriers
     )
-    agent.minimise(sum(block.cost for block in own) - revenue)
+    held = agent.hold_reserves(units) if reserve_prices else []
+    for way, price in (reserve_prices or {}).items():
+        revenue += sum(block.revenue(f"reserve_{way}", price) for block in held)
+    agent.minimise(sum(block.cost for block in (*own, *held)) - revenue)
     return own
 
 
@@ -55,4 +66,4 @@ def integrated_operator(agent: Agent, units: Sequence[Unit]) -> None:
     """Meet both demands at least total cost."""
     own = [agent.schedule(unit) for unit in units]
     imbalance = sum(agent.clear(carrier, own) for carrier in CARRIERS)
-    agent.minimise(sum(block.cost for block in own) + imbalance)
+    agent.minimise(sum(block.cost for block in own) + imbalance + agent.buy_reserves(units))

@@ -15,8 +15,9 @@ from market.game.options import TIME_LIMIT, Commitment, Options
 from market.programs.program import Program, Vector
 from market.programs.solver import solve
 from market.programs.threads import with_one_blas_thread
+from market.results.reserves import HeldReserves
 from market.results.tables import QUANTITIES, Dispatch, Prices, column_of
-from network import Case
+from network import Case, CaseError
 
 
 @with_one_blas_thread
@@ -30,13 +31,16 @@ def certify(
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
     price_error: Any = None,
+    reserves: HeldReserves | None = None,
     gap: float = 0.0,
 ) -> Certificate:
     """Test whether a dispatch and its prices are an outcome of `design`, with `units` self-scheduling.
 
     The tables need a column for each unit that has the quantity, and a row for each period. What they leave
     open, such as start-ups and the heat operator's anticipated power, is filled in at its best. `price_error`
-    is as in `self_scheduling`. With binary commitment, an operator may gain the share `gap`.
+    is as in `self_scheduling`.
+    A case with a reserve requirement needs `reserves`, as in an outcome.
+    With binary commitment, an operator may gain the share `gap`.
     """
     check_design(design)
     game = Designs(case, Options(commitment=commitment, time_limit=time_limit, gap=gap)).game(
@@ -49,6 +53,12 @@ def certify(
             program = program.fixing(variables[quantity], values)
     for (carrier, place), balance in game.balances.items():
         duals[balance.rows] = column_of(case, prices[carrier], place, f"prices.{carrier}")
+    for way, balance in game.reserve_balances.items():
+        if reserves is None:
+            raise CaseError("is missing, and the case has a reserve requirement", field="reserves")
+        duals[balance.rows] = column_of(case, reserves.price, way, "reserves.price")
+        for name, own in game.reserves.items():
+            program = program.fixing(own[f"reserve_{way}"], column_of(case, reserves[way], name, f"reserves.{way}"))
     return check(game, Point(_complete(program), duals), binary=commitment == "binary", time_limit=time_limit, gap=gap)
 
 

@@ -5,6 +5,7 @@ from network.errors import CaseError, MarketWarning
 from network.grid import Bus, HeatLink, Line, PowerLink
 from network.loads import HeatLoad, PowerLoad
 from network.pipes import HeatNetwork, Node, Pipe
+from network.reserves import ReserveRequirement
 from network.schema import Series, about
 from network.uncertainty import Balancing, Chance, Security, WindError
 from network.units import (
@@ -48,6 +49,7 @@ __all__ = [
     "Pipe",
     "PowerLink",
     "PowerLoad",
+    "ReserveRequirement",
     "Security",
     "Series",
     "Solar",

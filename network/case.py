@@ -19,11 +19,12 @@ from network.horizon import Horizon, part_of, start_in_utc, step_length
 from network.limits import MAX_UNIT_PERIODS, check_entry_count
 from network.loads import HeatLoad, Load
 from network.pipes import HeatNetwork, Node, Pipe
+from network.reserves import ReserveNeeds, ReserveRequirement
 from network.schema import Record, Timed, Values, tidy_name
 from network.settings import Settings
 from network.timed import cut
 from network.topology import checked_places
-from network.uncertainty import Assumption, WindError
+from network.uncertainty import Assumption, Chance, WindError
 from network.units import Coupling, Renewable, Tank, Unit
 from network.window import Window
 
@@ -110,6 +111,19 @@ class Case(Settings):
         from network.wind_errors import wind_errors
 
         return wind_errors(self.every(Renewable), self.assumed(WindError), self.horizon)
+
+    @property
+    def reserve_needs(self) -> ReserveNeeds | None:
+        """The reserves that the power operator must buy, if the case asks for any."""
+        tables = [table for table in self.assumptions if isinstance(table, ReserveRequirement) and table.asks_for_any]
+        if not tables:
+            return None
+        errors = self.wind_errors if tables[0].cover_wind_errors else None
+        return tables[0].needs(self.horizon, self.shortage_price, self.assumed(Chance), errors)
+
+    def without_reserve_requirement(self) -> Self:
+        others = [table for table in self.assumptions if not isinstance(table, ReserveRequirement)]
+        return self if len(others) == len(self.assumptions) else self.replace(assumptions=others, periods=self.periods)
 
     def with_wind_error(self, share: float | None = None, *, samples: Any = None) -> Self:
         """A copy with other errors: those of `samples` in MW, with a row for each day, or else of a stated size.

@@ -1,6 +1,8 @@
 """What a case says about wind errors and outages, and how they are to be met."""
 
+import math
 from collections.abc import Mapping
+from statistics import NormalDist
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import PlainValidator
@@ -27,6 +29,13 @@ Family = Literal[
     "other_units",
 ]
 FAMILIES: tuple[str, ...] = get_args(Family)
+
+
+def safety_factor(risk: str, epsilon: float) -> float:
+    """K: how many standard deviations a limit is kept away. "moment" is Cantelli's inequality."""
+    return {"none": 0.0, "gaussian": NormalDist().inv_cdf(1 - epsilon), "moment": math.sqrt((1 - epsilon) / epsilon)}[
+        risk
+    ]
 
 
 def _probability(value: Any) -> float:

@@ -57,6 +57,16 @@ class WindErrors:
         noise = random.standard_normal(size) if shape == "gaussian" else 1 - random.standard_exponential(size)
         return np.asarray(self.mean + noise @ self.root.T)
 
+    def total_range(self, deviations: float) -> tuple[Array, Array]:
+        """How far all plants together may fall below and rise above their forecast, MW by period."""
+        periods = self.horizon.periods
+        blocks = self.covariance.reshape(len(self.plants), periods, len(self.plants), periods)
+        reach = deviations * np.sqrt(np.einsum("ptqt->t", blocks).clip(0))
+        bias, forecast, capacity = (
+            v.reshape(-1, periods).sum(axis=0) for v in (self.mean, self.forecast, self.capacity)
+        )
+        return np.clip(reach - bias, 0, forecast), np.clip(reach + bias, 0, capacity - forecast)
+
     def available(self, errors: Array) -> Array:
         """The real power that goes with some errors, within 0 and each plant's capacity."""
         return np.clip(self.forecast + errors, 0, self.capacity)

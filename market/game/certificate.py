@@ -154,7 +154,10 @@ def _price_regret(game: Game, gains: Vector) -> dict[str, float]:
     regret = {carrier: max(0.0, float(gains[game.network_columns(carrier)].sum())) for carrier in CARRIERS}
     for (carrier, _), balance in game.balances.items():
         regret[carrier] += max(0.0, float(gains[balance.shortage].sum() + gains[balance.surplus].sum()))
-    return {str(carrier): gain for carrier, gain in regret.items()}
+    by_product = {str(carrier): gain for carrier, gain in regret.items()}
+    if game.reserve_balances:
+        by_product["reserve"] = max(0.0, float(gains[game.reserve_slack()].sum()))
+    return by_product
 
 
 def _gains_at_prices(game: Game, point: Point, tolerance: float) -> Vector:

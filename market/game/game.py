@@ -1,7 +1,7 @@
 """All agents' problems stacked into one set of arrays, in which every variable and row has an owner."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -71,6 +71,10 @@ class Game:
     forecast_matrix: Matrix
     """What a power price forecast of 1 at each bus, and in each period there, adds to each variable's cost."""
     price_error: tuple[float, ...] | None = None
+    reserve_balances: dict[str, Balance] = field(default_factory=dict)
+    """By direction, if the case has a reserve requirement."""
+    reserves: dict[str, dict[str, Indices]] = field(default_factory=dict)
+    """The columns of each unit's reserve, by variable."""
 
     @cached_property
     def links(self) -> Matrix:
@@ -81,7 +85,7 @@ class Game:
 
     @cached_property
     def balance_rows(self) -> Indices:
-        return np.concatenate([balance.rows for balance in self.balances.values()])
+        return np.concatenate([balance.rows for balance in (*self.balances.values(), *self.reserve_balances.values())])
 
     @cached_property
     def column_periods(self) -> Indices:
@@ -112,6 +116,9 @@ class Game:
         """Shortage and surplus, of one carrier or of both."""
         balances = (balance for (of, _), balance in self.balances.items() if carrier in (None, of))
         return joined(at for balance in balances for at in (balance.shortage, balance.surplus))
+
+    def reserve_slack(self) -> Indices:
+        return joined(at for balance in self.reserve_balances.values() for at in (balance.shortage, balance.surplus))
 
     def unit_columns(self, *names: str) -> Indices:
         """Every unit's real variables of these names."""

@@ -9,8 +9,9 @@ from scipy import sparse
 
 from agents.agent import Agent
 from agents.markets import MarketModel
-from market.game.game import Balance, Game, Place, Share
+from market.game.game import Balance, Game, Share
 from market.game.library import CompiledUnit
+from market.game.reserves import with_reserves
 from market.programs.compiler import Columns, Label, bounds_of, constraints_of, labels, telling_rows, variables_of
 from market.programs.program import Indices, Matrix, Program, Vector, joined
 
@@ -31,19 +32,15 @@ def compile_game(model: MarketModel) -> Game:
     stack = _Stack(model)
     program, columns = stack.program(), stack.columns
     markets = {place: block for agent in model.agents for place, block in agent.balances.items()}
-    balances = {
-        place: Balance(
-            np.array([stack.row_of[id(row)] for row in markets[place].balance.values()]),
-            columns.of(markets[place].shortage.values()),
-            columns.of(markets[place].surplus.values()),
-        )
-        for place in model.prices
-    }
-    cost, payments, forecast_matrix = _objectives(model, stack, balances)
+    balances = {place: stack.balance(markets[place]) for place in model.prices}
+    reserves = {way: stack.balance(block) for agent in model.agents for way, block in agent.reserve_markets.items()}
+    priced = [(prices, balances[place]) for place, prices in model.prices.items()]
+    priced += [(prices, reserves[way]) for way, prices in model.reserve_prices.items()]
+    cost, payments, forecast_matrix = _objectives(model, stack, priced)
     delivered = cast(dict[str, CompiledUnit], model.delivered())
     part_matrix = stack.costs(list(delivered.values()))
     imbalance = columns.linear([market.cost for market in markets.values()])[0]
-    return Game(
+    game = Game(
         case=model.case,
         program=program.with_cost(cost),
         dual_matrix=stack.own_entries(program.matrix) + payments,
@@ -74,6 +71,7 @@ def compile_game(model: MarketModel) -> Game:
         variables=stack.column_labels,
         forecast_matrix=forecast_matrix,
     )
+    return with_reserves(game, model, columns, reserves) if reserves else game
 
 
 def _units(agent: Agent) -> list[CompiledUnit]:
@@ -92,6 +90,10 @@ class _Stack:
     def placed(self, block: CompiledUnit) -> Indices:
         """Where a unit's columns stand in the game."""
         return self._placed[id(block)]
+
+    def balance(self, market: Any) -> Balance:
+        rows = np.array([self.row_of[id(row)] for row in market.balance.values()])
+        return Balance(rows, self.columns.of(market.shortage.values()), self.columns.of(market.surplus.values()))
 
     def program(self) -> Program:
         return Program(
@@ -160,13 +162,11 @@ class _Stack:
         return stacked
 
 
-def _objectives(model: MarketModel, stack: _Stack, balances: dict[Place, Balance]) -> tuple[Vector, Matrix, Matrix]:
+def _objectives(model: MarketModel, stack: _Stack, priced: list[tuple[Any, Balance]]) -> tuple[Vector, Matrix, Matrix]:
     """Each variable's cost to its owner, and its products with prices (by balance row) and with the forecast."""
     columns, rows = stack.columns, len(stack.row_owner)
     price_row = {
-        id(price): row
-        for place, prices in model.prices.items()
-        for price, row in zip(prices.values(), balances[place].rows, strict=True)
+        id(price): row for prices, balance in priced for price, row in zip(prices.values(), balance.rows, strict=True)
     }
     expected = [price for prices in model.forecast.values() for price in prices.values()]
     price_row |= {id(price): row for row, price in enumerate(expected, rows)}

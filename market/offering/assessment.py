@@ -55,12 +55,19 @@ def offer_promises(bidder: Bidder, bid: Bid, prices: Vector, stance: Stance) -> 
         first = len(prices) - len(prices) // FOLDS
         trial = bidder(prices[:first], stance)
         profits = trial.profits(prices[first:])
-        draws = np.random.default_rng(0).integers(len(profits), size=(_RESAMPLES, len(profits)))
-        margin = 2 * float(np.std([stance.score(profits[days]) for days in draws])) + 1e-6 * abs(trial.objective)
+        noise = np.hypot(_error_of(stance, trial.profits(prices[:first])), _error_of(stance, profits))
+        margin = 2 * float(noise) + 1e-6 * abs(trial.objective)
         name = f"The objective on the last {len(profits):,} days, offered from the others"
         promises.append(Promise(name, case.currency, trial.objective, stance.score(profits), margin, at_least=True))
     orders = Orders(at_the_market(bid.game), Point(bid.x, bid.game.origin().duals))
     return promises + tank_promises(orders, unseen_days(case))
+
+
+def _error_of(stance: Stance, profits: Vector) -> float:
+    """The standard error of a score, by a bootstrap over runs of days, since neighbours are alike."""
+    days, run = len(profits), int(np.sqrt(len(profits)))
+    firsts = np.random.default_rng(0).integers(days, size=(_RESAMPLES, days // run, 1))
+    return float(np.std([stance.score(profits[runs.ravel() % days]) for runs in firsts + np.arange(run)]))
 
 
 class WalkForward:

@@ -1,13 +1,16 @@
 """The real-time market: any design's day-ahead schedule, with whole units, meets the same unseen wind."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from market.designs.clearing import Designs
+from market.designs.integrated import BENCHMARK
 from market.game.commitment import round_up
 from market.game.game import Game, Point
-from market.game.options import TIME_LIMIT
+from market.game.options import TIME_LIMIT, Options
 from market.game.pricing import with_chosen_prices
 from market.programs.program import Program, Vector, joined, placed, scatter
 from market.programs.solver import Deadline, solve, solve_mixed
@@ -17,7 +20,7 @@ from market.realtime.period import CAUTION
 from market.realtime.simulator import simulate
 from market.results.outcome import Outcome
 from market.results.statistics import margin_of
-from network import Balancing
+from network import Balancing, Case
 from network.entry import CARRIERS
 from network.units import Committed, Renewable
 
@@ -32,6 +35,13 @@ class RealTime:
     """MWh of power and heat."""
     spill: tuple[float, ...]
     """MWh of wind and sun."""
+    whole_cost: float | None = None
+    """Of the day-ahead schedule and its reserves, once every unit is wholly on or off."""
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "RealTime":
+        cost, unserved, spill = (tuple(data[key]) for key in ("cost", "unserved", "spill"))
+        return cls(cost, unserved, spill, data.get("whole_cost"))
 
     def figures(self) -> dict[str, float]:
         """Means over the days, with the 95 % confidence interval of the cost."""
@@ -45,20 +55,25 @@ class RealTime:
         }
 
 
-def balance(game: Game, outcome: Outcome) -> RealTime:
-    """`game` is the integrated one. Each period is redispatched at least cost, knowing only its own wind."""
-    hours, operation = game.case.step_hours, simulate(market_orders(game, outcome), unseen_days(game.case))
-    days = operation.cost, hours * operation.shortage.sum(axis=1), hours * operation.spill.sum(axis=1)
-    return RealTime(*(tuple(values.tolist()) for values in days))
+def balance(outcome: Outcome, case: Case) -> RealTime:
+    """Each period is redispatched at least cost, knowing only its own wind. `case` has the stated forecasts."""
+    orders, hours = market_orders(outcome, case), case.step_hours
+    operation = simulate(orders, unseen_days(case))
+    # Reserve that is held is paid for. Where it lacks, the cost is whatever is then shed.
+    held = float(outcome.cost_parts.get("reserve", 0.0))
+    days = operation.cost + held, hours * operation.shortage.sum(axis=1), hours * operation.spill.sum(axis=1)
+    cost, unserved, spill = (tuple(values.tolist()) for values in days)
+    return RealTime(cost, unserved, spill, orders.game.total_cost(orders.schedule.x) + held)
 
 
-def market_orders(game: Game, outcome: Outcome) -> Orders:
+def market_orders(outcome: Outcome, case: Case) -> Orders:
     """An outcome with every unit wholly on or off, and with the least change of output that this needs."""
+    game = Designs(case.without_reserve_requirement(), Options()).game(BENCHMARK)
     rules, planned = game.case.assumed(Balancing), np.zeros(len(game.variables))
     for name, own in game.delivered.items():
         for quantity in {"on", *CARRIERS} & set(own):
             planned[own[quantity]] = outcome.dispatch[quantity][name].to_numpy()
-    whole = _staying_on(round_up(game, planned, Deadline(TIME_LIMIT))[0], game.program.upper)
+    whole = _staying_on(round_up(game, planned, Options())[0], game.program.upper)
     x = solve(_nearest(whole, planned)).x[: len(planned)].clip(whole.program.lower, whole.program.upper)
     held = game.unit_columns() if rules.heat_redispatch else game.unit_columns("heat")
     best = solve(whole.program)

@@ -63,7 +63,11 @@ class Orders:
             output, level = (game.delivered[store.name][name] for name in (store.carriers[0], "level"))
             lower[output], upper[output] = -store.charge_max, store.most_output
             lower[level], upper[level] = store.level_min, store.capacity
-        row_lower[self._targets], row_upper[self._targets] = -np.inf, np.inf
+        # Reserve that a market has bought is there to be used.
+        held = joined([game.reserve_slack(), *(at for own in game.reserves.values() for at in own.values())])
+        lower[held] = upper[held] = x[held]
+        waived = np.union1d(self._targets, np.flatnonzero(np.diff(program.matrix[:, held].indptr)))
+        row_lower[waived], row_upper[waived] = -np.inf, np.inf
         if self.allowed is not None:
             lower, upper = np.clip(self.allowed[0], lower, upper), np.clip(self.allowed[1], lower, upper)
         # A battery that has run empty or full must be able to stop, whatever its schedule and reserve.

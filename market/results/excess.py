@@ -12,6 +12,7 @@ import pandas as pd
 
 from market.programs.program import Vector
 from market.results.outcome import Outcome
+from market.results.reserves import reserve_excess
 from network import Case
 from network.entry import CARRIERS, Carrier
 
@@ -45,6 +46,9 @@ def excess_cost(outcome: Outcome, benchmark: Outcome) -> ExcessCost:
     prices = {carrier: benchmark.prices[carrier].to_numpy() for carrier in CARRIERS}
     ours, theirs = (values(outcome.case, _schedule(one), prices) for one in (outcome, benchmark))
     revenue, shortage, network = (best - own for best, own in zip(theirs, ours, strict=True))
+    if benchmark.reserves:
+        for_units, for_shortage = reserve_excess(outcome.case, outcome.reserves, benchmark.reserves)
+        revenue, shortage = revenue + for_units, shortage + for_shortage
     units = outcome.period_costs - benchmark.period_costs + revenue
     return ExcessCost(units, pd.Series(shortage, units.index), pd.Series(network, units.index))
 

@@ -10,6 +10,7 @@ from market.game.options import TIME_LIMIT
 from market.programs.program import Indices, Program, Vector
 from market.programs.solver import Deadline, SolverError, solve, solve_mixed
 from market.programs.threads import with_one_blas_thread
+from market.results.reserves import HeldReserves
 from market.results.tables import Prices
 from network import Case
 
@@ -17,12 +18,16 @@ _WHOLE = 1e-7
 
 
 @with_one_blas_thread
-def lost_opportunity(case: Case, prices: Prices, profit: "pd.Series[float]", *, binary: bool) -> "pd.Series[float]":
+def lost_opportunity(
+    case: Case, prices: Prices, profit: "pd.Series[float]", *, binary: bool, reserves: HeldReserves | None = None
+) -> "pd.Series[float]":
     """Each unit's best profit at the prices, less its `profit`."""
     game = game_of(one_operator, case, ())
     point = game.origin()
     for (carrier, place), balance in game.balances.items():
         point.duals[balance.rows] = prices[carrier][place].to_numpy()
+    for way, balance in game.reserve_balances.items():
+        point.duals[balance.rows] = reserves.price[way].to_numpy() if reserves else 0.0
     # With the balances priced, the units separate, and one LP holds them all.
     alone = game.at_prices(point)
     x = solve(alone, presolve=False).x

@@ -9,6 +9,7 @@ import pandas as pd
 
 from market.game.certificate import REGRET_TOLERANCE, Certificate
 from market.results.opportunity import lost_opportunity
+from market.results.reserves import HeldReserves
 from market.results.tables import ByCarrier, BySide, Dispatch, Prices, Storage, stored_heat
 from market.results.trace import Trace
 from network import Case
@@ -45,6 +46,8 @@ class Outcome:
     """What limits the result, such as a time limit that was met."""
     price_error: tuple[float, ...] | None = None
     """Self-schedulers saw 1 + this times the power price. The certificate uses what they saw; the accounts do not."""
+    reserves: HeldReserves | None = None
+    """Who holds reserve and at what price, if the case has a requirement."""
     period_costs: pd.DataFrame | None = None
     """Each unit's cost in each period, in money. A result that was saved without it has None."""
 
@@ -69,9 +72,11 @@ class Outcome:
 
     @property
     def penalty(self) -> float:
-        """The part of the cost that is shortage and surplus at `shortage_price`, in money."""
+        """The part of the cost that is shortage and surplus at `shortage_price`, and lacking reserve, in money."""
         imbalance = sum(self._energy(tables[c]) for tables in (self.shortage, self.surplus) for c in CARRIERS)
-        return self.case.shortage_price * imbalance
+        return self.case.shortage_price * imbalance + (
+            self.reserves.penalty(self.case.step_hours) if self.reserves else 0
+        )
 
     @cached_property
     def cost_parts(self) -> "pd.Series[float]":
@@ -79,6 +84,8 @@ class Outcome:
         parts = self.unit_costs.sum().to_dict()
         for part, tables in (("shortage", self.shortage), ("surplus", self.surplus)):
             parts[part] = self.case.shortage_price * sum(self._energy(tables[c]) for c in CARRIERS)
+        if self.reserves:
+            parts["reserve_shortage"] = self.reserves.penalty(self.case.step_hours)
         return pd.Series(parts, name="cost", dtype=float).rename_axis("part")
 
     @property
@@ -103,6 +110,8 @@ class Outcome:
         hours = self.case.step_hours
         energy = {str(carrier): hours * self.dispatch[carrier].to_numpy().sum(axis=0) for carrier in CARRIERS}
         revenue = {f"{c}_revenue": self._revenue(c) for c in CARRIERS}
+        if self.reserves:
+            revenue["reserve_revenue"] = self._reserve_revenue()
         costs = {f"{part}_cost": self.unit_costs[part] for part in self.unit_costs}
         return pd.DataFrame({**energy, **revenue, **costs, "profit": self.profit}, self.profit.index)
 
@@ -110,7 +119,7 @@ class Outcome:
     def profit(self) -> "pd.Series[float]":
         """Each unit's profit in money. A loss is negative."""
         money = self._revenue("power") + self._revenue("heat") - self.unit_costs.to_numpy().sum(axis=1)
-        return pd.Series(money, self.unit_costs.index, name="profit")
+        return pd.Series(money + self._reserve_revenue(), self.unit_costs.index, name="profit")
 
     @property
     def make_whole(self) -> "pd.Series[float]":
@@ -120,13 +129,17 @@ class Outcome:
     @cached_property
     def lost_opportunity(self) -> "pd.Series[float]":
         """What each unit would gain in money with the schedule and commitment that suit it best at these prices."""
-        return lost_opportunity(self.case, self.prices, self.profit, binary=self.commitment == "binary")
+        binary = self.commitment == "binary"
+        return lost_opportunity(self.case, self.prices, self.profit, binary=binary, reserves=self.reserves)
 
     @property
     def payment(self) -> "pd.Series[float]":
         """What consumers pay for each carrier, in money: price times demand, unserved demand included."""
         paid = {c: float(np.vdot(self.prices[c].to_numpy(), self._demand(c))) for c in CARRIERS}
-        return self.case.step_hours * pd.Series(paid, name="payment")
+        payment = self.case.step_hours * pd.Series(paid, name="payment")
+        if self.reserves:
+            payment["reserve"] = self.reserves.payment(self.case.step_hours)
+        return payment
 
     @property
     def congestion_rent(self) -> "pd.Series[float]":
@@ -158,6 +171,9 @@ class Outcome:
         for carrier in CARRIERS:
             found += self._imbalance(self.shortage[carrier], f"{carrier} demand is not met")
             found += self._imbalance(self.surplus[carrier], f"{carrier} is in surplus")
+        if self.reserves:
+            for way, lacking in self.reserves.shortage.items():
+                found += self._imbalance(lacking.to_frame(), f"{way}ward reserve is lacking")
         for name in self.storage.level:
             both = np.minimum(self.storage.charge[[name]].to_numpy(), self.storage.discharge[[name]].to_numpy())
             dumped = self.case.unit(str(name)).carriers[0]
@@ -195,6 +211,11 @@ class Outcome:
         places = {unit.name: case.place_of(unit, carrier) for unit in case.units}
         paid = prices.to_numpy()[:, [list(prices).index(places[str(name)]) for name in dispatch]]
         return case.step_hours * (paid * dispatch.to_numpy()).sum(axis=0)
+
+    def _reserve_revenue(self) -> Any:
+        if self.reserves is None:
+            return 0.0
+        return self.reserves.revenue(self.case.step_hours).reindex(self.unit_costs.index, fill_value=0.0).to_numpy()
 
     def _energy(self, power: pd.DataFrame) -> float:
         return self.case.step_hours * float(power.to_numpy().sum())

@@ -1,9 +1,7 @@
 """The chance-constrained program. Each limit on y = y0 + b'e becomes y0 ± K sd(y) within that limit."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import NormalDist
 
 import numpy as np
 from scipy import sparse
@@ -18,18 +16,12 @@ from market.robust.limits import Limits
 from market.robust.policy import AffinePolicy
 from network import Chance
 from network.errors import SolverError
+from network.uncertainty import safety_factor
 from network.wind_errors import WindErrors
 
 MOST_FACTORS_FOR_CUTS = 250
 """With more, tangents take far longer than an interior-point method."""
-_SECONDS_FOR_CUTS = 10.0
-
-
-def safety_factor(risk: str, epsilon: float) -> float:
-    """K: how many standard deviations a limit is kept away. "moment" is Cantelli's inequality."""
-    return {"none": 0.0, "gaussian": NormalDist().inv_cdf(1 - epsilon), "moment": math.sqrt((1 - epsilon) / epsilon)}[
-        risk
-    ]
+_SECONDS_FOR_CUTS = 3.0
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from market.robust.feasibility import too_strict
 from market.robust.limits import limits_of
 from market.robust.policy import AffinePolicy
 from market.robust.response import ANSWERS, Answers, plant_areas, response
-from network import Case, Chance, Pipe
+from network import Case, Chance, Pipe, ReserveRequirement
 from network.errors import SolverError
 from network.units import Committed, Renewable, Trade
 from network.wind_errors import WindErrors
@@ -56,9 +56,12 @@ class Hedging:
 
     def __init__(self, designs: Designs) -> None:
         case, self.options = designs.case, designs.options
+        if case.assumed(ReserveRequirement).cover_wind_errors:
+            # The policy covers the errors. Only reserve that is asked for besides is held on top.
+            case = case.assuming(ReserveRequirement, cover_wind_errors=False)
         self.chance, self.errors = case.assumed(Chance), errors_of(case)
         expected = at_expected_wind(case)
-        self.nominal = (designs if expected is case else Designs(expected, self.options)).clear(INTEGRATED.name)
+        self.nominal = (designs if expected is designs.case else Designs(expected, self.options)).clear(INTEGRATED.name)
         self._problems: dict[bytes, ChanceProgram] = {}
         areas = plant_areas(case)
         shared = np.repeat([areas.count(area) > 1 for area in areas], case.horizon.periods)

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from market.programs.solver import Deadline, Infeasible
-from market.robust.chance import ChanceProgram, safety_factor
+from market.robust.chance import ChanceProgram
 from network import Chance
+from network.uncertainty import safety_factor
 
 _TRIES = 2
 

@@ -7,9 +7,10 @@ from scipy import sparse
 
 from market.programs.program import Indices, Vector
 from market.realtime.orders import working_levels
-from market.robust.chance import ChanceProgram, safety_factor
+from market.robust.chance import ChanceProgram
 from market.robust.response import Answers
 from network import Chance
+from network.uncertainty import safety_factor
 from network.units import Battery, Flexible, Renewable
 
 HOLDERS = Answers(

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy import sparse
 
 from market.results.tables import period_index
-from market.robust.chance import safety_factor
 from market.robust.design import Hedged
 from network import Chance
+from network.uncertainty import safety_factor
 
 
 def factors(hedged: Hedged) -> pd.DataFrame:

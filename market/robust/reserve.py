@@ -109,7 +109,7 @@ class _Market:
         self.chance = case.assumed(Chance).replace(policy="causal", memory=0, nonnegative=True)
         if self.chance.risk == "none":
             raise CaseError('must be "gaussian" or "moment" for reserves', field="risk")
-        self.case = at_expected_wind(case)
+        self.case = at_expected_wind(case).without_reserve_requirement()
         self.apart: Mask = np.zeros(len(self.errors.mean), dtype=bool)
         """The errors that their own plant may hold its output against."""
 

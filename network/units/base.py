@@ -33,7 +33,7 @@ class Unit(Located):
 
 
 class Flexible(Unit):
-    """A unit that can hold power in reserve, and can fail. Only the studies `reserve` and `secure` use these keys."""
+    """A unit that can hold power in reserve, and can fail. The markets use these keys only with a requirement."""
 
     reserve_up_max: Annotated[NonNegative | None, about("Most upward reserve.", "MW", absent="no limit")] = None
     reserve_down_max: Annotated[NonNegative | None, about("Most downward reserve.", "MW", absent="no limit")] = None

@@ -9,6 +9,7 @@ import pandas as pd
 from market import Certificate, Dispatch, Outcome, Prices
 from market.designs.design import DESIGNS
 from market.realtime.wind import at_expected_wind
+from market.results.reserves import HeldReserves
 from market.results.tables import (
     QUANTITIES,
     STORAGE,
@@ -61,6 +62,7 @@ def outcome_to_data(outcome: Outcome) -> Data:
         "storage": tables_to_data(outcome.storage, STORAGE),
         "shortage": carriers_to_data(outcome.shortage),
         "surplus": carriers_to_data(outcome.surplus),
+        **({"reserves": outcome.reserves.to_data()} if outcome.reserves else {}),
         "units": units,
         "notes": list(outcome.notes),
         "trace": [
@@ -101,7 +103,7 @@ def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
         for item in data["trace"]
     )
     certificate: dict[str, Any] = {**data["certificate"], "bounded": tuple(data["certificate"]["bounded"])}
-    parts = [part for part in data["cost_parts"] if part not in ("shortage", "surplus")]
+    parts = [part for part in data["cost_parts"] if part not in ("shortage", "surplus", "reserve_shortage")]
     forecast = data.get("bus_forecasts") or data["price_forecast"]
     costs = {name: unit["cost"] for name, unit in data["units"].items() if "cost" in unit}
     return Outcome(
@@ -121,5 +123,6 @@ def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
         method=data["method"],
         trace=Trace(rounds),
         notes=tuple(data["notes"]),
+        reserves=HeldReserves.from_data(data["reserves"], periods) if "reserves" in data else None,
         period_costs=pd.DataFrame(costs, periods, units, dtype=float) if len(costs) == len(units) else None,
     )

@@ -9,6 +9,7 @@ from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
+from market.realtime.days import uncertain_loads
 from network import Balancing, Case, Chance
 from scenarios.report.figures import figure
 
@@ -44,7 +45,7 @@ def percent(share: float | None) -> str:
 def real_time_note(case: Case) -> str:
     rules, chance = case.assumed(Balancing), case.assumed(Chance)
     return (
-        f"All designs meet the same {rules.days:,} synthetic wind days ({rules.errors}), with commitment "
+        f"All designs meet the same {rules.days:,} synthetic wind days ({rules.errors}) in time order, with commitment "
         f"{'' if rules.heat_redispatch else 'and heat '}fixed and redispatch at {rules.redispatch_price:g} "
         f"{case.currency}/MWh. drcc has {chance.risk} risk at epsilon {chance.epsilon:g}."
     )
@@ -139,6 +140,10 @@ def method_notes(
         notes.append("The case has no price_forecast, so the heat operator expects the integrated prices.")
     if commitment == "binary" and self_schedulers:
         notes.append("Self-scheduling is certified for its commitment only; --least-regret seeks a steadier one.")
+    if uncertain_loads(case):
+        notes.append(
+            "A tank's confidence holds for one period. In time order it fails more often; compare gives the rate."
+        )
     return notes
 
 

@@ -85,7 +85,7 @@ class Clearing:
         if self.design == BENCHMARK and outcome.prices.power.shape[1] > 1:
             record["prices"] = carriers_to_data(outcome.prices)
         if self.case.wind_errors is not None and outcome.certified and not self.rounded:
-            record |= balance(self._designs.game(BENCHMARK), outcome).figures()
+            record |= balance(outcome, self.case).figures()
         return record
 
     @property
@@ -176,6 +176,8 @@ def _schedules(outcome: Outcome) -> Data:
         "surplus": where_any(outcome.surplus),
         "storage": tables_to_data(outcome.storage, ["level"]),
     }
+    if outcome.reserves:
+        record["reserves"] = outcome.reserves.to_data()
     if pipework := outcome.case.pipework:
         # Water in the pipes entered before, and in a cyclic window that may mean near its end.
         temperatures: Any = {side: outcome.temperatures[side].to_dict("list") for side in SIDES}

@@ -12,6 +12,7 @@ from market.robust.design import Hedging
 from market.robust.violations import replay
 from scenarios import dispatch, load_case, offer, secure
 from tests.benchmarks.measuring import median, row, timed
+from tests.scenarios.studies.test_built_in_cases import CASES, studies_of
 
 
 def first_feeder():
@@ -43,6 +44,10 @@ def uncertainty():
     gain = varied.objective - offer("two-chp", network="fixed-flow").objective
     text = f"{seconds:.1f} s; {gain:,.0f} EUR above fixed flows, gap {100 * varied.gap:.2f} %"
     row("`offer` of `two-chp`, variable flows", text, "60 s, no worse", seconds <= 60 and gain >= 0)
+    seconds, results = timed(lambda: [run() for name in CASES for run in studies_of(load_case(name)).values()])
+    certified = sum(result.certified for result in results)
+    text = f"{certified} of {len(results)} certified, in {seconds:.0f} s"
+    row("Each of those studies on each built-in case", text, "all", certified == len(results))
     for work, case in (("`secure` of `feeder`, outages and bands", "feeder"), ("The same, not eased", first_feeder())):
         seconds, found = timed(partial(secure, case, outages=True, dne=True))
         row(work, f"{seconds:.0f} s, gap {100 * found.gap:.2f} %", "60 s, 0.5 %", seconds <= 60 and found.certified)

@@ -17,6 +17,7 @@ def clearable(case: Case | Source) -> Case:
     try:
         loaded.check_clearable()
         loaded.wind_errors  # noqa: B018  They are checked as they are made.
+        loaded.reserve_needs  # noqa: B018
     except CaseError as error:
         raise error.within(file=file_label(case)) from None
     return loaded

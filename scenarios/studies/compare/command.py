@@ -13,6 +13,9 @@ def command(
     ranges: Annotated[bool, typer.Option("--range", help="Find each design's cheapest and dearest outcome.")] = False,
     range_time: Annotated[float, typer.Option(metavar="SECONDS", help="Time for all of the ranges.")] = 20.0,
     quick: Annotated[bool, typer.Option("--quick", help="Only clear and certify: no searches or checks.")] = False,
+    reserves: Annotated[
+        bool, typer.Option("--reserves", help="Let the markets buy reserves for the same epsilon as drcc.")
+    ] = False,
     markets: Markets,
     solving: Solving,
     wind: WindRisk,
@@ -28,4 +31,5 @@ def command(
         ranges=ranges,
         range_time=range_time,
         quick=quick,
+        reserves=reserves,
     )

@@ -17,6 +17,7 @@ from scenarios.files.cases.case_data import Data
 from scenarios.report.checks import excess_in_long_form, excess_to_data
 from scenarios.report.csv_tables import marked
 from scenarios.report.outcome_json import outcome_from_data, outcome_to_data
+from scenarios.report.result_json import rows
 from scenarios.studies.compare.result import Comparison
 from scenarios.work.provenance import Provenance
 
@@ -43,6 +44,7 @@ def comparison_to_data(comparison: Comparison) -> Data:
         "designs": designs,
         "failures": comparison.failures,
         "quick": comparison.quick,
+        "promises": rows(comparison.promises),
     }
 
 
@@ -67,9 +69,7 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
     ties = {design: item["dearer_tie"] for design, item in designs.items() if item.get("dearer_tie") is not None}
     outcomes = {design: outcome_from_data(case, design, item) for design, item in designs.items()}
     real_time = {
-        design: RealTime(**{key: tuple(values) for key, values in item["real_time"].items()})
-        for design, item in designs.items()
-        if "real_time" in item
+        design: RealTime.from_data(item["real_time"]) for design, item in designs.items() if "real_time" in item
     }
     rounded = {design: item["rounded_cost"] for design, item in designs.items() if item.get("rounded_cost") is not None}
     lost = {
@@ -88,6 +88,7 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
         data.get("quick", False),
         rounded,
         pd.DataFrame(lost).rename_axis("unit"),
+        pd.DataFrame(data["promises"]).set_index("promise") if data.get("promises") else pd.DataFrame(),
     )
 
 
@@ -127,6 +128,12 @@ def _details(result: Comparison, tables: Callable[[Outcome], dict[str, pd.DataFr
     return pd.DataFrame(rows, columns=[*keys, "value"]).set_index(keys)
 
 
+def _reserves(outcome: Outcome) -> dict[str, pd.DataFrame]:
+    if (held := outcome.reserves) is None:
+        return {}
+    return {key: getattr(held, key) for key in ("up", "down", "price", "requirement", "shortage")}
+
+
 TABLES: dict[str, Callable[[Comparison], pd.DataFrame]] = {
     "summary": lambda result: result.summary,
     "accounts": lambda result: marked(result.summary, result.accounts),
@@ -137,5 +144,6 @@ TABLES: dict[str, Callable[[Comparison], pd.DataFrame]] = {
         result.summary, _details(result, lambda o: {q: o.storage[q] for q in STORAGE}, "unit")
     ),
     "excess": lambda result: excess_in_long_form(result.excess),
+    "reserves": lambda result: marked(result.summary, _details(result, _reserves, "name")),
     "trace": lambda result: pd.concat({d: o.trace.summary for d, o in result.designs.items()}, names=["design"]),
 }

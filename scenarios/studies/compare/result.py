@@ -42,6 +42,8 @@ class Comparison:
     """With relaxed commitment, each design's cost once the heat side's commitment is whole, where that is certified."""
     lost_opportunity: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Money by unit and certified design: what it would gain with its own best schedule at that design's prices."""
+    promises: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """With uncertain heat demand, how often the integrated schedule's tanks fail, beside what was `promised`."""
 
     @cached_property
     def excess(self) -> dict[str, ExcessCost]:

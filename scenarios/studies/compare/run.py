@@ -22,6 +22,7 @@ from network.errors import SolverError
 from scenarios.files.cases.case_file import Source
 from scenarios.studies.common import chosen_units, load_with_wind_errors, save_and_warn
 from scenarios.studies.compare.result import Comparison
+from scenarios.studies.compare.uncertainty import demand_promises, with_sized_reserves
 from scenarios.work.provenance import Provenance, digest
 
 
@@ -39,6 +40,7 @@ def compare(
     gap: float | None = None,
     least_regret: bool = False,
     quick: bool = False,
+    reserves: bool = False,
 ) -> Comparison:
     """Clear a case, a built-in name or a path in the sequential, integrated and self-scheduling designs.
 
@@ -49,9 +51,11 @@ def compare(
     and skips the checks of commitment.
 
     With wind errors, the case's or a `wind_error` as a share of the forecast, "drcc" is a fourth design, and all
-    meet the same unseen days in real time. The case's `[chance]` and `[balancing]` say how.
+    meet the same unseen days in real time. The case's `[chance]` and `[balancing]` say how. With `reserves`, the
+    other designs buy reserves that cover the errors at the same epsilon.
     """
     loaded = load_with_wind_errors(case, wind_error)
+    loaded = with_sized_reserves(loaded) if reserves else loaded
     options = Options(method, commitment, time_limit, range_time=range_time, gap=gap, least_regret=least_regret)
     if quick and ranges:
         raise CaseError("skips every search, so it cannot go with ranges", field="quick")
@@ -64,6 +68,8 @@ def compare(
         result = replace(result, designs={name: item.outcome for name, item in cleared.items()})
     else:
         result = _checked(result, cleared, options, ranges=ranges)
+    if not quick:
+        result = replace(result, promises=demand_promises(result[BENCHMARK], loaded))
     return save_and_warn(replace(result, real_time=_real_time(designs, result.designs)))
 
 
@@ -117,5 +123,4 @@ def _ranges(cleared: dict[str, Cleared], options: Options) -> dict[str, CostRang
 def _real_time(designs: Designs, outcomes: dict[str, Outcome]) -> dict[str, RealTime]:
     if designs.case.wind_errors is None:
         return {}
-    game = designs.game(BENCHMARK)
-    return {name: balance(game, outcome) for name, outcome in outcomes.items() if outcome.certified}
+    return {name: balance(outcome, designs.case) for name, outcome in outcomes.items() if outcome.certified}

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 
-import numpy as np
 import pandas as pd
 
 from market import CostRange, Outcome
@@ -10,7 +9,6 @@ from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
-from market.results.statistics import margin_of
 from network import Solar
 from network.entry import CARRIERS
 from scenarios.report.areas import mean_prices
@@ -37,8 +35,10 @@ from scenarios.report.phrases import (
     savings,
     without_zero_rows,
 )
+from scenarios.report.promises import with_promises
 from scenarios.report.sections import EXCESS
 from scenarios.report.views import carriers_in
+from scenarios.studies.compare.hedging import hedging_sentences, whole_note
 from scenarios.studies.compare.result import Comparison
 
 
@@ -57,9 +57,10 @@ def describe_comparison(comparison: Comparison) -> Description:
     if comparison.real_time:
         tables["Unseen wind days"] = _real_time(comparison)
         brief.append(tables["Unseen wind days"])
-        notes.append(real_time_note(case))
+        notes += [real_time_note(case), *whole_note(comparison)]
     heading = f"{case.name}: {span(case)}, {commitment} commitment"
-    return Description(heading, answer(comparison), tables, notes, brief if len(case.units) >= BRIEF_FROM else None)
+    whole = Description(heading, answer(comparison), tables, notes, brief if len(case.units) >= BRIEF_FROM else None)
+    return with_promises(whole, comparison.promises)
 
 
 def answer(comparison: Comparison) -> str:
@@ -69,7 +70,7 @@ def answer(comparison: Comparison) -> str:
     sentences = [savings(comparison.case.currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison))]
     sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
     sentences.append(excess_sentence(comparison.excess, comparison.case.currency))
-    sentences += [_hedging(comparison, design) for design in comparison.real_time if DESIGNS[design].hedges]
+    sentences += [hedging_sentences(comparison, design) for design in comparison.real_time if DESIGNS[design].hedges]
     sentences += [f"{design} has no solution: {cause}." for design, cause in comparison.failures.items()]
     return joined_sentences(sentences)
 
@@ -124,22 +125,13 @@ def _losses(comparison: Comparison) -> pd.DataFrame:
     return without_zero_rows(pd.DataFrame(columns)).rename_axis(f"At its own prices, {comparison.case.currency}")
 
 
-def _hedging(comparison: Comparison, design: str) -> str:
-    extra = np.subtract(comparison.real_time[design].cost, comparison.real_time[BENCHMARK].cost)
-    premium = comparison[design].cost - comparison[BENCHMARK].cost
-    return (
-        f"Hedging against wind errors ({label_of(design)}) adds {figure(premium)} {comparison.case.currency} "
-        f"to the integrated schedule, and on unseen days {'adds' if extra.mean() > -0.005 else 'saves'} "
-        f"{figure(abs(extra.mean()))} (± {figure(margin_of(extra))})."
-    )
-
-
 def _real_time(comparison: Comparison) -> pd.DataFrame:
     currency, columns = comparison.case.currency, {}
     for design, days in comparison.real_time.items():
         means, (saved, margin) = days.figures(), comparison.expected_saving(design) or (None, None)
         columns[label_of(design)] = {
             f"Day-ahead cost, {currency}": comparison[design].cost,
+            **({f"  with whole units, {currency}": days.whole_cost} if whole_note(comparison) else {}),
             f"Expected total cost, {currency}": means["expected_cost"],
             "  ± (95 %)": means["expected_cost_high"] - means["expected_cost"],
             f"Expected saving, {currency}": saved,
@@ -199,6 +191,8 @@ def _overview(comparison: Comparison, *, brief: bool = False) -> pd.DataFrame:
             money[f"Cost, heat side whole, {currency}"] = comparison.rounded_costs[name]
         money[f"Consumers pay, {currency}"] = outcome.payment.sum()
         money |= {title: by_design[name] for title, by_design in prices.items()}
+        if outcome.reserves:
+            money |= {f"Mean {way} reserve price": price for way, price in outcome.reserves.price.mean().items()}
         for carrier in CARRIERS:
             if len(case.places(carrier)) > 1 and not brief:
                 money[f"{carrier.capitalize()} congestion rent, {currency}"] = outcome.congestion_rent[carrier]

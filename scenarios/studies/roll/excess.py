@@ -6,6 +6,7 @@ import pandas as pd
 from market.designs.integrated import BENCHMARK
 from market.programs.program import Vector
 from market.results.excess import ExcessCost, Schedule, values
+from market.results.reserves import HeldReserves, reserve_excess
 from network import Case
 from network.entry import CARRIERS, Carrier
 from scenarios.files.cases.case_data import Data
@@ -19,6 +20,11 @@ def excess_by_day(case: Case, days: list[Data], design: str) -> ExcessCost:
         prices = _by_place(case, benchmark["prices"], day["periods"])
         ours, theirs = (values(case, _schedule(case, record, day["periods"]), prices) for record in (own, benchmark))
         revenue, imbalance, rent = ((best - mine).sum(axis=0) for best, mine in zip(theirs, ours, strict=True))
+        if "reserves" in benchmark:
+            periods = pd.RangeIndex(day["periods"])
+            held, best = (HeldReserves.from_data(record["reserves"], periods) for record in (own, benchmark))
+            for_units, for_shortage = reserve_excess(case, held, best)
+            revenue, imbalance = revenue + for_units.sum(axis=0), imbalance + for_shortage.sum()
         units.append(revenue + [own["unit_costs"][name] - benchmark["unit_costs"][name] for name in names])
         shortage.append(imbalance)
         network.append(rent)

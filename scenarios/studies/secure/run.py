@@ -58,7 +58,10 @@ def secure(
     options, rules = Options(commitment=commitment, time_limit=time_limit), loaded.assumed(Security)
     _check_options(loaded, gap, budget, outages=outages, variants=variants)
     swept = _checked_budgets(rules, budgets, outages=outages)
-    first, asked = first_stage(Designs(loaded, options).game(INTEGRATED.name)), (bool(outages), bool(dne))
+    first, asked = (
+        first_stage(Designs(loaded.without_reserve_requirement(), options).game(INTEGRATED.name)),
+        (bool(outages), bool(dne)),
+    )
     validation = pd.DataFrame()
     if automatic:
         chosen, validation = choose_radius(first, options, dne=asked[1])

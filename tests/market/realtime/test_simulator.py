@@ -93,7 +93,7 @@ def test_a_ramp_starts_from_the_real_power_and_nothing_is_foreseen():
 def test_the_forecast_changes_nothing_and_later_wind_changes_nothing_earlier(seed):
     case = random_system(seed, 4)
     outcome = integrated(case, commitment="binary")
-    orders = market_orders(Designs(case, Options()).game("integrated"), outcome)
+    orders = market_orders(outcome, case)
     wind = unseen_days(case).wind[:2]
     wind[1, 3::4] *= 0.5
     found = simulate(orders, Days(wind))
