@@ -96,14 +96,15 @@ class ChanceProgram:
     def cones(self) -> Cones:
         return Cones(self.limits, self.policy, self.errors)
 
-    def committed(self, x: Vector) -> "ChanceProgram":
-        """The program at the commitment in `x`. A unit that is off answers nothing."""
-        idle = np.zeros(len(x), dtype=bool)
+    def fixing(self, switches: Indices, values: Vector) -> "ChanceProgram":
+        """The program with some of its commitment settled. A unit that is off answers nothing."""
+        program = self.game.program.fixing(switches, values)
+        idle = np.zeros(len(program.cost), dtype=bool)
         for own in self.game.delivered.values():
             for columns in own.values() if "on" in own else ():
-                idle[columns] = x[own["on"]] < 0.5
+                idle[columns] = program.upper[own["on"]] < 0.5
         above, below = (np.where(idle[self.policy.column], 0.0, size) for size in self.factor_range)
-        return replace(self, game=self.game.committed(x), factor_range=(above, below))
+        return replace(self, game=replace(self.game, program=program), factor_range=(above, below))
 
     def cost(self, solved: Solved) -> float:
         return self.game.total_cost(solved.x) + float(self.factor_cost @ np.abs(solved.factors))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import network as n
 from market import SolverError, simulate_pipes
-from market.robust import chance
+from market.robust import chance, commitment
 from scenarios import dispatch, load_case, reserve
 from tests.faults import fault
 from tests.market.robust.test_robust import K, two_plants
@@ -94,12 +94,20 @@ def test_no_farm_leaves_its_real_wind(limit, behind, beside, epsilon):
 
 def test_a_commitment_by_turns_is_feasible_and_states_its_gap(monkeypatch):
     monkeypatch.setattr(chance, "MOST_FACTORS_FOR_CUTS", 0)
+    monkeypatch.setattr(commitment, "_GOOD_ENOUGH", 1)
     case = two_plants().replace_unit("dear", must_run=False, power_min=30, startup_cost=100, initial_on=False)
     with pytest.warns(n.MarketWarning, match="feasible but not proven best"):
         result = dispatch(case, commitment="binary")
     assert result.certified
     assert result.cost == approx(70 * 10 + 30 * 30 + 100, abs=1e-2)
     assert result.cost * (1 - result.gap) == approx(dispatch(case).cost, abs=1e-2)
+
+
+def test_branching_proves_the_commitment_that_the_turns_cannot(monkeypatch):
+    monkeypatch.setattr(chance, "MOST_FACTORS_FOR_CUTS", 0)
+    case = two_plants().replace_unit("dear", must_run=False, power_min=30, startup_cost=100, initial_on=False)
+    result = dispatch(case, commitment="binary")
+    assert (result.certified, result.gap, result.cost) == (True, 0, approx(70 * 10 + 30 * 30 + 100, abs=1e-2))
 
 
 def test_a_battery_holds_reserve_within_its_energy():
