@@ -125,7 +125,9 @@ class ChanceProgram:
             raise
         except SolverError:
             # Each method sometimes stalls where the other does not.
-            return self.by_interior_point(safety, deadline) if few else self.by_cuts(safety, deadline)
+            if few:
+                return self.by_interior_point(safety, deadline)
+            return self.by_cuts(safety, Deadline(min(deadline.left, 3 * _SECONDS_FOR_CUTS)))
 
     def by_cuts(self, safety: Vector, deadline: Deadline, integers: Indices = NONE) -> Solved:
         program, conic = self._program(safety), np.where(safety >= self._calm, 0.0, safety)

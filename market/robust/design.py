@@ -105,8 +105,10 @@ class Hedging:
         found = [(self.problem(apart), solved)]
         more = apart | (self._separable & curtailed(self.nominal.game, solved.x))
         if not np.array_equal(apart, more) and not deadline.passed:
+            # There is a result already, so time is kept for its certificate and its replay.
             with suppress(SolverError):
-                found.append((self.problem(more), hedge(self.problem(more), chance, options, deadline, explain=False)))
+                cheaper = hedge(self.problem(more), chance, options, Deadline(deadline.left / 2), explain=False)
+                found.append((self.problem(more), cheaper))
         return min(found, key=lambda pair: pair[0].cost(pair[1]))
 
     def _unhedged(self) -> Hedged:
