@@ -107,6 +107,7 @@ def test_out_writes_tables_and_replaces_only_an_earlier_result(heatwatt, tmp_pat
         "markets": 3 * 2 * 2,
         "networks": 0,
         "storage": 0,
+        "reserves": 0,
         "trace": 2,
         "excess": 3,
     }

@@ -43,7 +43,7 @@ def written(case):
         (load_case("six-bus-hour"), "reserve --risk gaussian", "cost relaxed_cost", 1),
         (small(), "offer --assess --radius auto --samples 20", "objective", 3),
         (triangle().replace_unit("A", name="=period"), "secure --outages --dne --budget 1", "cost", 2),
-        (two_plants().assuming(n.Balancing, days=5), "compare --risk gaussian", "designs", 5),
+        (two_plants().assuming(n.Balancing, days=5), "compare --risk gaussian", "designs", 6),
     ],
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",
 )
