@@ -73,7 +73,7 @@ def market_orders(outcome: Outcome, case: Case) -> Orders:
     for name, own in game.delivered.items():
         for quantity in {"on", *CARRIERS} & set(own):
             planned[own[quantity]] = outcome.dispatch[quantity][name].to_numpy()
-    whole = _staying_on(round_up(game, planned, Options())[0], game.program.upper)
+    whole = _staying_on(round_up(game, planned, Deadline(TIME_LIMIT))[0], game.program.upper)
     x = solve(_nearest(whole, planned)).x[: len(planned)].clip(whole.program.lower, whole.program.upper)
     held = game.unit_columns() if rules.heat_redispatch else game.unit_columns("heat")
     best = solve(whole.program)

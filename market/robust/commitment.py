@@ -10,7 +10,6 @@ from itertools import count
 import numpy as np
 
 from market.game.commitment import round_up
-from market.game.options import Options
 from market.programs.program import Vector
 from market.programs.solver import Deadline, Infeasible, solve_mixed
 from market.robust import chance
@@ -97,4 +96,4 @@ def _starts(problem: ChanceProgram, relaxed: Solved, deadline: Deadline) -> Iter
     """Every unit that is partly on, and failing that, every unit that can be."""
     for x in (relaxed.x, problem.game.program.upper):
         with suppress(SolverError):
-            yield round_up(problem.game, x.round(5), Options(time_limit=deadline.left))[0].program.upper
+            yield round_up(problem.game, x.round(5), deadline)[0].program.upper
