@@ -19,7 +19,7 @@ def describe_secure(result: SecureDispatch) -> Description:
         "Unseen days": _replayed(replay, case.currency),
     }
     if len(result.budget_curve):
-        curve = result.budget_curve.rename(index="{:g}".format).rename_axis("Budget")
+        curve = result.budget_curve.rename(index="budget {:g}".format)
         tables["Unseen days, by budget"] = _replayed(curve, case.currency)
     if len(result.validation):
         titles = {"promised": f"Promised, {case.currency}", "held_out": f"On held-out samples, {case.currency}"}
