@@ -25,7 +25,8 @@ from network import CaseError
 from network.horizon import Horizon
 from network.units import Unit
 
-_KEPT_VARIABLES = 80_000
+_KEPT_VARIABLES = 120_000
+"""Enough for the days of a large roll beside the pieces of its lower bound."""
 
 
 class CompiledUnit(UnitBlock):

@@ -23,7 +23,7 @@ from network.limits import MAX_UNIT_PERIODS
 from network.units import Committed
 from network.units.committed import whole_periods
 
-_PIECE_UNIT_PERIODS = 25_000
+_PIECE_UNIT_PERIODS = 12_000
 
 Joints = list[tuple[str, str, int, float]]
 """The owner, the name, the period after the cut, and the dual of each row that reaches back over a cut."""
@@ -45,7 +45,8 @@ def pieces_of(case: Case) -> list[Piece]:
     memory = _memory(case) + 1
     length = max(_PIECE_UNIT_PERIODS // size, 2 * memory)
     ahead = max(length // 4, 2 * memory, whole_periods(24, case.step_hours))
-    cuts = np.linspace(0, periods, max(1, periods // length) + 1).round().astype(int).tolist()
+    # Pieces of one length share their compiled units. The last takes what is left.
+    cuts = [*range(0, max(1, periods - length // 2), length), periods]
     return [Piece(max(0, first - memory), first, end, min(periods, end + ahead)) for first, end in pairwise(cuts)]
 
 
