@@ -97,6 +97,7 @@ class Designs:
             return self._settled(name, game, self._search(design, game), stay_on, kept)
 
     def _settled(self, name: str, game: Game, search: Search, stay_on: bool, kept: int | None) -> Cleared:
+        search = replace(search, notes=[*game.notes, *search.notes])
         game = search.game or game
         if not self._traces:
             search = replace(search, steps=[])

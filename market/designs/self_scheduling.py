@@ -14,6 +14,8 @@ from market.game.game import Game
 from market.game.options import Options
 from market.programs.solver import Deadline
 
+ADDS_IMBALANCE = "rounding the commitment up adds shortage or surplus, so this cost may say little about the design"
+
 
 def find_equilibrium(game: Game, options: Options) -> Search:
     if not game.self_schedulers:
@@ -44,9 +46,7 @@ def _rounded_equilibrium(game: Game, options: Options) -> Search:
     committed, notes = round_up(game, relaxed.point.x, Deadline(options.time_limit))
     search = _relaxed_equilibrium(committed, options)
     if game.imbalance(search.point.x) > game.imbalance(relaxed.point.x) + 1e-6:
-        notes.append(
-            "rounding the commitment up adds shortage or surplus, so this cost may say little about the design"
-        )
+        notes.append(ADDS_IMBALANCE)
     notes += [f"before rounding, {note}" for note in relaxed.notes]
     return replace(search, notes=[*notes, *search.notes])
 

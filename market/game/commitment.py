@@ -87,15 +87,22 @@ def _commit_within_gap(game: Game, schedule: Vector, options: Options, gap: floa
     columns = game.agents[HEAT_OPERATOR].columns
     x, switches = scatter(len(game.variables), columns, schedule), np.intersect1d(columns, game.commitment)
     held = switches[game.program.cost[switches] != 0]
-    if len(held) < len(switches):
-        ties = heat_ties(game, schedule).fixing(held, x[held])
-    else:
-        fixed = replace(game, program=game.program.fixing(held, x[held]))
-        ties = equally_good(fixed, [HEAT_OPERATOR], best_response(fixed, HEAT_OPERATOR, game.origin()))
-    with step("commitment by the power operator"):
-        deadline = Deadline(options.time_limit)
-        cheapest = solve_mixed(ties.with_cost(game.system_cost), game.commitment, deadline, insist=True, gap=gap)
-    return game.committed(cheapest.x)
+
+    def cheapest(ties: Program) -> Vector:
+        with step("commitment by the power operator"):
+            deadline = Deadline(options.time_limit)
+            return solve_mixed(ties.with_cost(game.system_cost), game.commitment, deadline, insist=True, gap=gap).x
+
+    free = len(held) < len(switches)
+    if free:
+        x = cheapest(heat_ties(game, schedule).fixing(held, x[held]))
+    fixed = replace(game, program=game.program.fixing(switches, x[switches]))
+    best = best_response(fixed, HEAT_OPERATOR, game.origin())
+    # A schedule that the heat operator will still improve is not the one for which to commit the generators.
+    gain = game.program.cost[columns] @ (x - best.x)[columns]
+    if not free or gain > 1e-9 * game.money_scale(x):
+        x = cheapest(equally_good(fixed, [HEAT_OPERATOR], best))
+    return game.committed(x)
 
 
 def round_up(game: Game, x: Vector, deadline: Deadline, switches: Indices | None = None) -> tuple[Game, list[str]]:

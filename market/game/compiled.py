@@ -8,9 +8,8 @@ from pyomo.common.gc_manager import PauseGC
 
 from agents.agent import Writer
 from agents.markets import MarketModel
-from market.game.fingerprint import fingerprints
 from market.game.game import Game
-from market.game.library import LIBRARY
+from market.game.library import LIBRARY, fingerprints
 from market.game.stacking import compile_game
 from network import Case
 
@@ -24,7 +23,7 @@ class Builder(Protocol):
 
 
 def game_of(build: Builder, case: Case, self_schedulers: tuple[str, ...]) -> Game:
-    return kept_games(build, case, self_schedulers, fingerprints(case.units))
+    return kept_games(build, case, self_schedulers, fingerprints(case))
 
 
 @lru_cache(maxsize=_KEPT_GAMES)

@@ -21,7 +21,7 @@ def is_built_in(unit: Unit) -> bool:
     return _is_heatwatts(type(unit)) and _is_heatwatts(algebra.dispatch(type(unit)))
 
 
-def fingerprints(units: Iterable[Unit]) -> tuple[str, ...]:
+def code_fingerprints(units: Iterable[Unit]) -> tuple[str, ...]:
     """One for each kind among the units that is not built in."""
     examples = {type(unit): unit for unit in units}
     return tuple(sorted(_fingerprint(kind) for kind, unit in examples.items() if not is_built_in(unit)))

@@ -71,6 +71,8 @@ class Game:
     forecast_matrix: Matrix
     """What a power price forecast of 1 at each bus, and in each period there, adds to each variable's cost."""
     price_error: tuple[float, ...] | None = None
+    notes: tuple[str, ...] = ()
+    """Warnings from what was decided before the markets, for every outcome of this game."""
     reserve_balances: dict[str, Balance] = field(default_factory=dict)
     """By direction, if the case has a reserve requirement."""
     reserves: dict[str, dict[str, Indices]] = field(default_factory=dict)

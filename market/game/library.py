@@ -1,7 +1,9 @@
 """Units' algebra, compiled once. Another design, day or sample takes each unit that has not changed from here."""
 
+import hashlib
 import threading
 from collections import OrderedDict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +12,7 @@ import pyomo.core as pyo
 
 from agents.block import Expression, UnitBlock
 from agents.units import algebra
-from market.game.fingerprint import is_built_in
+from market.game.fingerprint import code_fingerprints, is_built_in
 from market.programs.compiler import (
     Columns,
     Unsupported,
@@ -21,7 +23,7 @@ from market.programs.compiler import (
     variables_of,
 )
 from market.programs.program import Indices
-from network import CaseError
+from network import Case, CaseError
 from network.horizon import Horizon
 from network.units import Unit
 
@@ -59,6 +61,11 @@ class CompiledUnit(UnitBlock):
         at = self.columns_of[name]
         return list(np.maximum(-self.program.lower[at], self.program.upper[at]).tolist())
 
+    def digest(self) -> str:
+        """Equal only for blocks with the same rows, bounds and costs."""
+        figures = (self.part_matrix.toarray(), self.part_constants, self.binaries)
+        return hashlib.sha256(b"".join([self.program.digest(), *(array.tobytes() for array in figures)])).hexdigest()
+
     def _compile(self, unit: Unit) -> None:
         if not is_built_in(unit):
             check_parts(self.pyomo)
@@ -84,6 +91,17 @@ class CompiledUnit(UnitBlock):
         self.costs.clear()
         for component in list(self.pyomo.component_objects(pyo.Constraint, descend_into=False)):
             self.pyomo.del_component(component)
+
+
+def fingerprints(case: Case) -> tuple[str, ...]:
+    """Of the user's own units: their code, and what it compiles to, since code may take its figures from anywhere."""
+    found = list(code_fingerprints(case.units))
+    for unit in case.units:
+        if not is_built_in(unit):
+            # An algebra that fails here fails its clearing too, which reports it.
+            with suppress(Exception):
+                found.append(CompiledUnit(unit, case.horizon, None).digest())
+    return tuple(found)
 
 
 @dataclass(frozen=True)

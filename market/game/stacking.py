@@ -180,6 +180,8 @@ def _objectives(model: MarketModel, stack: _Stack, priced: list[tuple[Any, Balan
         units = _units(agent)
         by_part = np.repeat([weights.pop(id(unit.cost_symbol), 0.0) for unit in units], [len(u.parts) for u in units])
         linear = by_part @ stack.costs(units)
+        # A price times a fixed variable is a constant to the agent.
+        weights = {variable: weight for variable, weight in weights.items() if variable not in price_row}
         linear[[columns.position[variable] for variable in weights]] += list(weights.values())
         cost += np.where(stack.column_owner == index, linear, 0.0)
         for pair, coefficient in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):

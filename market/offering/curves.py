@@ -24,7 +24,8 @@ def clear_curves(game: Game, options: Options, history: PriceHistory) -> Game:
     A curve is the unit's marginal cost of power, less what the heat that goes with it earned on past days. Its
     start-up cost and ramps go with the offer as conditions. Afterwards it answers the real heat price.
     """
-    offered = _with_curves(game, options, history)
+    duty = HeatDuty(game, options)
+    offered = _with_curves(duty, history)
     point = find_equilibrium(offered, options).point
     if objections := check(offered, point, binary=options.binary, time_limit=options.time_limit).objections():
         raise SolverError(f"the offer curves did not clear: {objections[0]}")
@@ -33,24 +34,25 @@ def clear_curves(game: Game, options: Options, history: PriceHistory) -> Game:
     own = [game.delivered[unit] for unit in game.self_schedulers]
     fixed = joined(variables[name] for variables in own for name in names if name in variables)
     x = np.clip(point.x, game.program.lower, game.program.upper)
-    return replace(game, program=game.program.fixing(fixed, x[fixed]))
+    return replace(game, program=game.program.fixing(fixed, x[fixed]), notes=duty.notes)
 
 
-def _with_curves(game: Game, options: Options, history: PriceHistory) -> Game:
+def _with_curves(duty: HeatDuty, history: PriceHistory) -> Game:
     """Self-schedulers answer the real power price, but value their heat at past prices."""
+    game = duty.game
     heat = joined(game.delivered[unit]["heat"] for unit in game.self_schedulers)
     rows = joined(balance.rows for (carrier, _), balance in game.balances.items() if carrier == "heat")
     on_rows, on_heat = only(np.ones(len(game.constraints)), rows), only(np.ones(len(game.variables)), heat)
     earnings = sparse.diags_array(on_rows) @ game.dual_matrix @ sparse.diags_array(on_heat)
     prices = believed_heat_prices(game, history)
     cost = game.program.cost - earnings.T @ (prices - _SHADE * np.maximum(np.abs(prices), 1))
-    program = _with_room_for_heat(game, options, heat, cost)
+    program = _with_room_for_heat(duty, heat, cost)
     return replace(game, program=program.with_cost(cost), dual_matrix=(game.dual_matrix - earnings).tocsr())
 
 
-def _with_room_for_heat(game: Game, options: Options, heat: Indices, cost: Vector) -> Program:
+def _with_room_for_heat(duty: HeatDuty, heat: Indices, cost: Vector) -> Program:
     """The curves run only from the heat that no other unit can make to the most that the loads can take."""
-    duty, program = HeatDuty(game, options), game.program
+    game, program = duty.game, duty.game.program
     push = only(np.full(len(cost), 0.1 * game.case.shortage_price * game.case.step_hours), heat)
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[heat] = duty.best(duty.part(program, cost + push))[heat]

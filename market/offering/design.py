@@ -24,11 +24,15 @@ class PriceHistory:
     """A carrier, a place, and its prices on each day."""
 
 
+CUT_SHORT = "the time limit ended the search for an offer, so a better one may exist; raise --time-limit"
+
+
 class HeatDuty:
     """The heat side of a game alone. An offer must leave it room to meet all heat demand."""
 
     def __init__(self, game: Game, options: Options) -> None:
         self.game, self.options = game, options
+        self.notes: tuple[str, ...] = ()
         heat_side = [share for name, share in game.agents.items() if name != POWER_OPERATOR]
         self.rows = joined(share.rows for share in heat_side)
         self.columns = joined(share.columns for share in heat_side)
@@ -40,7 +44,10 @@ class HeatDuty:
         """The optimum of a program that begins with the heat side's columns, in the game's."""
         game, options = self.game, self.options
         switches = np.flatnonzero(np.isin(self.columns, game.commitment)) if options.binary else NONE
-        chosen = solve_mixed(program, switches, Deadline(options.time_limit), insist=True).x[: len(self.columns)]
+        found = solve_mixed(program, switches, Deadline(options.time_limit), insist=True)
+        if not found.optimal:
+            self.notes = (CUT_SHORT,)
+        chosen = found.x[: len(self.columns)]
         return np.clip(scatter(len(game.variables), self.columns, chosen), game.program.lower, game.program.upper)
 
 
@@ -67,7 +74,7 @@ def fix_offers(game: Game, options: Options, history: PriceHistory) -> Game:
         sales, prices = sales_of(game, [name]).tocsr()[:, duty.columns], past[case.place_of(case.unit(name), "power")]
         x = duty.best(selling(duty.part(program, cost), sales, prices, history.stance))
         program = program.fixing(power := game.delivered[name]["power"], x[power])
-    return replace(game, program=program)
+    return replace(game, program=program, notes=duty.notes)
 
 
 OFFERING = register(replace(SELF_SCHEDULING, name="offering", label="offering", place=4, offer=fix_offers))

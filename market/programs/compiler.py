@@ -156,7 +156,8 @@ def check_parts(block: pyo.Block) -> None:
         if not (variable.fixed or variable.is_continuous() or variable.is_binary()):
             raise Unsupported(
                 f'its variable "{variable.parent_component().local_name}" takes only some values, which cannot be '
-                'honoured; write it with block.variable(..., binary=True), and clear with commitment "binary"'
+                "honoured; write it with one or more of block.variable(..., binary=True), "
+                'and clear with commitment "binary"'
             )
 
 

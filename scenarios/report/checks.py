@@ -4,11 +4,13 @@ A check that finds nothing says nothing.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import groupby
+from itertools import combinations, groupby
+from math import comb
 
 import pandas as pd
 
 from market.designs.integrated import BENCHMARK
+from market.designs.self_scheduling import ADDS_IMBALANCE
 from market.designs.sequential import BASELINE
 from market.results.excess import ExcessCost
 from scenarios.files.cases.case_data import Data
@@ -72,6 +74,37 @@ def shortage_sentence(costs: Mapping[str, float], penalties: Mapping[str, float]
     return f"The penalty on shortage and surplus is {', and '.join(parts)}."
 
 
+def gap_sentence(costs: Mapping[str, float], open_costs: Mapping[str, float], currency: str) -> str:
+    """The designs that differ by less than their MILPs leave open, which is each one's gap times its cost."""
+    close = {
+        (a, b): most
+        for a, b in combinations(costs, 2)
+        if (most := max(open_costs[a], open_costs[b])) > max(abs(costs[a] - costs[b]), 1e-6 * abs(costs[a]), _CENT)
+    }
+    if not close:
+        return ""
+    money = f"{figure(max(close.values()))} {currency}"
+    return (
+        f"{unranked(list(close), len(costs))}: the gap leaves {money} open, more than they differ. Try a lower --gap."
+    )
+
+
+def open_cost(record: Data) -> float:
+    return float(record.get("gap", 0.0) * abs(record["cost"]))
+
+
+def unranked(pairs: Sequence[tuple[str, str]], designs: int) -> str:
+    if len(pairs) == comb(designs, 2):
+        return "The designs cannot be ranked"
+    return f"Some designs cannot be ranked ({'; '.join(f'{label_of(a)} against {label_of(b)}' for a, b in pairs)})"
+
+
+def imbalance_sentence(warnings: Iterable[str]) -> str:
+    if ADDS_IMBALANCE not in warnings:
+        return ""
+    return "Rounding commitment up adds shortage or surplus in self-scheduling, so that cost may say little about it."
+
+
 def regret_sentence(gains: Mapping[str, float], currency: str, qualifier: str = "") -> str:
     """Who would leave a binary self-scheduling outcome."""
     ranked = sorted(((gain, name) for name, gain in gains.items() if gain >= _CENT), reverse=True)
@@ -119,15 +152,14 @@ def excess_sentence(excess: Mapping[str, ExcessCost], currency: str) -> str:
     second = (
         f", and {others[0][0]} {figure(others[0][1].sum())}" if others[0][1].sum() >= max(_CENT, 0.1 * total) else ""
     )
-    return (
-        f"Of sequential clearing's excess cost, {name} causes {figure(by_time.sum())} {currency}, "
-        f"mostly {_when(by_time)}{second}."
-    )
+    verb = "causes" if name in parts.units else "cause"
+    when = f", mostly {_when(by_time)}" if len(by_time) > 1 else ""
+    return f"Of sequential clearing's excess cost, {name} {verb} {figure(by_time.sum())} {currency}{when}{second}."
 
 
 def _when(money: "pd.Series[float]") -> str:
-    """The fewest times that hold more than half of it."""
-    ranked = money.reset_index(drop=True).sort_values(ascending=False, kind="stable")
+    """The fewest times that hold more than half of its positive parts. A store has large ones of both signs."""
+    ranked = money.clip(lower=0).reset_index(drop=True).sort_values(ascending=False, kind="stable")
     places = sorted(ranked.index[: int((ranked.cumsum() <= ranked.sum() / 2).cumprod().sum()) + 1])
     runs = [[place for _, place in run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0])]
     kind = "day" if money.index.name == "day" else "period"

@@ -54,9 +54,12 @@ def digest_warnings(labelled: Iterable[tuple[str, dict[str, Data]]], things: str
     for label, records in labelled:
         total += 1
         for design, record in records.items():
-            if record["warnings"]:
+            if record["warnings"] and not (record["certified"] and "time limit" in record["warnings"][0]):
                 kind = "failed" if record["error"] else "have a warning" if record["certified"] else "are NOT CERTIFIED"
                 found.setdefault((design, kind), []).append(f"{label}: {record['warnings'][0]}")
+            # It would hide behind a shortage, and unlike that it depends on the machine.
+            if record["certified"] and (late := [text for text in record["warnings"] if "time limit" in text]):
+                found.setdefault((design, "met the time limit"), []).append(f"{label}: {late[0]}")
     return [
         f"{design}: {len(cases):,} of {total:,} {things} {kind}. The first is {cases[0]}"
         for (design, kind), cases in found.items()

@@ -13,7 +13,7 @@ from market import Outcome
 from market.designs.clearing import Cleared, Designs
 from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
-from market.game.fingerprint import fingerprints
+from market.game.library import fingerprints
 from market.game.options import Options
 from market.offering.design import PriceHistory
 from market.programs.threads import with_one_blas_thread
@@ -90,7 +90,7 @@ class Clearing:
 
     @property
     def _designs(self) -> Designs:
-        return designs_of(self.case, self.options, fingerprints(self.case.units))
+        return designs_of(self.case, self.options, fingerprints(self.case))
 
     def _cleared(self) -> Cleared:
         forecast = self.forecast

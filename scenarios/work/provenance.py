@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from market.game.fingerprint import fingerprints
+from market.game.library import fingerprints
 from network import Case
 from scenarios.files.cases.case_data import case_to_data
 
@@ -43,7 +43,7 @@ def _stand_in(part: Any) -> Any:
     if not isinstance(part, Case):
         return vars(part)
     # The tables name a unit's kind, but do not hold a user's class and algebra.
-    own = fingerprints(part.units)
+    own = fingerprints(part)
     return [_case_digest(part), own] if own else _case_digest(part)
 
 

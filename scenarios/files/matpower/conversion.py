@@ -31,6 +31,7 @@ _USED = {
 _MAY_BE_INFINITE = ("PMAX", "PMIN", "RATE_A")
 _ISOLATED = 4
 _ALWAYS = "reactive power, voltages, resistance and losses, line charging, angle limits, and ramp rates"
+_SHEDDING = "the ban on shedding load (if any is shed, raise shortage_price)"
 # The fields with which MATPOWER can reach another dispatch. The first of each has a row for each item.
 _EXTENSIONS = {
     "DC lines (add them as power_link)": ("dcline", "dclinecost"),
@@ -82,7 +83,14 @@ def _convert(name: str, text: str) -> tuple[Case, list[str]]:
     dropped["infinite limits of generators, which become more than the rest can take or give"] = sum(
         source.unlimited for source in sources
     )
-    sources = generators.within_finite_limits(sources, [_demand(row) for row in buses])
+    stated, sources = sources, generators.within_finite_limits(sources, [_demand(row) for row in buses])
+    dropped["far limits of generators with quadratic costs, which become more than the rest can take or give"] = sum(
+        before != after and not before.unlimited for before, after in zip(stated, sources, strict=True)
+    )
+    error = sum(source.chord_error for source in sources)
+    chords = f"{generators.SEGMENTS} chords and add at most {error:,.2f} an hour in all"
+    dropped[f"the exact shape of quadratic costs, which become {chords}"] = sum(bool(s.cost.square) for s in sources)
+    lines = _lines(found["branch"], isolated, dropped)
     entries = [entry for source in sources for entry in generators.entries_of(source)]
     entries += [_load(row) for row in buses if _demand(row)]
     units = [entry for entry in entries if isinstance(entry, Unit)]
@@ -93,9 +101,9 @@ def _convert(name: str, text: str) -> tuple[Case, list[str]]:
         loads=[entry for entry in entries if isinstance(entry, PowerLoad)],
         network=[
             *(Bus(name=_label(_cell(row, "BUS_I"))) for row in buses),
-            *_lines(found["branch"], isolated, dropped),
+            *lines,
         ],
-        **_shortage_price(units),
+        **_shortage_price(units, lines),
     )
     return case, _left_out(found, dropped)
 
@@ -142,7 +150,6 @@ def _sources(rows: Matrix, costs: Matrix, isolated: set[float], dropped: Counter
             continue
         cost = generators.cost_of(cost_row)
         dropped["start-up and shut-down costs of generators, which all run"] += any(cost_row.values[1:3])
-        dropped[f"the exact shape of quadratic costs, which become {generators.SEGMENTS} chords"] += bool(cost.square)
         bus, least, most = _label(_cell(row, "GEN_BUS")), _cell(row, "PMIN"), _cell(row, "PMAX")
         sources.append(generators.Source(f"G{number}", bus, least, most, cost, (row.line, cost_row.line)))
     check_entry_count(len(sources), 0)
@@ -162,9 +169,12 @@ def _load(row: Row) -> PowerLoad | Generator:
     return _made(Generator, row.line, name=f"Infeed {bus}", bus=bus, **fixed)
 
 
-def _shortage_price(units: list[Unit]) -> Data:
+def _shortage_price(units: list[Unit], lines: list[Line]) -> Data:
     """MATPOWER sheds no fixed load. A shortage must not undercut a dear generator, or feed a dispatchable load."""
     highest = generators.highest_marginal_cost(units)
+    if any(line.limit is not None for line in lines):
+        # Behind a full line of a meshed grid, a price can be many times any marginal cost.
+        highest *= 10
     if 2 * highest <= Settings().shortage_price:
         return {}
     return {"shortage_price": min(round(10 * highest), MAX_MAGNITUDE)}
@@ -193,7 +203,7 @@ def _left_out(found: dict[str, Matrix], dropped: Counter[str]) -> list[str]:
         if fields[0] in found:
             dropped[what] = len(found[fields[0]])
             known |= set(fields)
-    notes = [_ALWAYS, *(f"{what}: {count}" for what, count in dropped.items() if count)]
+    notes = [_ALWAYS, _SHEDDING, *(f"{what}: {count}" for what, count in dropped.items() if count)]
     if others := sorted(set(found) - known):
         notes.append(f"the tables {', '.join(others)}")
     return notes

@@ -11,6 +11,7 @@ from scenarios.files.cases.case_data import Data
 from scenarios.files.matpower.m_file import Row
 
 SEGMENTS = 20
+_FAR = 2
 _PIECEWISE, _POLYNOMIAL = 1, 2
 
 
@@ -59,6 +60,11 @@ class Source:
     def unlimited(self) -> bool:
         return self.most > MAX_MAGNITUDE or self.least < -MAX_MAGNITUDE
 
+    @property
+    def chord_error(self) -> float:
+        """The most by which a chord lies above the cost, in money an hour."""
+        return self.cost.square * ((self.most - self.least) / SEGMENTS) ** 2 / 4
+
 
 def cost_of(row: Row) -> Cost:
     model, count, terms = row.values[0], row.values[3], row.values[4:]
@@ -83,7 +89,10 @@ def cost_of(row: Row) -> Cost:
 
 
 def within_finite_limits(sources: Sequence[Source], demands: Sequence[float]) -> list[Source]:
-    """Each infinite limit becomes one that lies beyond all that the rest of the system can take or give."""
+    """Each infinite limit becomes one that lies beyond all that the rest of the system can take or give.
+
+    So does a far limit of a quadratic cost, whose chords would be spent on power that nobody can take.
+    """
     giving = [source for source in sources if source.most > MAX_MAGNITUDE]
     taking = [source for source in sources if source.least < -MAX_MAGNITUDE]
     for first, second in product(giving, taking):
@@ -99,9 +108,10 @@ def within_finite_limits(sources: Sequence[Source], demands: Sequence[float]) ->
     output += sum(source.most for source in sources if 0 < source.most <= MAX_MAGNITUDE)
 
     def limited(source: Source) -> Source:
-        if source.most > MAX_MAGNITUDE:
+        far = bool(source.cost.square)
+        if source.most > MAX_MAGNITUDE or (far and not taking and source.most > _FAR * _beyond(intake)):
             source = replace(source, most=max(source.least, _beyond(intake)))
-        if source.least < -MAX_MAGNITUDE:
+        if source.least < -MAX_MAGNITUDE or (far and not giving and source.least < -_FAR * _beyond(output)):
             source = replace(source, least=min(source.most, -_beyond(output)))
         return source
 

@@ -97,7 +97,8 @@ def check_unbroken(table: Table, rows: range, values: int, *, filtered: bool) ->
     if faults.any():
         place = faults.argmax()
         if totals[place]:
-            raise CaseError(f"line {lines[place]} looks like a total, not a period; delete it")
+            remedy = "delete a total, and save a second table as a file of its own"
+            raise CaseError(f"line {lines[place]} looks like a total or a header, not a period; {remedy}")
         raise CaseError(f"line {expected[place]} is empty, and without times that may be a missing value")
 
 

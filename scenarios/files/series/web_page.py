@@ -10,6 +10,7 @@ from network.schema import tidy_name
 from scenarios.files.series.workbook import EPOCH, Sheet
 
 _UNSEEN = ("script", "style", "title", "xml")
+_HIDEABLE = ("span", "div", "p", "a", "b", "i", "font", "small", "sup", "sub")
 _BLOCKS = ("br", "p", "div", "caption", "h1", "h2", "h3", "h4")
 # Else 12 with a footnote 1 would read as 121.
 _SIGNS = {"sup": "^", "sub": "_"} | dict.fromkeys(_BLOCKS, "\n")
@@ -83,8 +84,12 @@ class _Page(HTMLParser):
         self.size = 0
         self._loose: list[str] = []
         self._unseen = False
+        self._hidden: list[str] = []
+        """The open tags from a hidden one inwards, such as a key that a page sorts by."""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag in _HIDEABLE and (self._hidden or _is_hidden(attrs)) and self.open and self.open[-1].cell is not None:
+            self._hidden.append(tag)
         if tag in _UNSEEN:
             self._unseen = True
         elif tag in _SIGNS:
@@ -95,6 +100,7 @@ class _Page(HTMLParser):
         elif self.open and tag in ("tr", "td", "th"):
             table = self.open[-1]
             table.end_cell()
+            self._hidden.clear()
             if not table.rows:
                 table.rows += [[line] for line in map(tidy_name, "".join(self._loose).split("\n")) if line]
             self._loose.clear()
@@ -106,6 +112,8 @@ class _Page(HTMLParser):
                 _check_size(self.size)
 
     def handle_endtag(self, tag: str) -> None:
+        if self._hidden[-1:] == [tag]:
+            self._hidden.pop()
         if tag in _UNSEEN:
             self._unseen = False
         elif self.open and tag in ("td", "th", "tr", "table"):
@@ -116,9 +124,15 @@ class _Page(HTMLParser):
                 self.open.pop()
 
     def handle_data(self, data: str) -> None:
-        if not self._unseen:
+        if not (self._unseen or self._hidden):
             cell = self.open[-1].cell if self.open else None
             (self._loose if cell is None else cell).append(data)
+
+
+def _is_hidden(attributes: list[tuple[str, str | None]]) -> bool:
+    found = dict(attributes)
+    style = re.sub(r"\s", "", found.get("style") or "").lower()
+    return "hidden" in found or "display:none" in style or "visibility:hidden" in style
 
 
 def _span(attributes: list[tuple[str, str | None]], name: str) -> int:

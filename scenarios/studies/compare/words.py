@@ -15,6 +15,8 @@ from scenarios.report.areas import mean_prices
 from scenarios.report.checks import (
     excess_sentence,
     excess_table,
+    gap_sentence,
+    imbalance_sentence,
     joined_sentences,
     regret_sentence,
     rounding_sentence,
@@ -52,7 +54,8 @@ def describe_comparison(comparison: Comparison) -> Description:
     if len(losses := _losses(comparison)):
         tables["Lost opportunity and make-whole payments"] = losses
     notes = [*_tie_notes(comparison), *_check_notes(comparison)]
-    notes += gap_note(outcome.gap for outcome in comparison.designs.values() if outcome.certified)
+    if comparison.certified:
+        notes += gap_note(outcome.gap for outcome in comparison.designs.values())
     notes += method_notes(case, commitment, _self_schedulers(comparison))
     if comparison.real_time:
         tables["Unseen wind days"] = _real_time(comparison)
@@ -67,7 +70,11 @@ def answer(comparison: Comparison) -> str:
     if failed := [label_of(name) for name, outcome in comparison.designs.items() if not outcome.certified]:
         return f"Not certified: {', '.join(failed)}. Those figures are the best point found, not an equilibrium."
     saved = {design: comparison.saving(design) or 0.0 for design in comparison.designs}
-    sentences = [savings(comparison.case.currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison))]
+    currency, outcomes = comparison.case.currency, comparison.designs
+    open_costs = {design: outcome.gap * abs(outcome.cost) for design, outcome in outcomes.items()}
+    sentences = [gap_sentence(_costs(comparison), open_costs, currency)]
+    sentences.append(savings(currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison)))
+    sentences.append(imbalance_sentence(note for outcome in outcomes.values() for note in outcome.notes))
     sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
     sentences.append(excess_sentence(comparison.excess, comparison.case.currency))
     sentences += [hedging_sentences(comparison, design) for design in comparison.real_time if DESIGNS[design].hedges]

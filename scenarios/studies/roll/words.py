@@ -1,8 +1,7 @@
 """A roll in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
-from math import comb
 
 import pandas as pd
 
@@ -16,11 +15,15 @@ from scenarios.report.areas import mean_prices
 from scenarios.report.checks import (
     excess_sentence,
     excess_table,
+    gap_sentence,
+    imbalance_sentence,
     joined_sentences,
+    open_cost,
     regret_sentence,
     rounding_notes,
     rounding_sentence,
     shortage_sentence,
+    unranked,
 )
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import (
@@ -51,7 +54,8 @@ def describe_roll(roll: Roll) -> Description:
         notes.append("From the second day, the heat operator expects its design's power prices of the day before.")
     notes.append(CHEAPEST_TIES)
     notes += rounding_notes(settings, _records(roll))
-    notes += gap_note(record.get("gap", 0.0) for record in _records(roll) if record["certified"])
+    if roll.certified:
+        notes += gap_note(record.get("gap", 0.0) for record in _records(roll))
     notes += method_notes(case, settings["commitment"], settings["self_schedulers"], own_forecast=not learns)
     days = f"{roll.days:,} days" if roll.days > 1 else "1 day"
     heading = f"{case.name}: {days}, {span(case)}, {settings['commitment']} commitment"
@@ -94,6 +98,8 @@ def _answer(roll: Roll) -> str:
     # A headline that the horizon swamps must not come first.
     pairs = _too_close(roll)
     sentences.insert(0 if (BASELINE, BENCHMARK) in pairs else len(sentences), _unranked(roll, pairs))
+    sentences.insert(0, gap_sentence(costs, dict(_by_day(roll, open_cost).sum()), currency))
+    sentences.append(imbalance_sentence(warning for record in _records(roll) for warning in record["warnings"]))
     if "rounded_cost" in summary:
         sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))
     sentences.append(_shortage(roll))
@@ -105,31 +111,41 @@ def _answer(roll: Roll) -> str:
 
 
 def _too_close(roll: Roll) -> list[tuple[str, str]]:
-    """The pairs of designs that differ by less than the horizon loses."""
+    """The pairs of designs that differ by no more than the horizon loses."""
     loss, costs = roll.horizon_loss or 0.0, roll.summary["cost"]
-    return [(a, b) for a, b in combinations(roll.designs, 2) if loss > abs(costs[a] - costs[b]) + 10 * roll.noise]
+    if loss <= 10 * roll.noise:
+        return []
+    return [(a, b) for a, b in combinations(roll.designs, 2) if loss >= abs(costs[a] - costs[b]) - roll.noise]
 
 
 def _unranked(roll: Roll, pairs: list[tuple[str, str]]) -> str:
     if not pairs:
         return ""
-    if len(pairs) == comb(len(roll.designs), 2):
-        who = "The designs cannot be ranked"
-    else:
-        who = f"Some designs cannot be ranked ({'; '.join(f'{label_of(a)} against {label_of(b)}' for a, b in pairs)})"
+    hours, after = roll.settings["look_ahead"], roll.settings.get("hours_seen_after_end", 0)
     loss = f"{'' if roll.bound.exact else 'up to '}{amount(roll.horizon_loss)} {roll.case.currency}"
-    further = max(48, 2 * roll.settings["look_ahead"])
-    advice = f"Try --look-ahead {further:g}"
+    cause = f"integration loses {loss} to its horizon"
+    # The first day already sees the end of the span, or further.
+    sees_all = hours >= (roll.periods - roll.records[0]["periods"]) * roll.case.step_hours
+    remedies = [] if sees_all else [f"--look-ahead {max(48, 2 * hours):g}"]
+    if after:
+        cause += " or spends it on the days after the last"
+        remedies.append("more --days")
     if len(pieces_of(roll.case)) == 1:
-        advice += ", or compare, which clears all days at once"
-    return f"{who}: integration loses {loss} to its horizon, more than they differ. {advice}."
+        remedies.append("compare, which clears all days at once")
+    advice = f" Try {', or '.join(remedies)}." if remedies else ""
+    return f"{unranked(pairs, len(roll.designs))}: {cause}, and they differ by no more.{advice}"
+
+
+def _by_day(roll: Roll, figure_of: Callable[[Data], float]) -> pd.DataFrame:
+    return pd.DataFrame([{name: figure_of(record) for name, record in day["designs"].items()} for day in roll.records])
+
+
+def _penalties(roll: Roll) -> pd.DataFrame:
+    return _by_day(roll, lambda record: penalty(record, roll.case.shortage_price))
 
 
 def _shortage(roll: Roll) -> str:
-    price = roll.case.shortage_price
-    by_day = pd.DataFrame(
-        [{name: penalty(record, price) for name, record in day["designs"].items()} for day in roll.records]
-    )
+    by_day = _penalties(roll)
     sentence = shortage_sentence(dict(roll.summary["cost"]), dict(by_day.sum()), roll.case.currency)
     differing = int((by_day.max(axis=1) - by_day.min(axis=1) > 0.005).sum())
     return sentence and f"{sentence} It differs on {differing:,} of {roll.days:,} days."
@@ -148,7 +164,7 @@ def _offers(roll: Roll, design: str, saved: float) -> str:
 
 def _totals(roll: Roll) -> pd.DataFrame:
     summary, daily, currency = roll.summary, roll.daily, roll.case.currency
-    noise = roll.noise / roll.days
+    noise, penalties = roll.noise / roll.days, _penalties(roll).sum()
     prices, areas = roll.prices, dict[str, dict[str, float]]()
     for carrier in carriers_in(roll.case):
         areas |= mean_prices(roll.case, carrier, {name: pd.DataFrame(prices[name][carrier]) for name in roll.designs})
@@ -157,6 +173,7 @@ def _totals(roll: Roll) -> pd.DataFrame:
     )
     rows = {
         f"Total cost, {currency}": summary["cost"].map(amount),
+        **({"  shortage and surplus": penalties.map(amount)} if penalties.max() >= 0.005 else {}),
         f"Saving, {currency}": summary["saving"].map(amount),
         "Days cheaper than sequential": (daily["saving"] > noise).groupby(daily["design"]).sum(),
         "Days dearer than sequential": (daily["saving"] < -noise).groupby(daily["design"]).sum(),

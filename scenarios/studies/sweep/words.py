@@ -10,7 +10,10 @@ from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
 from scenarios.files.cases.case_data import Data
 from scenarios.report.checks import (
+    gap_sentence,
+    imbalance_sentence,
     joined_sentences,
+    open_cost,
     regret_sentence,
     rounding_notes,
     rounding_sentence,
@@ -105,6 +108,8 @@ def _checks(sweep: Sweep) -> list[str]:
         shortage_sentence(costs, means(lambda record: penalty(record, price)), currency),
     ]
     averaged = [f"{sentence[:-1]}, on average over all runs." for sentence in sentences if sentence]
+    averaged.append(gap_sentence(costs, means(open_cost), currency))
+    averaged.append(imbalance_sentence(warning for record in _records(runs) for warning in record["warnings"]))
     return [*averaged, regret_sentence(largest_regrets(_records(runs)), currency, "in one run up to ")]
 
 

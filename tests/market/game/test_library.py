@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import network as n
 from agents import algebra
 from agents.markets import separate_markets
-from market import integrated
+from market import integrated, self_scheduling
 from market.game import library
 from market.game.compiled import compiled
 from market.game.library import LIBRARY
@@ -118,3 +118,19 @@ def test_a_binary_variable_that_is_relaxed_is_named():
 
     with pytest.warns(n.MarketWarning, match="running of P fractional"):
         integrated(own_plant(all_or_nothing))
+
+
+def test_a_fixed_variable_of_a_self_scheduler_is_honoured():
+    class Steady(n.HeatPump):
+        """A heat pump that must make 6 MW."""
+
+    @algebra.register(Steady)
+    def _(unit, block):
+        power, heat = block.variable("power", -10, 0), block.variable("heat", 0, 30)
+        block.constraint("cop", lambda t: heat[t] == -3 * power[t])
+        heat[0].fix(6)
+
+    pump = Steady(name="E", heat_max=30, cop=3, self_scheduling=True)
+    others = [n.Boiler(name="B", heat_max=50, marginal_cost=40), n.Generator(name="G", power_max=9, marginal_cost=30)]
+    outcome = self_scheduling(n.Case(price_forecast=30, units=[pump, *others], loads=[n.HeatLoad(name="L", demand=20)]))
+    assert (outcome.certified, outcome.cost) == (True, pytest.approx(14 * 40 + 2 * 30))

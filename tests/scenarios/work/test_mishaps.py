@@ -22,7 +22,7 @@ PRICE = {price}
 RATES = {{"fuel": [{rate}]}}
 
 def tax():
-    return {tax}
+    return {tax} + float(__import__("os").environ["HEATWATT_TEST_LEVY"])
 
 class Plant(Unit):
     table = "edited_plant"
@@ -38,12 +38,13 @@ def plant(unit, block):
     power = block.variable("power", 0, 20)
     block.pay({literal} + PRICE + RATES["fuel"][0] + tax() + unit.extra + unit.wear, lambda t: power[t])
 """
-FIGURES = dict.fromkeys(["literal", "price", "rate", "tax", "default", "wear"], 5)
+FIGURES = dict.fromkeys(["literal", "price", "rate", "tax", "default", "wear"], 5) | {"levy": 0}
 
 
 @pytest.mark.parametrize("edited", FIGURES)
-def test_a_resume_sees_every_edit_of_a_users_unit(tmp_path, edited):
+def test_a_resume_sees_every_edit_of_a_users_unit(tmp_path, edited, monkeypatch):
     def run(**changes):
+        monkeypatch.setenv("HEATWATT_TEST_LEVY", str(changes.get("levy", 0)))
         exec(SCRIPT.format(**FIGURES | changes), names := {"__name__": "notebook"})
         case = n.Case(units=[names["Plant"](name="P")], loads=[n.PowerLoad(name="L", demand=10)])
         result = sweep(case, "shortage_price", [1000], out=tmp_path, jobs=1, progress=False)
@@ -52,7 +53,7 @@ def test_a_resume_sees_every_edit_of_a_users_unit(tmp_path, edited):
     try:
         assert run() == run() == (300, 2)
         with pytest.warns(n.MarketWarning, match="inputs have changed"):
-            assert run(**{edited: 45}) == (700, 4)
+            assert run(**{edited: FIGURES[edited] + 40}) == (700, 4)
     finally:
         del TABLES["edited_plant"]
 

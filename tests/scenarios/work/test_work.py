@@ -72,12 +72,14 @@ def test_a_scheduler_that_does_not_answer(heatwatt, monkeypatch):
 
 
 def test_a_worker_that_dies_fails_only_its_own_clearing(two_hour):
+    parent = os.getpid()
+
     class Fatal(Generator):
         """A kind of unit that workers learn of only from the clearing that they are sent."""
 
     @algebra.register(Fatal)
     def _(unit, block):
-        if unit.marginal_cost == 13:
+        if unit.marginal_cost == 13 and os.getpid() != parent:
             os._exit(1)
         generator(unit, block)
 

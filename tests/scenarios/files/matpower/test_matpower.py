@@ -265,3 +265,23 @@ def test_the_dc_costs_of_pglib(shared, tmp_path, name, cost, within):
     with pytest.warns(MarketWarning):
         import_matpower(shared / "data" / "networks" / "pglib" / f"pglib_opf_{name}.m", tmp_path / "grid")
     assert integrated(load_case(tmp_path / "grid")).cost == pytest.approx(cost, abs=within)
+
+
+def test_a_far_limit_does_not_coarsen_a_quadratic_cost(tmp_path):
+    changes = "mpc.gen(:, 9) = 9999; mpc.branch(:, 6) = 0;"
+    changes += "mpc.gencost = [2 0 0 3 .1 10 0; 2 0 0 3 .1 30 0; 2 0 0 3 0 0 0];"
+    (tmp_path / "far.m").write_text(GRID + changes)
+    with pytest.warns(MarketWarning, match="add at most 3.4. an hour"):
+        case = import_matpower(tmp_path / "far.m")
+    # Equal marginal costs at 125 and 25 MW.
+    assert 0 <= integrated(case).cost - (0.1 * 125**2 + 1250 + 0.1 * 25**2 + 750) <= 3.5
+
+
+def test_no_load_is_shed_behind_a_full_line(tmp_path):
+    changes = "mpc.bus(3, 3) = 90; mpc.branch(1, 4) = .01; mpc.branch(3, 6) = 50;"
+    changes += "mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 400 0; 2 0 0 2 0 0];"
+    (tmp_path / "full.m").write_text(GRID + changes)
+    with pytest.warns(MarketWarning, match="ban on shedding"):
+        outcome = integrated(import_matpower(tmp_path / "full.m"))
+    # Line 1-3 takes 11/21 of the first plant's power and 10/21 of the second's, so each makes 50 MW.
+    assert (outcome.cost, outcome.prices.power["3"].item()) == pytest.approx((20_500, 4300))

@@ -213,3 +213,11 @@ def test_a_history_finds_its_column_among_rules_and_totals(tmp_path, separator):
     rows = [("time", "price"), ("****", "*****"), *((f"2017-01-19T{hour:02}:00", f"${hour}.50") for hour in range(24))]
     (tmp_path / "prices.txt").write_text("\n".join(map(separator.join, [*rows, ("Total", "$288.00")])))
     np.testing.assert_equal(past_days(tmp_path / "prices.txt", load_case("day"), "prices"), [np.arange(24) + 0.5])
+
+
+def test_what_a_page_hides_is_no_part_of_a_number(series):
+    page = (
+        '<table><tr><th>Time (UTC+1)<th>MW<tr><td>2017-01-19 01:00<td><span style="display: none"><b>7</b>7</span>1.5'
+        "<tr><td>2017-01-19 02:00<td><span>2</span><i hidden>9</i></table>"
+    )
+    assert series(page, "MW") == (START, [1.5, 2])
