@@ -127,6 +127,16 @@ def heat_side_switches(game: Game) -> Indices:
     return columns[np.isin(columns, game.commitment)]
 
 
+def most_on(game: Game, program: Program, x: Vector, options: Options) -> Vector:
+    """`x` with the commitment that costs nothing as high as `program` allows, and all else as it is."""
+    free = game.commitment[game.program.cost[game.commitment] == 0]
+    if not free.size:
+        return x
+    held = np.delete(np.arange(len(x)), free)
+    most = program.admitting(x).fixing(held, x[held]).with_cost(scatter(len(x), free, -np.ones(len(free))))
+    return solve_mixed(most, free if options.binary else free[:0], Deadline(options.time_limit), insist=True).x
+
+
 def staying_on(game: Game, point: Point, options: Options) -> Point:
     """The same outcome with commitment as high as it can be for free.
 
@@ -135,15 +145,9 @@ def staying_on(game: Game, point: Point, options: Options) -> Point:
     x, free = point.x, game.commitment[game.program.cost[game.commitment] == 0]
     if not free.size:
         return point
-    held = np.delete(np.arange(len(x)), free)
-
-    def highest(program: Program) -> Vector:
-        most = program.admitting(x).fixing(held, x[held]).with_cost(scatter(len(x), free, -np.ones(len(free))))
-        return solve_mixed(most, free if options.binary else free[:0], Deadline(options.time_limit), insist=True).x
-
     try:
-        at_these_prices = highest(game.program.face(x, point.duals, np.zeros(len(x))))
-        at_any = highest(game.program)
+        at_these_prices = most_on(game, game.program.face(x, point.duals, np.zeros(len(x))), x, options)
+        at_any = most_on(game, game.program, x, options)
     except SolverError:
         return point
     # A limit may carry a multiplier only because the prices are not unique.

@@ -31,9 +31,17 @@ class Promise:
     """Whether more is better, as with a profit."""
 
     @property
+    def excess(self) -> float:
+        return self.promised - self.happened if self.at_least else self.happened - self.promised
+
+    @property
     def kept(self) -> bool:
-        excess = self.promised - self.happened if self.at_least else self.happened - self.promised
-        return not excess > self.margin
+        return not self.excess > self.margin
+
+    @property
+    def unclear(self) -> bool:
+        """Whether the sample misses the promise, but is too noisy to refute it."""
+        return bool(self.kept and self.excess > max(COST_TOLERANCE * abs(self.promised), TOLERANCE))
 
 
 def rate_promise(name: str, unit: str, promised: float, happened: float, trials: int) -> Promise:

@@ -17,10 +17,12 @@ _CELLS = 8_000_000
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """What happened. Arrays have a row for each day, and all but `cost` a column for each period."""
+    """What happened. Arrays have a row for each day, and all but `cost` and `moved` a column for each period."""
 
     cost: Vector
     """Money: production, redispatch, spill and shedding, and what stores and pipes lack at the end of the day."""
+    moved: Vector
+    """MWh in the day by which units left their schedules."""
     shortage: Vector
     """MW of power and heat."""
     surplus: Vector
@@ -38,7 +40,7 @@ def simulate(orders: Orders, days: Days) -> Operation:
     operator = Operator(orders)
     batches = np.array_split(np.arange(len(days)), min(len(days), -(-len(days) * len(orders.schedule.x) // _CELLS)))
     parts = [_operation(operator, days.taking(batch)) for batch in batches]
-    arrays = ("cost", "shortage", "surplus", "spill", "breach")
+    arrays = ("cost", "moved", "shortage", "surplus", "spill", "breach")
     return Operation(
         **{name: np.concatenate([getattr(part, name) for part in parts]) for name in arrays},
         levels={name: np.vstack([part.levels[name] for part in parts]) for name in parts[0].levels},
@@ -65,6 +67,7 @@ def _operation(operator: Operator, days: Days) -> Operation:
     fees = hours * (orders.redispatch_price * moved + orders.spill_price * spill.sum(axis=1))
     return Operation(
         cost=game.system_cost @ x + game.part_constants.sum() + fees - orders.closing @ change,
+        moved=hours * moved,
         shortage=by_period(x[joined(balance.shortage for balance in game.balances.values())]),
         surplus=by_period(x[joined(balance.surplus for balance in game.balances.values())]),
         spill=spill,

@@ -11,6 +11,7 @@ from market.designs.clearing import Cleared, Designs
 from market.designs.design import Design, register
 from market.designs.integrated import INTEGRATED
 from market.equilibrium.gap import Search
+from market.game.commitment import most_on
 from market.game.game import Game, Point
 from market.game.options import Options
 from market.programs.program import Mask, Matrix, Vector, joined
@@ -89,6 +90,7 @@ class Hedging:
     def search(self, chance: Chance, *, explain: bool = True) -> tuple[ChanceProgram, Solved, Search]:
         """The policy, and its schedule in the game whose limits leave room for it."""
         problem, solved = self._best_policy(chance, Deadline(self.options.time_limit), explain=explain)
+        solved = with_free_room(problem, solved, chance, self.options)
         return problem, solved, with_margins(problem, solved, chance)
 
     def _best_policy(self, chance: Chance, deadline: Deadline, *, explain: bool) -> tuple[ChanceProgram, Solved]:
@@ -116,6 +118,8 @@ class Hedging:
         from scipy.sparse.linalg import lsqr
 
         game, point = self.nominal.game, self.nominal.point
+        with suppress(SolverError):
+            point = Point(most_on(game, game.program, point.x, self.options), point.duals)
         problem = chance_program(game, self.errors, Chance(), ANSWERS["published"], 1.0, self.options)
         size = np.full(len(point.x), 1e-6)
         for unit in game.case.units:
@@ -146,6 +150,14 @@ def curtailed(game: Game, x: Vector) -> Mask:
     """By plant and period."""
     wind = joined(game.delivered[plant.name]["power"] for plant in game.case.every(Renewable))
     return np.asarray(game.program.upper[wind] - x[wind] > 1e-4 * game.program.upper[wind] + 1e-7)
+
+
+def with_free_room(problem: ChanceProgram, solved: Solved, chance: Chance, options: Options) -> Solved:
+    """Where being on costs and forces nothing, a solver's tie must not take a unit's room in real time away."""
+    program = problem.tightened(solved, problem.safety(chance)).program
+    with suppress(SolverError):
+        return replace(solved, x=most_on(problem.game, program, solved.x, options))
+    return solved
 
 
 def with_margins(problem: ChanceProgram, solved: Solved, chance: Chance) -> Search:

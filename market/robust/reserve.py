@@ -19,7 +19,15 @@ from market.realtime.wind import at_expected_wind, errors_of
 from market.results.outcome import Outcome
 from market.results.settlement import settle
 from market.results.tables import BySide
-from market.robust.design import Hedged, chance_program, curtailed, hedge, with_margins, without_more_imbalance
+from market.robust.design import (
+    Hedged,
+    chance_program,
+    curtailed,
+    hedge,
+    with_free_room,
+    with_margins,
+    without_more_imbalance,
+)
 from market.robust.holdings import HOLDERS, reserves_of, with_reserve_prices
 from market.water.search import Flows, Plan, best_flows, flow_game, given_flows, possible_ranges, stated_ranges
 from network import Case, CaseError, Chance
@@ -137,6 +145,7 @@ class _Market:
 
     def result(self, plan: Plan, relaxed: float, recovered: float | None, bound: float, *, steady: bool) -> Reserved:
         problem, solved = plan.details
+        solved = with_free_room(problem, solved, self.chance, self.options)
         search = with_margins(problem, solved, self.chance)
         assert search.game is not None
         outcome = settle(search.game, search, "reserve", self.options)

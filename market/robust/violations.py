@@ -9,10 +9,10 @@ from scipy import sparse
 
 from market.programs.program import Vector, placed
 from market.realtime.days import Days
-from market.realtime.orders import Bounds
+from market.realtime.orders import Bounds, Orders
 from market.realtime.pipes import simulated
 from market.realtime.promises import Promise, cost_promise, mean_cost, observations, rate_promise, tank_promises
-from market.realtime.simulator import TOLERANCE, simulate
+from market.realtime.simulator import TOLERANCE, Operation, simulate
 from market.robust.chance import ChanceProgram
 from market.robust.design import Hedged
 from market.robust.limits import Limits
@@ -104,7 +104,18 @@ def policy_promises(
     # Whatever the cost holds beyond the schedule, such as reserves, is paid on every day.
     mean += cost - orders.game.total_cost(hedged.solved.x)
     promises.append(cost_promise(math.nan if chance.risk == "none" else cost, mean, margin, case.currency))
-    return [*promises, *observations(orders, operation), *tank_promises(orders, some)]
+    return [*promises, *_left_out(orders, operation), *observations(orders, operation), *tank_promises(orders, some)]
+
+
+def _left_out(orders: Orders, operation: Operation) -> list[Promise]:
+    """What a policy's model knows nothing of, and its promise of cost therefore leaves out."""
+    case, on = orders.game.case, orders.schedule.x[orders.game.commitment]
+    rules, spill = case.assumed(Balancing), case.step_hours * operation.spill.sum(axis=1)
+    fees = float(np.mean(rules.redispatch_price * operation.moved + rules.spill_price * spill))
+    found = [Promise("Fees for redispatch and spill, besides", case.currency, math.nan, fees)] if fees else []
+    if partly := np.count_nonzero(np.abs(on - on.round()) > TOLERANCE):
+        found.append(Promise("Partly on, with only that share of its room", "unit-periods", math.nan, int(partly)))
+    return found
 
 
 def _schedules(hedged: Hedged, errors: Vector) -> Vector:

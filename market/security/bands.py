@@ -9,6 +9,8 @@ from market.programs.program import Matrix, Program, Vector, joined
 from market.security.stages import FirstStage, Recourse
 from network import Balancing, Security
 
+_CURTAILED = 1e-6
+
 
 @dataclass(frozen=True)
 class Weather:
@@ -44,6 +46,9 @@ def band_cost(first: FirstStage, weather: Weather, radius: float) -> Recourse:
     rules, (days, size), hours = case.assumed(Balancing), weather.samples.shape, case.step_hours
     prices = first.plain.duals[joined(game.balances["power", case.place_of(p, "power")].rows for p in first.plants)]
     saved = np.clip(prices - rules.redispatch_price, -rules.spill_price, case.shortage_price)
+    # A curtailed plant sets the price itself, which then says nothing of what taking more of its power costs.
+    forecast = game.program.upper[first.wind]
+    saved[first.plain.x[first.wind] < forecast - _CURTAILED] = -rules.spill_price
     paid = np.clip(np.maximum(prices + rules.redispatch_price, first.shortfall_price), saved, case.shortage_price)
     shed, spill = np.full(size, case.shortage_price), np.full(size, rules.spill_price)
     schedule, lower, upper = (first.pick(at) for at in (first.wind, *first.ends.values()))
@@ -52,11 +57,12 @@ def band_cost(first: FirstStage, weather: Weather, radius: float) -> Recourse:
         return sparse.diags_array(weights) @ columns
 
     # Each line of the loss: its part in the first stage, its slope in a, and its constant. Fuel is saved only by
-    # power above the forecast, or scheduling too little would pass for a sale at a fixed price.
+    # power above the forecast, or scheduling too little would pass for a sale at a fixed price. Where more power
+    # costs money, all that is above the schedule does.
     lines = [
         (times(paid, schedule) + times(shed - paid, lower), -shed, 0),
         (times(paid, schedule), -paid, 0),
-        (0 * schedule, -saved, saved * game.program.upper[first.wind]),
+        (times(np.minimum(saved, 0), schedule), -saved, np.maximum(saved, 0) * forecast),
         (times(saved, schedule) - times(saved + spill, upper), spill, 0),
     ]
     points = np.vstack([weather.least, weather.most, weather.samples])

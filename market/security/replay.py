@@ -69,7 +69,7 @@ class Replayed:
         found = simulate(replace(self.orders, spill_price=game.case.shortage_price / 2), inside)
         planned = z[game.slack_columns()].reshape(-1, game.case.horizon.periods).sum(axis=0)
         missed = found.spill + found.shortage + found.surplus + found.breach - planned > TOLERANCE
-        return rate_promise("Output inside the bands is not delivered", "periods", 0, missed.mean(), len(inside))
+        return rate_promise("Output inside the bands cannot be delivered", "periods", 0, missed.mean(), len(inside))
 
 
 def replay(secured: Secured) -> Replayed:

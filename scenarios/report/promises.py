@@ -11,20 +11,22 @@ from scenarios.report.phrases import NO_RESULT, Description, amount, percent
 
 TITLE = "Promised and happened"
 _FAILS = "a promise fails: "
+_WIDE_MISS = 0.25
 
 
 def promise_table(promises: Sequence[Promise]) -> pd.DataFrame:
-    rows = {item.name: [item.unit, item.promised, item.happened, item.kept] for item in promises}
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=["unit", "promised", "happened", "kept"])
+    columns = ["unit", "promised", "happened", "kept", "margin", "unclear"]
+    rows = {item.name: [getattr(item, column) for column in columns] for item in promises}
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
     return table.rename_axis("promise") if rows else pd.DataFrame()
 
 
 def broken_promises(table: pd.DataFrame) -> list[str]:
-    return [
-        f"{_FAILS}{_claim(str(name), row['unit'], row['promised'], row['happened'])}"
-        for name, row in table.iterrows()
-        if not row["kept"]
-    ]
+    return [] if table.empty else [f"{_FAILS}{claim}" for claim in _claims(table[~table["kept"].astype(bool)])]
+
+
+def _claims(table: pd.DataFrame) -> list[str]:
+    return [_claim(str(name), row["unit"], row["promised"], row["happened"]) for name, row in table.iterrows()]
 
 
 def with_promises(description: Description, table: pd.DataFrame) -> Description:
@@ -32,11 +34,16 @@ def with_promises(description: Description, table: pd.DataFrame) -> Description:
     if table.empty:
         return description
     verdicts = table["kept"].map({True: "yes", False: "NO"}).where(table["promised"].notna(), "-")
+    unclear = table["unclear"].astype(bool)
+    verdicts = verdicts.mask(unclear, "unclear, ± " + table["margin"].map(amount))
     columns = {"Promised": table["promised"].map(amount), "Happened": table["happened"].map(amount), "Kept": verdicts}
     shown = pd.DataFrame(columns).set_axis([f"{name}, {unit}" for name, unit in table["unit"].items()])
     answer = description.answer
     if answer != NO_RESULT and (broken := [text.removeprefix(_FAILS) for text in broken_promises(table)]):
         answer += f" Warning: {_FAILS if len(broken) == 1 else f'{len(broken)} promises fail: '}{'; '.join(broken)}."
+    wide = (table["happened"] - table["promised"]).abs() > _WIDE_MISS * table["promised"].abs()
+    if answer != NO_RESULT and (doubts := _claims(table[unclear & wide])):
+        answer += f" The days are too few to tell whether a promise holds: {'; '.join(doubts)}."
     return replace(description, answer=answer, tables={**description.tables, TITLE: shown})
 
 
