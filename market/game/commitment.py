@@ -132,9 +132,11 @@ def most_on(game: Game, program: Program, x: Vector, options: Options) -> Vector
     free = game.commitment[game.program.cost[game.commitment] == 0]
     if not free.size:
         return x
-    held = np.delete(np.arange(len(x)), free)
-    most = program.admitting(x).fixing(held, x[held]).with_cost(scatter(len(x), free, -np.ones(len(free))))
-    return solve_mixed(most, free if options.binary else free[:0], Deadline(options.time_limit), insist=True).x
+    rows = np.flatnonzero(np.diff(program.matrix[:, free].indptr))
+    most = program.admitting(x).part(rows, free, x).with_cost(-np.ones(len(free)))
+    raised, switches = x.copy(), np.arange(len(free) if options.binary else 0)
+    raised[free] = solve_mixed(most, switches, Deadline(options.time_limit), insist=True).x
+    return raised
 
 
 def staying_on(game: Game, point: Point, options: Options) -> Point:

@@ -1,5 +1,6 @@
 """Units' algebra, compiled once. Another design, day or sample takes each unit that has not changed from here."""
 
+import gc
 import hashlib
 import threading
 from collections import OrderedDict
@@ -121,7 +122,7 @@ class Library:
 
     def __init__(self) -> None:
         self._kept: OrderedDict[tuple[Unit, Horizon], CompiledUnit] = OrderedDict()
-        self._variables = 0
+        self._variables = self._dropped = 0
         self._lock = threading.Lock()
 
     def block(self, unit: Unit, horizon: Horizon, given: UnitBlock | None) -> CompiledUnit:
@@ -151,7 +152,13 @@ class Library:
         self._kept[key] = block
         self._variables += len(block.own)
         while self._variables > _KEPT_VARIABLES:
-            self._variables -= len(self._kept.popitem(last=False)[1].own)
+            dropped = len(self._kept.popitem(last=False)[1].own)
+            self._variables -= dropped
+            self._dropped += dropped
+        if self._dropped > _KEPT_VARIABLES // 2:
+            # Old Pyomo blocks are cycles, which the collector by itself may not look at for hours.
+            gc.collect()
+            self._dropped = 0
 
 
 LIBRARY = Library()

@@ -17,6 +17,8 @@ from scenarios.work.provenance import versions
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 60
 """Long enough for a cluster to start another."""
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e10"}
+"""Loky takes the units that a worker keeps for a leak, and would start it anew without them."""
 
 
 class Pool:
@@ -54,7 +56,9 @@ class Processes(Pool):
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         if self._executor is None:
-            self._executor = ProcessPoolExecutor(self.jobs, initializer=_begin_worker, initargs=(os.getpid(),))
+            self._executor = ProcessPoolExecutor(
+                self.jobs, initializer=_begin_worker, initargs=(os.getpid(),), env=_NO_RESTARTS
+            )
         try:
             future: Future[Data] = self._executor.submit(perform, clearing, clearing.algebras())
         except BrokenProcessPool as error:

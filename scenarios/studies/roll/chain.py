@@ -63,7 +63,7 @@ class Chain:
         if self.records and self.records[-1]["error"]:
             note = "the day before failed, so this one begins from the last state that is known"
             record = record | {"warnings": [*record["warnings"], note]}
-        _share_flat_series(record)
+        _share_series(record)
         self.records.append(record)
         self.state = record.get("state", self.state)
         return self.next()
@@ -118,9 +118,11 @@ class Chain:
         return PriceHistory(stance, past) if days else None
 
 
-def _share_flat_series(record: Data) -> None:
-    """Most units are off or at a limit all day. One float for such a day keeps a year's records small."""
+def _share_series(record: Data) -> None:
+    """Most units are off or at a limit all day. Each value and each series is kept once, or a year would not fit."""
+    floats, series = {0.0: 0.0}, dict[tuple[float, ...], list[float]]()
     for schedule in record.get("units", {}).values():
         for quantity, values in schedule.items():
-            if values.count(values[0]) == len(values):
-                schedule[quantity] = [values[0]] * len(values)
+            if (key := tuple(values)) not in series:
+                series[key] = [floats.setdefault(value, value) for value in values]
+            schedule[quantity] = series[key]
