@@ -28,6 +28,7 @@ def test_the_systems_hold_every_kind_of_unit_and_branch():
         "wind_error",
         "chance",
         "balancing",
+        "reserve_requirement",
         "security",
     }
 
