@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pandas as pd
@@ -67,3 +68,9 @@ def barry_island(shared):
             ),
         ],
     )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_is_heard():
+    """A shell starts background jobs with Ctrl-C ignored, and the tests that press it would wait in vain."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -49,7 +49,7 @@ def test_ctrl_c_ends_a_milp_that_would_run_for_hours(monkeypatch):
 
     monkeypatch.setattr(solver, "report_gap", interrupt_once)
     with pytest.raises(KeyboardInterrupt), step("commitment"):
-        solver.solve_mixed(program, np.arange(50), solver.Deadline(1e4))
+        solver.solve_mixed(program, np.arange(50), solver.Deadline(300))
     ((text, thread),) = shown
     thread.join(60)
     assert (text, thread.is_alive()) == ("commitment, gap 100 %", False)
