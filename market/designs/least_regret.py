@@ -46,7 +46,7 @@ def with_least_regret(game: Game, rounded: Search, clear: Callable[[Game], Searc
             break
         tried.add(on.tobytes())
         with step(f"least regret, trial {len(tried) - 1} of up to {trials}"):
-            trial = _tried(game, replace(game, program=game.program.fixing(switches, on)), switches, clear)
+            trial = _tried(game, game.fixing(switches, on), switches, clear)
         if trial is None or game.imbalance(trial.search.point.x) > most_imbalance:
             continue
         if trial.regret < best.regret - REGRET_TOLERANCE * game.money_scale(best.search.point.x):

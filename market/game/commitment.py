@@ -1,7 +1,6 @@
 """Binary commitment. On and off are settled first, and the game is then cleared as an LP."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -96,7 +95,7 @@ def _commit_within_gap(game: Game, schedule: Vector, options: Options, gap: floa
     free = len(held) < len(switches)
     if free:
         x = cheapest(heat_ties(game, schedule).fixing(held, x[held]))
-    fixed = replace(game, program=game.program.fixing(switches, x[switches]))
+    fixed = game.fixing(switches, x[switches])
     best = best_response(fixed, HEAT_OPERATOR, game.origin())
     # A schedule that the heat operator will still improve is not the one for which to commit the generators.
     gain = game.program.cost[columns] @ (x - best.x)[columns]
@@ -109,16 +108,16 @@ def round_up(game: Game, x: Vector, deadline: Deadline, switches: Indices | None
     """The game in which each of the `switches`, by default all, is on if it is partly on in `x`."""
     switches = game.commitment if switches is None else switches
     on = (x[switches] > _OFF).astype(float)
-    rounded = game.program.fixing(switches, on)
+    rounded = game.fixing(switches, on)
     try:
-        solve(rounded, presolve=False)
+        solve(rounded.program, presolve=False)
     except Infeasible:
         # A CHP can start in part when its ramp is too slow for a whole start, or soon after a partial stop.
         changes = game.program.with_cost(scatter(len(x), switches, 1 - 2 * on))
         nearest = solve_mixed(changes, switches, deadline, insist=True).x
         note = "rounding up breaks a ramp or a minimum time; the nearest feasible commitment is used"
-        return replace(game, program=game.program.fixing(switches, nearest[switches])), [note]
-    return replace(game, program=rounded), []
+        return game.fixing(switches, nearest[switches]), [note]
+    return rounded, []
 
 
 def heat_side_switches(game: Game) -> Indices:

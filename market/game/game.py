@@ -94,6 +94,10 @@ class Game:
         return np.array([label.period for label in self.variables], dtype=np.intp)
 
     @cached_property
+    def row_periods(self) -> Indices:
+        return np.array([label.period for label in self.constraints], dtype=np.intp)
+
+    @cached_property
     def linking_rows(self) -> Indices:
         return np.flatnonzero(np.diff(self.links.indptr))
 
@@ -190,6 +194,9 @@ class Game:
         change = sparse.diags_array(by_row) @ self.dual_matrix @ sparse.diags_array(misled)
         return replace(self, dual_matrix=self.dual_matrix + change, price_error=tuple(error))
 
+    def fixing(self, columns: Indices, values: Vector) -> "Game":
+        return replace(self, program=self.program.fixing(columns, values))
+
     def committed(self, x: Vector) -> "Game":
         """The game with commitment fixed at its value in `x`."""
-        return replace(self, program=self.program.fixing(self.commitment, x[self.commitment]))
+        return self.fixing(self.commitment, x[self.commitment])

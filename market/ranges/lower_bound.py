@@ -75,7 +75,7 @@ def piece_bound(case: Case, first: int, end: int, joints: Joints) -> tuple[float
     """One piece's part of the bound, and the joints to the next. `case` covers the periods that the piece sees."""
     game = compiled(one_operator, case, ())
     program = _without_foresight(game)
-    row_periods = np.array([label.period for label in game.constraints])
+    row_periods = game.row_periods
     # A copy of a later variable stands in the first period.
     column_periods = np.append(game.column_periods, np.zeros(len(program.cost) - len(game.variables), np.intp))
     joining = (row_periods >= first) & _touches(program, column_periods < first)
@@ -120,7 +120,7 @@ def _given_duals(game: Game, joining: Mask, first: int, joints: Joints) -> Vecto
 def _without_foresight(game: Game) -> Program:
     """The program in which a row that refers to a later period, as in a cyclic day, has a free copy of it."""
     program, entries = game.program, game.program.matrix.tocoo()
-    row_periods = np.array([label.period for label in game.constraints])
+    row_periods = game.row_periods
     later = game.column_periods[entries.col] > row_periods[entries.row]
     copied: Indices = np.unique(entries.col[later]).astype(np.intp)
     if not copied.size:

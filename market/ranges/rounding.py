@@ -31,7 +31,7 @@ def rounded_costs(cleared: dict[str, Cleared], options: Options) -> dict[str, fl
     for name, rounded in found.items():
         if rounded.game.has_one_agent and rounded.outcome.cost > cheapest.outcome.cost:
             on = cheapest.point.x[heat_side_switches(cheapest.game)].round()
-            game = replace(rounded.game, program=rounded.game.program.fixing(heat_side_switches(rounded.game), on))
+            game = rounded.game.fixing(heat_side_switches(rounded.game), on)
             found[name] = _cleared_again(game, cleared[name], options) or rounded
     return {name: rounded.outcome.cost for name, rounded in found.items()}
 
@@ -66,7 +66,7 @@ def _cheaper_by_diving(relaxed: Game, rounded: Game, switches: Indices) -> Game:
         return rounded
     if relaxed.total_cost(x) >= relaxed.total_cost(solve(rounded.program, presolve=False).x):
         return rounded
-    return replace(relaxed, program=relaxed.program.fixing(switches, x[switches].round()))
+    return relaxed.fixing(switches, x[switches].round())
 
 
 def _cleared_again(game: Game, relaxed: Cleared, options: Options) -> Cleared | None:

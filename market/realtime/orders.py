@@ -33,11 +33,10 @@ class Orders:
     redispatch_price: float = 0.0
     spill_price: float = 0.0
 
-    @cached_property
+    @property
     def periods(self) -> tuple[Indices, Indices]:
         """That of each row, and that of each variable."""
-        rows, columns = self.game.constraints, self.game.variables
-        return np.array([label.period for label in rows]), np.array([label.period for label in columns])
+        return self.game.row_periods, self.game.column_periods
 
     @cached_property
     def wind(self) -> Indices:

@@ -20,7 +20,7 @@ class AffinePolicy:
         self.response, self.published = response, published
         self.periods = periods = game.case.horizon.periods
         self.signals = len(response.sources) * periods
-        self.period_of = np.array([label.period for label in game.variables])
+        self.period_of = game.column_periods
         self.members: Vector = response.sums.sum(axis=1)
         """How many errors each signal adds up."""
         lags = self.period_of[response.controls][:, None] - np.arange(self.signals) % periods

@@ -36,8 +36,8 @@ class FirstStage:
         self.power, self.wind = (
             joined(game.delivered[u.name]["power"] for u in us) for us in (self.holders, self.plants)
         )
-        self.column_period = np.array([label.period for label in game.variables])
-        self.row_period = np.array([label.period for label in game.constraints])
+        self.column_period = game.column_periods
+        self.row_period = game.row_periods
         self.across = game.program.matrix - self.same_period
         self.across.eliminate_zeros()
         self.levels = game.unit_columns("level")

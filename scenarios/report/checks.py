@@ -14,13 +14,12 @@ from market.designs.self_scheduling import ADDS_IMBALANCE
 from market.designs.sequential import BASELINE
 from market.results.excess import ExcessCost
 from scenarios.files.cases.case_data import Data
-from scenarios.report.figures import figure
-from scenarios.report.phrases import BRIEF_ROWS, amount, label_of, largest_rows, rivals, subject_of
+from scenarios.report.figures import SHOWN, figure
+from scenarios.report.phrases import BRIEF_ROWS, amount, label_of, largest_rows, mid_sentence, rivals, subject_of
 
 MOVED_BY_ROUNDING = 0.25
 MUCH_SHORTAGE = 0.1
 OTHER_CAUSES = ("Shortage and surplus", "Networks")
-_CENT = 0.005
 
 
 def _savings(costs: Mapping[str, float]) -> dict[str, float]:
@@ -31,26 +30,23 @@ def _savings(costs: Mapping[str, float]) -> dict[str, float]:
 
 
 def _saves(money: float, base: float, currency: str) -> str:
-    if abs(money) < _CENT:
+    if abs(money) < SHOWN:
         return "saves nothing"
     share = f" ({100 * abs(money) / base:.1f} %)" if base > 0 else ""
     return f"saves {figure(money)} {currency}{share}" if money > 0 else f"costs {figure(-money)} {currency}{share} more"
 
 
-def _lower(subject: str) -> str:
-    return subject[0].lower() + subject[1:]
-
-
 def rounding_sentence(costs: Mapping[str, float], rounded: Mapping[str, float], currency: str) -> str:
     """The savings with whole commitments, if one differs from the relaxed saving by more than a quarter."""
     relaxed, whole = _savings(costs), _savings(rounded)
-    noise = max(_CENT, 1e-6 * abs(costs[BASELINE]))
+    noise = max(SHOWN, 1e-6 * abs(costs[BASELINE]))
     if not any(
         abs(whole[design] - relaxed[design]) > MOVED_BY_ROUNDING * abs(relaxed[design]) + noise for design in whole
     ):
         return ""
     parts = (
-        f"{_lower(subject_of(name, ()))} {_saves(money, rounded[BASELINE], currency)}" for name, money in whole.items()
+        f"{mid_sentence(subject_of(name, ()))} {_saves(money, rounded[BASELINE], currency)}"
+        for name, money in whole.items()
     )
     return f"But with the heat side's commitment whole, {', and '.join(parts)}."
 
@@ -59,10 +55,10 @@ def shortage_sentence(costs: Mapping[str, float], penalties: Mapping[str, float]
     """How much of each saving is the penalty on shortage and surplus, where that is more than a tenth."""
     avoided, parts = _savings(penalties), []
     for design, saved in _savings(costs).items():
-        if abs(avoided[design]) <= max(_CENT, MUCH_SHORTAGE * abs(saved)):
+        if abs(avoided[design]) <= max(SHOWN, MUCH_SHORTAGE * abs(saved)):
             continue
-        subject, money = _lower(subject_of(design, ())), f"{figure(abs(avoided[design]))} {currency}"
-        if avoided[design] * saved > 0 and abs(saved) > _CENT:
+        subject, money = mid_sentence(subject_of(design, ())), f"{figure(abs(avoided[design]))} {currency}"
+        if avoided[design] * saved > 0 and abs(saved) > SHOWN:
             what = "saving" if saved > 0 else "extra cost"
             parts.append(f"{money} ({100 * avoided[design] / saved:.0f} %) of {subject}'s {what}")
         else:
@@ -79,7 +75,7 @@ def gap_sentence(costs: Mapping[str, float], open_costs: Mapping[str, float], cu
     close = {
         (a, b): most
         for a, b in combinations(costs, 2)
-        if (most := max(open_costs[a], open_costs[b])) > max(abs(costs[a] - costs[b]), 1e-6 * abs(costs[a]), _CENT)
+        if (most := max(open_costs[a], open_costs[b])) > max(abs(costs[a] - costs[b]), 1e-6 * abs(costs[a]), SHOWN)
     }
     if not close:
         return ""
@@ -107,7 +103,7 @@ def imbalance_sentence(warnings: Iterable[str]) -> str:
 
 def regret_sentence(gains: Mapping[str, float], currency: str, qualifier: str = "") -> str:
     """Who would leave a binary self-scheduling outcome."""
-    ranked = sorted(((gain, name) for name, gain in gains.items() if gain >= _CENT), reverse=True)
+    ranked = sorted(((gain, name) for name, gain in gains.items() if gain >= SHOWN), reverse=True)
     if not ranked:
         return ""
     listed = [f"{name} {figure(gain)}" for gain, name in ranked[1:3]]
@@ -131,8 +127,8 @@ def main_causes(excess: Mapping[str, ExcessCost], most: int) -> pd.DataFrame:
     """The units with the largest parts, the others together, and shortage and networks where they have a part."""
     units, others = causes(excess)
     sizes = units.abs().max(axis=1).sort_values(ascending=False, kind="stable")
-    sizes = sizes[sizes >= _CENT]
-    return pd.concat([largest_rows(units.loc[sizes.index], sizes, most), others[others.abs().max(axis=1) >= _CENT]])
+    sizes = sizes[sizes >= SHOWN]
+    return pd.concat([largest_rows(units.loc[sizes.index], sizes, most), others[others.abs().max(axis=1) >= SHOWN]])
 
 
 def excess_table(excess: Mapping[str, ExcessCost], currency: str, *, brief: bool = False) -> pd.DataFrame:
@@ -144,13 +140,13 @@ def excess_table(excess: Mapping[str, ExcessCost], currency: str, *, brief: bool
 
 def excess_sentence(excess: Mapping[str, ExcessCost], currency: str) -> str:
     """The largest cause of the sequential design's excess, and when most of it arises."""
-    if BASELINE not in excess or (total := float(excess[BASELINE].total.sum())) < _CENT:
+    if BASELINE not in excess or (total := float(excess[BASELINE].total.sum())) < SHOWN:
         return ""
     parts = excess[BASELINE]
     series = [*parts.units.items(), *zip(map(str.lower, OTHER_CAUSES), (parts.shortage, parts.network), strict=True)]
     (name, by_time), *others = sorted(series, key=lambda item: -item[1].sum())
     second = (
-        f", and {others[0][0]} {figure(others[0][1].sum())}" if others[0][1].sum() >= max(_CENT, 0.1 * total) else ""
+        f", and {others[0][0]} {figure(others[0][1].sum())}" if others[0][1].sum() >= max(SHOWN, 0.1 * total) else ""
     )
     verb = "causes" if name in parts.units else "cause"
     when = f", mostly {_when(by_time)}" if len(by_time) > 1 else ""

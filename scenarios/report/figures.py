@@ -2,6 +2,9 @@
 
 from network import Case
 
+SHOWN = 0.005
+"""The least size that `figure` does not write as 0.00."""
+
 
 def figure(value: float) -> str:
     # Adding 0 turns -0.0 into 0.0.

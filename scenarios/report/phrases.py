@@ -119,6 +119,10 @@ def brief_profits(profit: pd.DataFrame, currency: str) -> pd.DataFrame:
     return profit_table(largest_rows(profit, profit.max(axis=1) - profit.min(axis=1), BRIEF_ROWS), currency)
 
 
+def mid_sentence(text: str) -> str:
+    return text[0].lower() + text[1:]
+
+
 def without_zero_rows(table: pd.DataFrame) -> pd.DataFrame:
     return table[~table.isin(["0.00", "-"]).all(axis=1)]
 

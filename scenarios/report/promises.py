@@ -7,7 +7,7 @@ import pandas as pd
 
 from market.realtime.promises import Promise
 from scenarios.report.figures import figure
-from scenarios.report.phrases import NO_RESULT, Description, amount, percent
+from scenarios.report.phrases import NO_RESULT, Description, amount, mid_sentence, percent
 
 TITLE = "Promised and happened"
 _FAILS = "a promise fails: "
@@ -64,4 +64,4 @@ def _claim(name: str, unit: str, promised: float, happened: float) -> str:
     if unit.startswith("%"):
         return f"{name} {'on' if unit.endswith('days') else 'in'} {happened:.1f} {unit}, against {promised:.3g} %"
     real, stated = (f"{value:,.0f}" if unit == "node-periods" else figure(value) for value in (happened, promised))
-    return f"{name[0].lower()}{name[1:]} is {real} {unit}, against {stated}"
+    return f"{mid_sentence(name)} is {real} {unit}, against {stated}"

@@ -88,14 +88,10 @@ class Clearing:
             record |= balance(outcome, self.case).figures()
         return record
 
-    @property
-    def _designs(self) -> Designs:
-        return designs_of(self.case, self.options, fingerprints(self.case))
-
     def _cleared(self) -> Cleared:
-        forecast = self.forecast
+        designs, forecast = designs_of(self.case, self.options, fingerprints(self.case)), self.forecast
         if self.blind and self.kept:
-            horizon, own = self.case.horizon, self._designs.forecast
+            horizon, own = self.case.horizon, designs.forecast
             day = horizon.part(0, self.kept)
             expected = {bus: horizon.spread(prices or 0.0)[: self.kept] for bus, prices in own.items()}
             forecast = {
@@ -103,7 +99,7 @@ class Clearing:
             }
         given = self.design, self.units, forecast, self.price_error
         stay_on = self.rolling and not self.rounded
-        cleared = self._designs.clear(*given, stay_on=stay_on, history=self.history, kept=self.kept)
+        cleared = designs.clear(*given, stay_on=stay_on, history=self.history, kept=self.kept)
         if not self.rounded:
             return cleared
         if (whole := with_whole_heat_side(cleared, self.options)) is None:

@@ -7,11 +7,9 @@ from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.results.statistics import margin_of
 from network import ReserveRequirement
-from scenarios.report.figures import figure
+from scenarios.report.figures import SHOWN, figure
 from scenarios.report.phrases import label_of
 from scenarios.studies.compare.result import Comparison
-
-_CENT = 0.005
 
 
 def hedging_sentences(comparison: Comparison, design: str) -> str:
@@ -29,14 +27,14 @@ def hedging_sentences(comparison: Comparison, design: str) -> str:
         "against sequential clearing with reserves."
     )
     paid = [float(outcome.cost_parts.get("reserve", 0.0)) for outcome in (benchmark, comparison[design])]
-    if (unpaid := paid[0] - paid[1]) > _CENT:
+    if (unpaid := paid[0] - paid[1]) > SHOWN:
         text += f" Integration pays {figure(unpaid)} of reserve_cost, which {label_of(design)} does not pay."
     lacking = {
         name: case.step_hours * float(outcome.reserves.shortage.to_numpy().sum())
         for name, outcome in comparison.designs.items()
         if outcome.reserves and not DESIGNS[name].hedges
     }
-    if short := [f"{figure(energy)} MWh in {label_of(name)}" for name, energy in lacking.items() if energy > _CENT]:
+    if short := [f"{figure(energy)} MWh in {label_of(name)}" for name, energy in lacking.items() if energy > SHOWN]:
         text += f" Reserve lacks, so the reliability is not equal: {', '.join(short)}."
     return text
 
@@ -49,7 +47,7 @@ def whole_note(comparison: Comparison) -> list[str]:
         for design, days in comparison.real_time.items()
         if days.whole_cost is not None
     ]
-    if max(added, default=0.0) < _CENT:
+    if max(added, default=0.0) < SHOWN:
         return []
     money = f"{figure(max(added))} {comparison.case.currency}"
     return [
@@ -59,4 +57,4 @@ def whole_note(comparison: Comparison) -> list[str]:
 
 def _against(comparison: Comparison, design: str, other: str) -> str:
     extra = np.subtract(comparison.real_time[design].cost, comparison.real_time[other].cost)
-    return f"{'adds' if extra.mean() > -_CENT else 'saves'} {figure(abs(extra.mean()))} (± {figure(margin_of(extra))})"
+    return f"{'adds' if extra.mean() > -SHOWN else 'saves'} {figure(abs(extra.mean()))} (± {figure(margin_of(extra))})"

@@ -68,7 +68,6 @@ def compare(
         result = replace(result, designs={name: item.outcome for name, item in cleared.items()})
     else:
         result = _checked(result, cleared, options, ranges=ranges)
-    if not quick:
         result = replace(result, promises=demand_promises(result[BENCHMARK], loaded))
     return save_and_warn(replace(result, real_time=_real_time(designs, result.designs)))
 

@@ -113,7 +113,8 @@ def _check_notes(comparison: Comparison) -> list[str]:
     if comparison.lost_opportunity.empty or not comparison.certified:
         return []
     if comparison[BENCHMARK].commitment == "binary":
-        steady = _regrets(comparison) and not any(_regrets(comparison))
+        regrets = _regrets(comparison)
+        steady = regrets and not any(regrets)
         return ["No self-scheduler would gain by changing its commitment."] if steady else []
     compared = [design for design in comparison.designs if DESIGNS[design].stands_alone]
     if missing := [label_of(design) for design in compared if design not in comparison.rounded_costs]:
@@ -134,11 +135,12 @@ def _losses(comparison: Comparison) -> pd.DataFrame:
 
 def _real_time(comparison: Comparison) -> pd.DataFrame:
     currency, columns = comparison.case.currency, {}
+    made_whole = bool(whole_note(comparison))
     for design, days in comparison.real_time.items():
         means, (saved, margin) = days.figures(), comparison.expected_saving(design) or (None, None)
         columns[label_of(design)] = {
             f"Day-ahead cost, {currency}": comparison[design].cost,
-            **({f"  with whole units, {currency}": days.whole_cost} if whole_note(comparison) else {}),
+            **({f"  with whole units, {currency}": days.whole_cost} if made_whole else {}),
             f"Expected total cost, {currency}": means["expected_cost"],
             "  ± (95 %)": means["expected_cost_high"] - means["expected_cost"],
             f"Expected saving, {currency}": saved,

@@ -25,7 +25,7 @@ from scenarios.report.checks import (
     shortage_sentence,
     unranked,
 )
-from scenarios.report.figures import figure, span
+from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import (
     BRIEF_FROM,
     CHEAPEST_TIES,
@@ -80,7 +80,7 @@ def _horizon_notes(roll: Roll) -> list[str]:
     else:
         notes = [f"{note} --quick skipped the lower bound." if roll.settings.get("quick") else note]
     levels = roll.levels.iloc[-1].groupby("design").sum(min_count=1)
-    if after and (apart := levels.max() - levels.min()) > 0.005:
+    if after and (apart := levels.max() - levels.min()) > SHOWN:
         notes.append(f"The last day prepares for the next, so the designs end with stores {figure(apart)} MWh apart.")
     return notes
 
@@ -147,7 +147,7 @@ def _penalties(roll: Roll) -> pd.DataFrame:
 def _shortage(roll: Roll) -> str:
     by_day = _penalties(roll)
     sentence = shortage_sentence(dict(roll.summary["cost"]), dict(by_day.sum()), roll.case.currency)
-    differing = int((by_day.max(axis=1) - by_day.min(axis=1) > 0.005).sum())
+    differing = int((by_day.max(axis=1) - by_day.min(axis=1) > SHOWN).sum())
     return sentence and f"{sentence} It differs on {differing:,} of {roll.days:,} days."
 
 
@@ -173,7 +173,7 @@ def _totals(roll: Roll) -> pd.DataFrame:
     )
     rows = {
         f"Total cost, {currency}": summary["cost"].map(amount),
-        **({"  shortage and surplus": penalties.map(amount)} if penalties.max() >= 0.005 else {}),
+        **({"  shortage and surplus": penalties.map(amount)} if penalties.max() >= SHOWN else {}),
         f"Saving, {currency}": summary["saving"].map(amount),
         "Days cheaper than sequential": (daily["saving"] > noise).groupby(daily["design"]).sum(),
         "Days dearer than sequential": (daily["saving"] < -noise).groupby(daily["design"]).sum(),

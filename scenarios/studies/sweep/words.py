@@ -19,7 +19,7 @@ from scenarios.report.checks import (
     rounding_sentence,
     shortage_sentence,
 )
-from scenarios.report.figures import figure, span
+from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import (
     CHEAPEST_TIES,
     Description,
@@ -27,6 +27,7 @@ from scenarios.report.phrases import (
     gap_note,
     label_of,
     method_notes,
+    mid_sentence,
     real_time_note,
     rivals,
     subject_of,
@@ -118,12 +119,12 @@ def _at_the_ends(sweep: Sweep, design: str, summary: pd.DataFrame) -> str:
     sets = {tuple(run["self_schedulers"]) for run in sweep.records}
     subject = subject_of(design, sets.pop() if len(sets) == 1 else ())
     ends = [_saved(sweep, level, row) for level, row in rows.iloc[[0, -1][: len(rows)]].iterrows()]
-    return f"Against sequential clearing, {subject[0].lower()}{subject[1:]} {', and '.join(ends)}."
+    return f"Against sequential clearing, {mid_sentence(subject)} {', and '.join(ends)}."
 
 
 def _saved(sweep: Sweep, level: Any, row: "pd.Series[float]") -> str:
     money, margin = f"{figure(abs(row['saving']))} {sweep.case.currency}", row["saving_high"] - row["saving"]
-    money += f" (± {figure(margin)})" if margin >= 0.005 else ""
+    money += f" (± {figure(margin)})" if margin >= SHOWN else ""
     at = {
         "forecast": f"a forecast error of {level_label(level)} {sweep.case.currency}/MWh",
         "information": f"a price error of {level_label(100 * level)} %",
@@ -133,7 +134,7 @@ def _saved(sweep: Sweep, level: Any, row: "pd.Series[float]") -> str:
         if sweep.over == "forecast" and level == "given"
         else f"at {at}"
     )
-    return f"saves {money} {where}" if row["saving"] > -0.005 else f"costs {money} more {where}"
+    return f"saves {money} {where}" if row["saving"] > -SHOWN else f"costs {money} more {where}"
 
 
 def _who_self_schedules(sweep: Sweep) -> str:

@@ -89,13 +89,15 @@ def test_minimum_times_hold_over_midnight(commitment):
     assert result.summary["cost"]["integrated"] == result.lower_bound == approx(60 * (3 * 20 + 5 * 10))
 
 
-@pytest.mark.parametrize("case", [country(2, days=6, generators=6), load_case("week")], ids=["country", "week"])
-def test_the_bound_in_pieces_is_valid_and_tight(case, monkeypatch):
+@pytest.mark.parametrize(
+    ("case", "pieces"), [(country(2, days=6, generators=6), 3), (load_case("week"), 4)], ids=["country", "week"]
+)
+def test_the_bound_in_pieces_is_valid_and_tight(case, pieces, monkeypatch):
     best = integrated(case).cost
     monkeypatch.setattr(lower_bound, "MAX_UNIT_PERIODS", 0)
     monkeypatch.setattr(lower_bound, "_PIECE_UNIT_PERIODS", 48 * (len(case.units) + len(case.network)))
     result = roll(case, look_ahead=0, self_schedule="none", jobs=1)
-    assert (len(lower_bound.pieces_of(case)) >= 3, result.bound.exact) == (True, False)
+    assert (len(lower_bound.pieces_of(case)), result.bound.exact) == (pieces, False)
     assert best * 0.998 < result.lower_bound <= best + 1e-3
 
 
