@@ -3,6 +3,7 @@
 import json
 import shlex
 from collections import Counter
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -40,3 +41,6 @@ def import_matpower(
         case, path = scenarios.import_matpower(file, out), case_path(out)
         counts = Counter(entry.table for entry in case.entries)
         typer.echo(f"Wrote {path}: {', '.join(f'{count} {table}' for table, count in counts.items())}")
+
+
+COMMANDS: list[Callable[..., None]] = [cases, new, import_matpower]

@@ -37,7 +37,7 @@ def _options(
     escape_what_cannot_be_shown()
 
 
-_ON_CASES: list[Callable[..., None]] = [cases.cases, cases.new, check.check, cases.import_matpower]
+_ON_CASES: list[Callable[..., None]] = [check.check, *cases.COMMANDS]
 for command in (*map(command_of, STUDIES), *_ON_CASES):
     # A first sentence that is cut to the width of the list would say too little.
     app.command(short_help=command.__doc__)(command)
