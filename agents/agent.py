@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 import pyomo.core as pyo
 
 from agents.block import Expression, UnitBlock
+from agents.charges import write_unit
 from agents.networks import Connections, connect
 from agents.reserves import clear_reserves, offer_reserves
-from agents.units import algebra
 from network import Case
 from network.entry import Carrier
+from network.fuels import Charge
 from network.horizon import Horizon
 from network.reserves import DIRECTIONS
 from network.units import Flexible, Unit
 
-Writer = Callable[[Unit, Horizon, UnitBlock | None], UnitBlock]
+Writer = Callable[[Unit, tuple[Charge, ...], Horizon, UnitBlock | None], UnitBlock]
 """Gives the block with a unit's algebra, which it may have kept from another model."""
 
 
@@ -37,9 +38,9 @@ class Agent:
         """Put a unit's algebra into this agent's problem."""
         if self.write is None:
             block = UnitBlock(self.pyomo.unit[unit.name], self.case.horizon, given)
-            algebra(self.case.operated(unit), block)
+            write_unit(self.case.operated(unit), self.case.charges(unit), block)
         else:
-            block = self.write(self.case.operated(unit), self.case.horizon, given)
+            block = self.write(self.case.operated(unit), self.case.charges(unit), self.case.horizon, given)
         self.units[unit.name] = block
         return block
 

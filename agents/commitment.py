@@ -10,7 +10,8 @@ import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from network.units import Committed
-from network.units.committed import whole_periods
+from network.units.heat_plants import HeatPlant
+from network.units.switched import Switched, whole_periods
 
 
 def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None = None) -> list[Expression]:
@@ -20,21 +21,39 @@ def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None 
     """
     horizon, most = block.horizon, unit.power_range[1]
     runs, share = unit.can_run(horizon), horizon.spread(unit.availability)
-    # The ramps imply this bound, but through a chain that multiplies rounding errors in every period.
-    possible = [float(able and not unit.stays_off(horizon.step_hours)) for able in runs]
-    u = block.variable("on", possible if unit.must_run else 0, possible, binary=True)
+    u = _on(unit, block, runs)
     if min(share) < 1:
         block.constraint("availability", lambda t: p[t] <= share[t] * most * u[t] if share[t] < 1 else SKIP)
     _switching(unit, block, u, runs)
     _ramps(unit, block, p, u, runs)
-    if unit.no_load_cost:
-        block.cost_per_hour("no_load", lambda t: unit.no_load_cost * u[t])
-    scaled = [scale * u[t] for t, scale in enumerate(unit.scales(horizon))]
+    scaled = _running(unit, block, u)
     _cost_curve(unit, block, scaled, load or p.__getitem__)
     return scaled
 
 
-def _switching(unit: Committed, block: UnitBlock, u: pyo.Var, runs: Sequence[bool]) -> None:
+def heat_commitment(unit: HeatPlant, block: UnitBlock, q: pyo.Var) -> None:
+    """heat_min u <= q <= availability heat_max u."""
+    runs, most = unit.can_run(block.horizon), unit.heat_limits(block.horizon)[1]
+    u = _on(unit, block, runs)
+    _switching(unit, block, u, runs)
+    scaled = _running(unit, block, u)
+    block.constraint("heat_min", lambda t: q[t] >= unit.heat_min * scaled[t] if unit.heat_min else SKIP)
+    block.constraint("heat_max", lambda t: q[t] <= most[t] * u[t])
+
+
+def _on(unit: Switched, block: UnitBlock, runs: Sequence[bool]) -> pyo.Var:
+    # The ramps imply this bound, but through a chain that multiplies rounding errors in every period.
+    possible = [float(able and not unit.stays_off(block.horizon.step_hours)) for able in runs]
+    return block.variable("on", possible if unit.must_run else 0, possible, binary=True)
+
+
+def _running(unit: Switched, block: UnitBlock, u: pyo.Var) -> list[Expression]:
+    if unit.no_load_cost:
+        block.cost_per_hour("no_load", lambda t: unit.no_load_cost * u[t])
+    return [scale * u[t] for t, scale in enumerate(unit.scales(block.horizon))]
+
+
+def _switching(unit: Switched, block: UnitBlock, u: pyo.Var, runs: Sequence[bool]) -> None:
     """v[t] >= u[t] - u[t-1] and w[t] >= u[t-1] - u[t]. Recent v sum to at most u[t], and recent w to 1 - u[t]."""
     hours = block.horizon.step_hours
     past, changes = unit.past_on(hours), unit.past_changes(hours)
@@ -71,6 +90,20 @@ def _switching(unit: Committed, block: UnitBlock, u: pyo.Var, runs: Sequence[boo
 
     switch("start", "startup", 1, unit.startup_cost, "min_up")
     switch("stop", "shutdown", -1, unit.shutdown_cost, "min_down")
+    for number, (periods, dearer) in enumerate(unit.cold_starts(hours), 1):
+        _cold_start(unit, block, u, f"cold_start_{number}", periods, dearer)
+
+
+def _cold_start(unit: Switched, block: UnitBlock, u: pyo.Var, name: str, periods: int, dearer: float) -> None:
+    """c[t] >= u[t] - (u[t-1] + ... + u[t-periods]), which is 1 for a start after so many periods off."""
+    cold, past = block.variable(name, 0, 1), unit.past_on(block.horizon.step_hours)
+
+    def was_off(t: int) -> Expression:
+        earlier = max(sum(past[t - periods :]), float(unit.starts_on)) if t < periods else 0
+        return cold[t] >= u[t] - pyo.quicksum(u[k] for k in range(max(0, t - periods), t)) - earlier
+
+    block.constraint(f"{name}_after", was_off)
+    block.costs["startup"] = block.costs.get("startup", 0) + dearer * block.total(cold.__getitem__)
 
 
 def _ramps(unit: Committed, block: UnitBlock, p: pyo.Var, u: pyo.Var, runs: Sequence[bool]) -> None:

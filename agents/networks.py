@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from network import Case, CaseError
 from network.entry import Carrier
-from network.grid import Line, Transfer
+from network.grid import Line, Link, Transfer
 from network.kirchhoff import Loops, loops_by_period
 from network.pipes import SIDES, Side
 from network.pipework import Pipework, Temperatures
@@ -28,7 +28,7 @@ class Connections:
     reach: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     """A bound on that, either way."""
     variables: dict[str, dict[str, pyo.Var]] = field(default_factory=lambda: defaultdict(dict))
-    """By quantity: "flow" for each branch, and "supply" and "return" temperature for each node."""
+    """By quantity: "flow" for each branch, "back" for some lossy ones, and each node's "supply" and "return"."""
 
 
 def connect(
@@ -54,10 +54,21 @@ def connect(
 def _transfer(branch: Transfer, block: UnitBlock, unlimited: float, net: Connections) -> None:
     least, most = branch.limits(block.horizon, unlimited)
     flow = net.variables["flow"][branch.name] = block.variable("flow", least, most)
-    net.inflows[branch.ends[0]].append(lambda t: -flow[t])
-    net.inflows[branch.ends[1]].append(flow.__getitem__)
     for place in branch.ends:
         net.reach[place] += max(-min(least), *most)
+    loss = branch.loss if isinstance(branch, Link) else 0.0
+    net.inflows[branch.ends[0]].append(lambda t: -flow[t])
+    net.inflows[branch.ends[1]].append((lambda t: (1 - loss) * flow[t]) if loss else flow.__getitem__)
+    if not loss or not min(least):
+        return
+    # What is sent back is b, so flow + b is sent ahead. Each way has the link for its share of the period.
+    back = net.variables["back"][branch.name] = block.variable("back", 0, [-limit for limit in least])
+    block.constraint("sent_ahead", lambda t: flow[t] + back[t] >= 0)
+    block.constraint(
+        "both_ways", lambda t: flow[t] + (1 - most[t] / least[t]) * back[t] <= most[t] if least[t] else SKIP
+    )
+    for place in branch.ends:
+        net.inflows[place].append(lambda t: -loss * back[t])
 
 
 def _voltage_law(line: Line, block: UnitBlock, loops: list[Loops], flows: dict[str, pyo.Var]) -> None:

@@ -10,9 +10,23 @@ from typing import Any
 import pyomo.core as pyo
 
 from agents.block import SKIP, Expression, Rule, UnitBlock
-from agents.commitment import commitment
-from network.units import CHP, BackPressureCHP, Boiler, CornerCHP, Generator, PowerToHeat, Renewable, Store, Trade, Unit
+from agents.commitment import commitment, heat_commitment
+from network.units import (
+    CHP,
+    BackPressureCHP,
+    Boiler,
+    CornerCHP,
+    FlexibleLoad,
+    Generator,
+    PowerToHeat,
+    Renewable,
+    Store,
+    Trade,
+    Unit,
+)
+from network.units.base import Fired
 from network.units.chps import Cogenerator
+from network.units.heat_plants import HeatSource
 
 
 @singledispatch
@@ -29,7 +43,7 @@ def chp(unit: CHP, block: UnitBlock) -> None:
     q = block.variable("heat", 0, unit.heat_max)
 
     def fuel(t: int) -> Expression:
-        return unit.fuel_per_power * p[t] + unit.fuel_per_heat * q[t]
+        return _fuel(unit, block, t)
 
     u = commitment(unit, block, p, lambda t: (1 / unit.fuel_per_power) * fuel(t))
     least = (lambda t: unit.power_min * u[t]) if unit.power_min else (lambda t: 0)
@@ -39,7 +53,7 @@ def chp(unit: CHP, block: UnitBlock) -> None:
     block.constraint("fuel_max", lambda t: fuel(t) <= unit.fuel_max * u[t])
     if unit.power_max is not None:
         block.constraint("power_max", lambda t: p[t] <= most * u[t])
-    block.pay(unit.fuel_price, fuel)
+    block.pay(unit.fuel_price or 0.0, fuel)
     _output_costs(unit, block, p, q)
 
 
@@ -47,11 +61,29 @@ def chp(unit: CHP, block: UnitBlock) -> None:
 def back_pressure_chp(unit: BackPressureCHP, block: UnitBlock) -> None:
     """heat_min u <= q <= heat_max u,  p = power_per_heat q,  fuel = (p + q) / efficiency."""
     p = block.variable("power", 0, unit.power_range[1])
-    q = block.variable("heat", 0, unit.heat_max)
-    _while_on(block, "heat", commitment(unit, block, p), unit.heat_min, unit.heat_max)
-    block.constraint("back_pressure", lambda t: p[t] == unit.power_per_heat * q[t])
-    block.pay(unit.fuel_price, lambda t: (1 / unit.efficiency) * (p[t] + q[t]))
+    q = block.variable("heat", 0, unit.most_heat)
+    if unit.bypass_max:
+        _with_bypass(unit, block, p, q)
+    else:
+        _while_on(block, "heat", commitment(unit, block, p), unit.heat_min, unit.heat_max)
+        block.constraint("back_pressure", lambda t: p[t] == unit.power_per_heat * q[t])
+    block.pay(unit.fuel_price or 0.0, lambda t: _fuel(unit, block, t))
     _output_costs(unit, block, p, q)
+
+
+def _with_bypass(unit: BackPressureCHP, block: UnitBlock, p: pyo.Var, q: pyo.Var) -> None:
+    """r (q - bypass_max u) <= p <= r q. The limits hold for the steam p + q, as the power that it could make."""
+    ratio, (least, most) = unit.power_per_heat, unit.output_range
+    share = block.horizon.spread(unit.availability)
+
+    def steam(t: int) -> Expression:
+        return ratio / (1 + ratio) * (p[t] + q[t])
+
+    scaled, u = commitment(unit, block, p, steam), block.variables["on"]
+    block.constraint("steam_min", lambda t: steam(t) >= least * scaled[t] if least else SKIP)
+    block.constraint("steam_max", lambda t: steam(t) <= share[t] * most * u[t])
+    block.constraint("back_pressure", lambda t: p[t] <= ratio * q[t])
+    block.constraint("bypass_max", lambda t: p[t] >= ratio * (q[t] - unit.bypass_max * u[t]))
 
 
 @algebra.register
@@ -83,7 +115,24 @@ def generator(unit: Generator, block: UnitBlock) -> None:
 @algebra.register
 def renewable(unit: Renewable, block: UnitBlock) -> None:
     """0 <= p <= available."""
-    block.variable("power", 0, unit.available)
+    block.pay(unit.marginal_cost, block.variable("power", 0, unit.available).__getitem__)
+
+
+@algebra.register
+def heat_source(unit: HeatSource, block: UnitBlock) -> None:
+    """0 <= q <= available, or q = available if it must run."""
+    q = block.variable("heat", unit.available if unit.must_run else 0, unit.available)
+    block.pay(unit.marginal_cost, q.__getitem__)
+
+
+@algebra.register
+def flexible_load(unit: FlexibleLoad, block: UnitBlock) -> None:
+    """output = unserved - demand, and what is unserved costs its value."""
+    demand = block.horizon.spread(unit.demand)
+    output = block.variable(unit.carrier, [-most for most in demand], 0)
+    unserved = block.variable("unserved", 0, demand, with_power=unit.carrier == "power")
+    block.constraint("served", lambda t: output[t] == unserved[t] - demand[t])
+    block.pay(unit.value, unserved.__getitem__, "forgone_value")
 
 
 @algebra.register
@@ -92,6 +141,8 @@ def power_to_heat(unit: PowerToHeat, block: UnitBlock) -> None:
     (least, most), cop = unit.heat_limits(block.horizon), block.horizon.spread(unit.heat_per_power)
     p = block.variable("power", [-unit.heat_max / ratio for ratio in cop], 0)
     q = block.variable("heat", least, most)
+    if unit.committable:
+        heat_commitment(unit, block, q)
     block.constraint("conversion", lambda t: q[t] == -cop[t] * p[t])
     block.pay(unit.heat_cost, q.__getitem__)
 
@@ -100,6 +151,8 @@ def power_to_heat(unit: PowerToHeat, block: UnitBlock) -> None:
 def boiler(unit: Boiler, block: UnitBlock) -> None:
     """heat_min <= q <= heat_max."""
     q = block.variable("heat", *unit.heat_limits(block.horizon))
+    if unit.committable:
+        heat_commitment(unit, block, q)
     block.pay(unit.marginal_cost, q.__getitem__)
 
 
@@ -122,19 +175,25 @@ def store(unit: Store, block: UnitBlock) -> None:
     hours = block.horizon.step_hours
     output = block.variable(unit.carriers[0], *unit.output_limits(block.horizon))
     level = block.variable("level", *unit.level_limits(block.horizon))
-    lossless = unit.charge_efficiency == unit.discharge_efficiency == 1
+    lossless = unit.charge_efficiency == unit.discharge_efficiency == 1 and unit.marginal_cost == 0
     if not lossless:
         charge, discharge = (
             block.variable("charge", 0, unit.charge_max),
             block.variable("discharge", 0, unit.most_output),
         )
         block.constraint("output", lambda t: output[t] == discharge[t] - charge[t])
+        block.pay(unit.marginal_cost, discharge.__getitem__)
+    first = level[block.horizon.periods - 1] if unit.cyclic else unit.first_level
 
     def filling(t: int) -> Expression:
         gain = -output[t] if lossless else unit.charge_efficiency * charge[t] - discharge[t] / unit.discharge_efficiency
-        return level[t] == unit.kept(hours) * (level[t - 1] if t else unit.first_level) + hours * gain
+        return level[t] == unit.kept(hours) * (level[t - 1] if t else first) + hours * gain
 
     block.constraint("filling", filling)
+
+
+def _fuel(unit: Fired, block: UnitBlock, t: int) -> Expression:
+    return sum(rate * block.variables[carrier][t] for carrier, rate in unit.fuel_rates.items())
 
 
 def _while_on(block: UnitBlock, name: str, u: Sequence[Expression], least: float, most: float) -> None:

@@ -2,6 +2,8 @@
 
 from network.case import Case
 from network.errors import CaseError, MarketWarning
+from network.firms import Firm
+from network.fuels import Fuel
 from network.grid import Bus, HeatLink, Line, PowerLink
 from network.loads import HeatLoad, PowerLoad
 from network.pipes import HeatNetwork, Node, Pipe
@@ -16,12 +18,15 @@ from network.units import (
     CornerCHP,
     Coupling,
     ElectricBoiler,
+    FlexibleLoad,
     Generator,
     HeatPump,
     Solar,
+    SolarHeat,
     Tank,
     Trade,
     Unit,
+    WasteHeat,
     Wind,
 )
 
@@ -38,6 +43,9 @@ __all__ = [
     "CornerCHP",
     "Coupling",
     "ElectricBoiler",
+    "Firm",
+    "FlexibleLoad",
+    "Fuel",
     "Generator",
     "HeatLink",
     "HeatLoad",
@@ -53,9 +61,11 @@ __all__ = [
     "Security",
     "Series",
     "Solar",
+    "SolarHeat",
     "Tank",
     "Trade",
     "Unit",
+    "WasteHeat",
     "Wind",
     "WindError",
     "about",

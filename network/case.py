@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 from pydantic import AfterValidator, InstanceOf
 
 from network import variants
-from network.consistency import check_names, check_tanks, common_length
+from network.consistency import check_firms, check_fuels, check_names, check_tanks, common_length
 from network.demand_errors import headroom
 from network.entry import CARRIERS, Carrier, Entry, Located
 from network.errors import CaseError, MarketWarning, suggest
+from network.firms import Firm
+from network.fuels import Charge, Fuel, charges
 from network.grid import Branch, Bus, Line, NetworkEntry, graph_of, islands
 from network.horizon import Horizon, part_of, start_in_utc, step_length
 from network.limits import MAX_UNIT_PERIODS, check_entry_count
@@ -26,6 +28,7 @@ from network.timed import cut
 from network.topology import checked_places
 from network.uncertainty import Assumption, Chance, WindError
 from network.units import Coupling, Renewable, Tank, Unit
+from network.units.base import Fired
 from network.window import Window
 
 if TYPE_CHECKING:
@@ -38,7 +41,14 @@ Stated = TypeVar("Stated", bound=Assumption)
 Kind = TypeVar("Kind", bound=Entry)
 State = Mapping[str, Mapping[str, Any]]
 """Fields by the name of a unit, or by the table and name of a part of a network."""
-GROUPS: dict[str, type[Entry]] = {"units": Unit, "loads": Load, "network": NetworkEntry, "assumptions": Assumption}
+GROUPS: dict[str, type[Entry]] = {
+    "units": Unit,
+    "loads": Load,
+    "network": NetworkEntry,
+    "assumptions": Assumption,
+    "fuels": Fuel,
+    "firms": Firm,
+}
 
 
 class Case(Settings):
@@ -48,6 +58,8 @@ class Case(Settings):
     loads: Annotated[Sequence[InstanceOf[Load]], AfterValidator(tuple)] = ()
     network: Annotated[Sequence[InstanceOf[NetworkEntry]], AfterValidator(tuple)] = ()
     assumptions: Annotated[Sequence[InstanceOf[Assumption]], AfterValidator(tuple)] = ()
+    fuels: Annotated[Sequence[InstanceOf[Fuel]], AfterValidator(tuple)] = ()
+    firms: Annotated[Sequence[InstanceOf[Firm]], AfterValidator(tuple)] = ()
 
     @property
     def horizon(self) -> Horizon:
@@ -84,7 +96,7 @@ class Case(Settings):
     @property
     def entries(self) -> tuple[Entry, ...]:
         """Everything that has a table in the case file."""
-        return (*self.loads, *self.units, *self.network, *self.assumptions)
+        return (*self.fuels, *self.loads, *self.units, *self.network, *self.firms, *self.assumptions)
 
     def every(self, kind: type[Kind]) -> list[Kind]:
         """The entries of one kind."""
@@ -260,6 +272,14 @@ class Case(Settings):
             **{key: list(map(max, own[key], needed)) for key, needed in zip(own, (up, down), strict=True)}
         )
 
+    def fuel_of(self, unit: Unit) -> Fuel | None:
+        name = unit.fuel if isinstance(unit, Fired) else None
+        return next((fuel for fuel in self.fuels if fuel.name == name), None)
+
+    def charges(self, unit: Unit) -> tuple[Charge, ...]:
+        """What the unit pays for its fuel and CO2, and in taxes."""
+        return charges(unit, self.fuel_of(unit), self.co2_price, self.horizon)
+
     def pump_bus(self, node: Node) -> str:
         """Where the pump of a node draws its power."""
         buses = self.places("power")
@@ -353,7 +373,11 @@ class Case(Settings):
     def doubts(self) -> list[str]:
         """Data that is valid but probably not meant."""
         of_units = [f"{unit.entry}: {doubt}" for unit in self.units for doubt in unit.doubts(self.step_hours)]
-        return of_units + [f"{part.entry}: {doubt}" for part in self.network for doubt in part.doubts()]
+        parts: list[Fuel | NetworkEntry] = [*self.network, *self.fuels]
+        found = of_units + [f"{part.entry}: {doubt}" for part in parts for doubt in part.doubts()]
+        if self.co2_price != 0 and not any(fuel.co2 != 0 for fuel in map(self.fuel_of, self.units) if fuel):
+            found.append("co2_price: has no effect, since no unit has a fuel with co2")
+        return found
 
     def check_clearable(self) -> None:
         """Raise if the case is too large to clear in one piece."""
@@ -372,7 +396,9 @@ class Case(Settings):
         if entries == 0:
             raise CaseError("the case has no units and no loads")
         check_entry_count(entries, len(self.network))
-        check_names((*self.units, *self.loads, *self.network), self.assumptions)
+        check_names((*self.units, *self.loads, *self.network, *self.fuels, *self.firms), self.assumptions)
+        check_fuels(self.units, self.fuels)
+        check_firms(self.units, self.firms)
         if any(isinstance(values, Timed) for *_, values in self.all_series()):
             self._fit_timed_series()
         # Derived, so it stays out of `given` and follows the series through `replace`.

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Sequence
 
 from network.entry import Entry
 from network.errors import CaseError, suggest
+from network.firms import Firm
+from network.fuels import Fuel
 from network.grid import Branch
 from network.loads import HeatLoad, Load
 from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
 from network.schema import Values
 from network.units import Coupling, Tank, Unit
+from network.units.base import Fired
 
 
 def check_tanks(units: Sequence[Unit], loads: Sequence[Load], nodes: Sequence[str]) -> None:
@@ -56,3 +59,26 @@ def common_length(periods: int | None, series: Iterable[tuple[str, str, Values]]
             cause = f"series of unequal length: this one has {len(values)} values, but {source}"
             raise CaseError(cause, entry=entry, field=field)
     return length or 1
+
+
+def check_fuels(units: Sequence[Unit], fuels: Sequence[Fuel]) -> None:
+    names = [fuel.name for fuel in fuels]
+    for unit in units:
+        if isinstance(unit, Fired) and unit.fuel is not None and unit.fuel not in names:
+            cause = f'there is no fuel "{unit.fuel}"; {suggest(unit.fuel, names)}'
+            raise CaseError(cause, entry=unit.entry, field="fuel")
+
+
+def check_firms(units: Sequence[Unit], firms: Sequence[Firm]) -> None:
+    names, owners = [unit.name for unit in units], dict[str, Firm]()
+    for firm in firms:
+        if firm.name in (HEAT_OPERATOR, POWER_OPERATOR, INTEGRATED_OPERATOR):
+            raise CaseError("results use this name for an operator", entry=firm.entry, field="name")
+        if firm.name in names and firm.name not in firm.units:
+            raise CaseError("is also the name of a unit that it does not own", entry=firm.entry, field="name")
+        for name in firm.units:
+            if name not in names:
+                raise CaseError(f'there is no unit "{name}"; {suggest(name, names)}', entry=firm.entry, field="units")
+            if name in owners:
+                raise CaseError(f'"{name}" belongs to {owners[name].entry} already', entry=firm.entry, field="units")
+            owners[name] = firm

@@ -70,5 +70,5 @@ class Located(Entry):
 
     def _check(self) -> None:
         for key in self.idle_keys():
-            if getattr(self, key) is not None:
+            if getattr(self, key) != type(self).model_fields[key].default:
                 raise CaseError(f"does not apply: this kind has only {self.carriers[0]}", field=key)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 from network.entry import Carrier, Entry, OutageRate
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import NonNegativeSeries, Number, PlaceName, Series, ShareSeries, Values, about
+from network.schema import Fraction, NonNegativeSeries, Number, PlaceName, Series, ShareSeries, Values, about
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -58,7 +58,7 @@ class Branch(NetworkEntry):
 
 
 class Transfer(Branch):
-    """A branch that carries energy at once and without loss."""
+    """A branch that carries energy at once."""
 
     limit: Annotated[NonNegativeSeries | None, about("Most flow.", "MW", absent="no limit", series=True)] = None
     limit_back: Annotated[
@@ -130,13 +130,26 @@ class Line(_BetweenBuses):
         super()._check()
 
 
-class PowerLink(_BetweenBuses):
+class Link(Transfer):
+    """A transfer that the operator chooses freely."""
+
+    loss: Annotated[Fraction, about("Share of the flow that is lost. Flow and limits refer to what is sent.")] = 0.0
+
+    def _check(self) -> None:
+        if self.loss == 1:
+            raise CaseError("is 1, so nothing would arrive; give the share that is lost, such as 0.02", field="loss")
+        if self.loss and self.limit is None:
+            raise CaseError("is missing; a link with a loss needs it", field="limit")
+        super()._check()
+
+
+class PowerLink(Link, _BetweenBuses):
     """A flow that the operator chooses freely: a transfer limit between zones, or a DC cable."""
 
     table = "power_link"
 
 
-class HeatLink(Transfer):
+class HeatLink(Link):
     """A transfer limit between heat areas."""
 
     table = "heat_link"

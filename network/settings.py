@@ -25,6 +25,25 @@ class Settings(Record):
             series=True,
         ),
     ] = None
+    co2_price: Annotated[Series, about("Price of the CO2 from fuels.", "money/t", series=True)] = 0.0
+    posted_heat_price: Annotated[
+        Series | None,
+        about(
+            "What self-schedulers get for heat in the design `posted-price`.",
+            "money/MWh",
+            absent="the integrated market's prices",
+            series=True,
+        ),
+    ] = None
+    heat_price_forecast: Annotated[
+        Series | None,
+        about(
+            "The heat price that the power operator expects in the design `power-first`.",
+            "money/MWh",
+            absent="the integrated market's prices",
+            series=True,
+        ),
+    ] = None
     start: Annotated[
         Moment | None,
         about("When the first period begins, in `timezone`.", absent="where the series files begin"),

@@ -18,7 +18,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PROMISED = {
     "network": "CHP Boiler Case CaseError Generator HeatLoad HeatPump MarketWarning PowerLoad Wind "
     "BackPressureCHP Battery Bus CornerCHP Coupling ElectricBoiler HeatLink HeatNetwork Line Node Pipe PowerLink "
-    "Balancing Chance ReserveRequirement Security WindError Series Solar Tank Trade Unit about",
+    "Balancing Chance ReserveRequirement Security WindError Series Solar Tank Trade Unit about "
+    "Firm FlexibleLoad Fuel SolarHeat WasteHeat",
     "agents": "UnitBlock algebra",
     "market": "Certificate CostRange Dispatch Outcome Prices SolverError "
     "best_responses certify cost_range integrated self_scheduling sequential simulate_pipes",

@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from agents.block import Expression, UnitBlock
-from agents.units import algebra
+from agents.charges import write_unit
 from market.game.fingerprint import code_fingerprints, is_built_in
 from market.programs.compiler import (
     Columns,
@@ -25,6 +25,7 @@ from market.programs.compiler import (
 )
 from market.programs.program import Indices
 from network import Case, CaseError
+from network.fuels import Charge
 from network.horizon import Horizon
 from network.units import Unit
 
@@ -40,11 +41,11 @@ class CompiledUnit(UnitBlock):
 
     given: "CompiledUnit | None"
 
-    def __init__(self, unit: Unit, horizon: Horizon, given: "CompiledUnit | None") -> None:
+    def __init__(self, unit: Unit, charges: tuple[Charge, ...], horizon: Horizon, given: "CompiledUnit | None") -> None:
         self._model = pyo.ConcreteModel()
         self._model.unit = pyo.Block(pyo.Any)
         super().__init__(self._model.unit[unit.name], horizon, given)
-        algebra(unit, self)
+        write_unit(unit, charges, self)
         try:
             self._compile(unit)
         except Unsupported as error:
@@ -101,7 +102,7 @@ def fingerprints(case: Case) -> tuple[str, ...]:
         if not is_built_in(unit):
             # An algebra that fails here fails its clearing too, which reports it.
             with suppress(Exception):
-                found.append(CompiledUnit(unit, case.horizon, None).digest())
+                found.append(CompiledUnit(unit, (), case.horizon, None).digest())
     return tuple(found)
 
 
@@ -121,26 +122,26 @@ class Library:
     """A block depends only on its key, so what is kept here cannot change a result."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[tuple[Unit, Horizon], CompiledUnit] = OrderedDict()
+        self._kept: OrderedDict[tuple[Unit, tuple[Charge, ...], Horizon], CompiledUnit] = OrderedDict()
         self._variables = self._dropped = 0
         self._lock = threading.Lock()
 
-    def block(self, unit: Unit, horizon: Horizon, given: UnitBlock | None) -> CompiledUnit:
+    def block(self, unit: Unit, charges: tuple[Charge, ...], horizon: Horizon, given: UnitBlock | None) -> CompiledUnit:
         if isinstance(given, CompiledUnit):
-            given.redecided = given.redecided or CompiledUnit(unit, horizon, given)
+            given.redecided = given.redecided or CompiledUnit(unit, charges, horizon, given)
             return given.redecided
         # A user's algebra may read values that are in no key.
         if not is_built_in(unit):
-            return CompiledUnit(unit, horizon, None)
+            return CompiledUnit(unit, charges, horizon, None)
         undated = replace(horizon, start=None, timezone="UTC")
         with self._lock:
-            for key in ((unit, undated), (unit, horizon)):
+            for key in ((unit, charges, undated), (unit, charges, horizon)):
                 if (kept := self._kept.get(key)) is not None:
                     self._kept.move_to_end(key)
                     return kept
             watched = _WatchedHorizon(**vars(horizon))
-            block = CompiledUnit(unit, watched, None)
-            self._keep((unit, horizon if watched.asked else undated), block)
+            block = CompiledUnit(unit, charges, watched, None)
+            self._keep((unit, charges, horizon if watched.asked else undated), block)
             return block
 
     def clear(self) -> None:
@@ -148,7 +149,7 @@ class Library:
             self._kept.clear()
             self._variables = 0
 
-    def _keep(self, key: tuple[Unit, Horizon], block: CompiledUnit) -> None:
+    def _keep(self, key: tuple[Unit, tuple[Charge, ...], Horizon], block: CompiledUnit) -> None:
         self._kept[key] = block
         self._variables += len(block.own)
         while self._variables > _KEPT_VARIABLES:

@@ -20,8 +20,7 @@ from market.programs.program import Indices, Mask, Program, Vector, placed
 from market.programs.solver import Deadline, SolverError, solve, solve_mixed
 from network import Case
 from network.limits import MAX_UNIT_PERIODS
-from network.units import Committed
-from network.units.committed import whole_periods
+from network.units.switched import Switched, whole_periods
 
 _PIECE_UNIT_PERIODS = 12_000
 
@@ -52,7 +51,7 @@ def pieces_of(case: Case) -> list[Piece]:
 
 def _memory(case: Case) -> int:
     """How many periods a row may reach back."""
-    spans = [whole_periods(max(unit.min_up, unit.min_down), case.step_hours) for unit in case.every(Committed)]
+    spans = [unit.memory(case.step_hours) for unit in case.every(Switched)]
     if pipework := case.pipework:
         steps = case.horizon.steps
         spans += [t + 2 - min(pipework.contents(pipe, t), default=t) for pipe in pipework.pipes for t in steps]

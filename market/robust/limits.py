@@ -14,7 +14,7 @@ from market.robust.response import Response
 from network import Generator, HeatLink
 from network.units import Renewable, Store, Unit
 from network.units.chps import Cogenerator
-from network.units.plants import HeatPlant
+from network.units.heat_plants import HeatPlant
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from inspect import get_annotations
 from typing import Annotated, Any
 
-from network.entry import Carrier, Located, OutageRate
+from network.entry import CARRIERS, Carrier, Located, OutageRate
+from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import Flag, NonNegative, ShareSeries, about
+from network.schema import Flag, NonNegative, Series, ShareSeries, Text, Values, about
 
 ROUNDING = 1e-9
 Schedule = Mapping[str, Sequence[float]]
@@ -15,6 +17,26 @@ Availability = Annotated[ShareSeries, about("Share of the most output that is av
 
 class Unit(Located):
     """Anything that feeds a balance. `carriers` says which, and so which operators dispatch it."""
+
+    power_tax: Annotated[
+        Series, about("Tax or tariff on power that it makes or draws; a subsidy if negative.", "money/MWh", series=True)
+    ] = 0.0
+    heat_tax: Annotated[Series, about("The same on heat.", "money/MWh", series=True)] = 0.0
+
+    def tax(self, carrier: Carrier) -> Values:
+        key = f"{carrier}_tax"
+        # A user's kind of unit that declares this key charges it in its own algebra.
+        if any(key in get_annotations(kind) for kind in type(self).__mro__ if kind is not Unit):
+            return 0.0
+        return self.power_tax if carrier == "power" else self.heat_tax
+
+    @classmethod
+    def idle_keys(cls) -> list[str]:
+        return [*super().idle_keys(), *(f"{carrier}_tax" for carrier in CARRIERS if carrier not in cls.carriers)]
+
+    def idle_cost(self, horizon: Horizon, periods: int) -> float:
+        """What it costs to stay out of the markets in the first `periods`."""
+        return 0.0
 
     def supplies(self, carrier: Carrier) -> bool:
         """Whether it can be a lasting source of the carrier."""
@@ -53,3 +75,49 @@ class Coupling(Unit):
     carriers = ("power", "heat")
 
     self_scheduling: Annotated[Flag, about("Schedules itself in the self-scheduling design.")] = False
+
+
+class Fired(Unit):
+    """A unit that may burn one of the case's fuels."""
+
+    fuel: Annotated[
+        Text | None, about("The `[[fuel]]` whose price, tax and CO2 it bears.", absent="no fuel use or CO2 is counted")
+    ] = None
+
+    @property
+    def fuel_rates(self) -> dict[Carrier, float]:
+        """MWh of fuel for each MWh of its products."""
+        raise NotImplementedError
+
+    @property
+    def has_own_fuel_price(self) -> bool:
+        return False
+
+    def _require(self, *keys: str, unless: str = "") -> None:
+        for key in keys:
+            if self.given().get(key) is None:
+                raise CaseError(f"is required but missing{unless}", field=key)
+
+    def _check_fuel_keys(self, with_fuel: Sequence[str], without: Sequence[str]) -> None:
+        """`with_fuel` are needed with a fuel and have no meaning otherwise; `without` are needed if there is none."""
+        if self.fuel is not None:
+            self._require(*with_fuel, unless=", since the unit has a fuel")
+            return
+        for key in with_fuel:
+            if getattr(self, key) is not None:
+                raise CaseError("has no effect without a fuel; name one with the key fuel", field=key)
+        self._require(*without)
+
+
+def check_efficiency(efficiency: float | None) -> None:
+    # Flue gas condensation passes 1 on the lower heating value, but not by this much.
+    if efficiency is not None and efficiency > 1.3:
+        raise CaseError(f"is {efficiency:g}; give a share such as 0.9, not per cent", field="efficiency")
+
+
+def further_cost(product: str) -> Any:
+    return about(f"Cost of {product}, besides any fuel.", "money/MWh", absent="required; 0 with a `fuel`", series=True)
+
+
+def per_fuel(description: str) -> Any:
+    return about(description, "MWh/MWh", absent="required with a `fuel`")

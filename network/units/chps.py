@@ -5,18 +5,27 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated
 
+from network.entry import Carrier
 from network.errors import CaseError
 from network.schema import NonNegative, Pairs, Positive, Series, about, check_order
-from network.units.base import ROUNDING, Coupling
+from network.units.base import ROUNDING, Coupling, Fired, check_efficiency, further_cost, per_fuel
 from network.units.committed import Committed
 from network.units.hull import chain
 
+FuelPrice = Annotated[
+    Series | None, about("Price of fuel.", "money/MWh", absent="that of its `fuel`, which it then needs", series=True)
+]
 
-class Cogenerator(Coupling, Committed):
+
+class Cogenerator(Coupling, Committed, Fired):
     """Any CHP."""
 
     power_cost: Annotated[Series, about("Cost of power, besides any fuel.", "money/MWh", series=True)] = 0.0
     heat_cost: Annotated[Series, about("Cost of heat, besides any fuel.", "money/MWh", series=True)] = 0.0
+
+    @property
+    def has_own_fuel_price(self) -> bool:
+        return getattr(self, "fuel_price", None) is not None
 
 
 class CHP(Cogenerator):
@@ -30,9 +39,13 @@ class CHP(Cogenerator):
     fuel_per_power: Annotated[NonNegative, about("Fuel for each MWh of power; above 0.", "MWh/MWh")]
     fuel_per_heat: Annotated[NonNegative, about("Fuel for each MWh of heat.", "MWh/MWh")]
     min_power_per_heat: Annotated[NonNegative, about("Slope of the back-pressure line.", "MWh/MWh")]
-    fuel_price: Annotated[Series, about("Price of fuel.", "money/MWh", series=True)]
+    fuel_price: FuelPrice = None
     power_min: Annotated[NonNegative, about("Power at which the back-pressure line begins.", "MW")] = 0.0
     power_max: Annotated[NonNegative | None, about("Most power.", "MW", absent="what `fuel_max` allows")] = None
+
+    @property
+    def fuel_rates(self) -> dict[Carrier, float]:
+        return {"power": self.fuel_per_power, "heat": self.fuel_per_heat}
 
     @property
     def power_range(self) -> tuple[float, float]:
@@ -56,6 +69,7 @@ class CHP(Cogenerator):
         return self.power_min + max(0.0, lacking - self.fuel_per_heat * heat) / self.fuel_per_power
 
     def _check(self) -> None:
+        self._check_fuel_keys([], ["fuel_price"])
         if self.fuel_min > self.fuel_max:
             raise CaseError(
                 f"{self.fuel_min:g} is above fuel_max ({self.fuel_max:g}), so the operating region is empty",
@@ -78,7 +92,7 @@ class CHP(Cogenerator):
 
 
 class BackPressureCHP(Cogenerator):
-    """A CHP whose power is a fixed multiple of its heat."""
+    """A CHP whose turbine makes power as a fixed multiple of its heat. `heat_max` and `heat_min` are without bypass."""
 
     table = "back_pressure_chp"
 
@@ -86,17 +100,36 @@ class BackPressureCHP(Cogenerator):
     heat_min: Annotated[NonNegative, about("Least heat while on.", "MW")] = 0.0
     power_per_heat: Annotated[Positive, about("Power for each MWh of heat.", "MWh/MWh")]
     efficiency: Annotated[Positive, about("Power plus heat for each MWh of fuel.", "MWh/MWh")]
-    fuel_price: Annotated[Series, about("Price of fuel.", "money/MWh", series=True)]
+    fuel_price: FuelPrice = None
+    bypass_max: Annotated[NonNegative, about("Most heat from steam that passes the turbine by.", "MW")] = 0.0
+
+    @property
+    def fuel_rates(self) -> dict[Carrier, float]:
+        return {"power": 1 / self.efficiency, "heat": 1 / self.efficiency}
+
+    @property
+    def output_range(self) -> tuple[float, float]:
+        """The power with all steam through the turbine."""
+        return self.power_per_heat * self.heat_min, self.power_per_heat * self.heat_max
 
     @property
     def power_range(self) -> tuple[float, float]:
-        return self.power_per_heat * self.heat_min, self.power_per_heat * self.heat_max
+        least, most = self.output_range
+        return max(0.0, least - self._power_bypassed), most
+
+    @property
+    def most_heat(self) -> float:
+        """With the bypass open, MW."""
+        return self.heat_max + min(self._power_bypassed, self.output_range[1])
+
+    @property
+    def _power_bypassed(self) -> float:
+        return self.bypass_max * self.power_per_heat / (1 + self.power_per_heat)
 
     def _check(self) -> None:
         check_order(self, "heat_min", "heat_max")
-        # Flue gas condensation passes 1 on the lower heating value, but not by this much.
-        if self.efficiency > 1.3:
-            raise CaseError(f"is {self.efficiency:g}; give a share such as 0.9, not per cent", field="efficiency")
+        check_efficiency(self.efficiency)
+        self._check_fuel_keys([], ["fuel_price"])
         super()._check()
 
 
@@ -106,8 +139,14 @@ class CornerCHP(Cogenerator):
     table = "corner_chp"
 
     corners: Annotated[Pairs, about("The region's corners [heat, power], in any order.", "MW")]
-    power_cost: Annotated[Series, about("Cost of power.", "money/MWh", series=True)]
-    heat_cost: Annotated[Series, about("Cost of heat.", "money/MWh", series=True)]
+    power_cost: Annotated[Series, further_cost("power")] = 0.0
+    heat_cost: Annotated[Series, further_cost("heat")] = 0.0
+    fuel_per_power: Annotated[NonNegative | None, per_fuel("Fuel for each MWh of power.")] = None
+    fuel_per_heat: Annotated[NonNegative | None, per_fuel("Fuel for each MWh of heat.")] = None
+
+    @property
+    def fuel_rates(self) -> dict[Carrier, float]:
+        return {"power": self.fuel_per_power or 0.0, "heat": self.fuel_per_heat or 0.0}
 
     @property
     def power_range(self) -> tuple[float, float]:
@@ -129,6 +168,7 @@ class CornerCHP(Cogenerator):
         return sides
 
     def _check(self) -> None:
+        self._check_fuel_keys(["fuel_per_power", "fuel_per_heat"], ["power_cost", "heat_cost"])
         if min(map(min, self.corners)) < 0:
             raise CaseError("must not be negative", field="corners")
         size, sides = max(map(max, self.corners)), self.edges()

@@ -1,4 +1,4 @@
-"""Units that are switched on and off: their ramps, minimum times and cost curves."""
+"""Power plants that are switched on and off: their ramps and cost curves."""
 
 import math
 from collections.abc import Iterator
@@ -7,29 +7,23 @@ from typing import Annotated, Any
 
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import Count, Flag, NonNegative, Number, Pairs, Share, ShareSeries, about
-from network.units.base import ROUNDING, Availability, Flexible, Schedule
+from network.schema import Count, NonNegative, Pairs, about
+from network.units.base import ROUNDING, Flexible, Schedule
 from network.units.cost_curves import check_convex, lines_under
+from network.units.switched import Switched
 
 _MOST_SEGMENTS = 200
 
 
-class Committed(Flexible):
-    """A unit that is switched on and off, and ramps."""
+class Committed(Switched, Flexible):
+    """A switched unit that makes power, and ramps."""
 
-    startup_cost: Annotated[NonNegative, about("Cost of one start.", "money")] = 0.0
-    shutdown_cost: Annotated[NonNegative, about("Cost of one stop.", "money")] = 0.0
-    no_load_cost: Annotated[Number, about("Cost of being on; negative only with `must_run`.", "money/h")] = 0.0
     quadratic_cost: Annotated[NonNegative, about("Further cost, times the square of its load.", "money/MW²h")] = 0.0
     cost_segments: Annotated[Count, about("Number of chords that stand for `quadratic_cost`; at most 200.")] = 8
     cost_curve: Annotated[
         Pairs | None,
         about("Further cost while on, as convex points [load, cost].", "MW, money/h", absent="none"),
     ] = None
-    availability: Availability = 1.0
-    must_run: Annotated[Flag, about("Is on whenever any of it is available, if need be below its least power.")] = False
-    min_up: Annotated[NonNegative, about("Least time on after a start.", "h")] = 0.0
-    min_down: Annotated[NonNegative, about("Least time off after a stop.", "h")] = 0.0
     ramp: Annotated[
         NonNegative | None,
         about("Greatest change of power, up or down, starts and stops included.", "MW/h", absent="no limit"),
@@ -42,21 +36,6 @@ class Committed(Flexible):
         NonNegative | None,
         about("Power just before the first period.", "MW", absent="no ramp limit into the first period"),
     ] = None
-    initial_on: Annotated[
-        Share | None,
-        about(
-            "Whether it runs just before the first period. A number between 0 and 1 is a relaxed commitment.",
-            absent="true unless `initial_power` is 0",
-        ),
-    ] = None
-    initial_hours: Annotated[
-        NonNegative | None,
-        about("How long it has been on, or off, by then.", "h", absent="longer than its minimum times"),
-    ] = None
-    earlier_on: Annotated[
-        ShareSeries | None,
-        about("Commitment in the periods before that of `initial_on`, oldest first.", absent="by `initial_hours`"),
-    ] = None
 
     @property
     def power_range(self) -> tuple[float, float]:
@@ -64,9 +43,13 @@ class Committed(Flexible):
         raise NotImplementedError
 
     @property
+    def output_range(self) -> tuple[float, float]:
+        return self.power_range
+
+    @property
     def load_range(self) -> tuple[float, float]:
         """The range of what cost curves are a function of, MW."""
-        return self.power_range
+        return self.output_range
 
     @property
     def least_start(self) -> float:
@@ -85,23 +68,6 @@ class Committed(Flexible):
         """How far power can fall in a step while on, and in a stop, MW."""
         return _reaches(step_hours, self.ramp, self.ramp_down, self.shutdown_ramp)
 
-    def can_run(self, horizon: Horizon) -> list[bool]:
-        """For each period, whether enough of it is available: its least power, or any at all if it must run."""
-        shares = horizon.spread(self.availability)
-        return [share > 0 and (self.must_run or not self._is_below_least(share)) for share in shares]
-
-    def scales(self, horizon: Horizon) -> list[float]:
-        """For each period, the factor that shrinks a must-run unit's region until its least power is available."""
-        least, most = self.power_range
-        return [
-            share * most / least if self.must_run and self._is_below_least(share) else 1.0
-            for share in horizon.spread(self.availability)
-        ]
-
-    def _is_below_least(self, share: float) -> bool:
-        least, most = self.power_range
-        return 0 < share < 1 and share * most + ROUNDING < least
-
     def stays_off(self, step_hours: float) -> bool:
         """Whether it begins without power and ramps too slowly ever to start, even in part."""
         if self.must_run:
@@ -109,27 +75,6 @@ class Committed(Flexible):
         running, starting = self.rises(step_hours)
         reach = max(running, starting) if self.starts_on else starting
         return self.initial_power == 0 and reach + ROUNDING < self.least_start
-
-    def past_on(self, step_hours: float) -> list[float]:
-        """Commitment before the first period, oldest first, back to the last change that still binds.
-
-        A change by `initial_hours` is put where its minimum time ends with the right period. That may be at the
-        beginning of the first period, and the list then holds only the commitment before the change.
-        """
-        now = float(self.starts_on)
-        if self.earlier_on is not None:
-            return [*(self.earlier_on if isinstance(self.earlier_on, tuple) else [self.earlier_on]), now]
-        minimum = self.min_up if now else self.min_down
-        left = 0 if self.initial_hours is None else whole_periods(minimum - self.initial_hours, step_hours)
-        if not left:
-            return [now]
-        passed = whole_periods(minimum, step_hours) - left
-        return [float(not now)] + [now for _ in range(passed)]
-
-    def past_changes(self, step_hours: float) -> dict[int, float]:
-        """The rise of commitment at the beginning of each known period, up to period 0, the first of the case."""
-        known = [*self.past_on(step_hours), float(self.starts_on)]
-        return {k: after - before for k, (before, after) in enumerate(pairwise(known), 2 - len(known))}
 
     def cost_lines(self) -> list[tuple[float, float]]:
         """The slopes and intercepts whose maximum is the curved part of the cost per hour."""
@@ -143,16 +88,12 @@ class Committed(Flexible):
         return [(self.quadratic_cost * (a + b), -self.quadratic_cost * a * b) for a, b in pairwise(loads)]
 
     def state_after(self, schedule: Schedule, step_hours: float) -> dict[str, Any]:
-        # The solver's rounding must not make a state that the next day refuses.
-        *earlier, on = (float(round(u)) if abs(u - round(u)) < ROUNDING else u for u in schedule["on"])
-        least, most = self._range_at(on)
-        state: dict[str, Any] = {"initial_on": on, "initial_power": min(max(schedule["power"][-1], least), most)}
-        if self.must_run and not on:
+        state = super().state_after(schedule, step_hours)
+        if self.must_run and not state["initial_on"]:
             # As within a day, no ramp holds back its return from an outage.
-            state["initial_power"] = None
-        if memory := whole_periods(max(self.min_up, self.min_down), step_hours):
-            return state | {"initial_hours": None, "earlier_on": [*self.past_on(step_hours), *earlier][-memory:]}
-        return state
+            return state | {"initial_power": None}
+        least, most = self._range_at(state["initial_on"])
+        return state | {"initial_power": min(max(schedule["power"][-1], least), most)}
 
     def _range_at(self, on: float) -> tuple[float, float]:
         """A range that holds the power at a commitment from 0 to 1."""
@@ -165,16 +106,8 @@ class Committed(Flexible):
                 f"is {self.initial_power:g} MW, but initial_on is false and a unit that is off makes no power",
                 field="initial_power",
             )
-        for field in ("min_up", "min_down"):
-            if getattr(self, field) > 8784:
-                raise CaseError(f"{getattr(self, field):g} hours is longer than a year", field=field)
-        if self.initial_hours is not None and self.earlier_on is not None:
-            raise CaseError("says the same as earlier_on; give one of them", field="initial_hours")
         if self.cost_segments > _MOST_SEGMENTS:
             raise CaseError(f"is past the limit of {_MOST_SEGMENTS}", field="cost_segments")
-        if self.no_load_cost < 0 and not self.must_run:
-            cause = f"must not be negative unless the unit must run, but is {self.no_load_cost:g}"
-            raise CaseError(cause, field="no_load_cost")
         if self.cost_curve is not None:
             if self.quadratic_cost:
                 raise CaseError("cannot go with quadratic_cost; give one of them", field="cost_curve")
@@ -202,13 +135,7 @@ class Committed(Flexible):
         least, most = self.power_range
         if self.initial_power is not None and self.initial_power > most + ROUNDING:
             yield f"initial_power: {self.initial_power:g} MW is above the unit's maximum of {most:g} MW"
-        shares = self.availability if isinstance(self.availability, tuple) else (self.availability,)
-        if derated := [share for share in shares if self._is_below_least(share)]:
-            when = f" in period {shares.index(derated[0]) + 1}" if len(shares) > 1 else ""
-            yield (
-                f"availability: {derated[0]:g}{when} leaves {derated[0] * most:g} MW, below the unit's least power "
-                f"of {least:g} MW, so it {'runs at what is left' if self.must_run else 'is off'}"
-            )
+        yield from self._derating_doubts("power")
         start, stop = self.rises(step_hours)[1], self.falls(step_hours)[1]
         stuck = [change for change, reach in (("start", start), ("stop", stop)) if reach + ROUNDING < least]
         if stuck and not self.must_run:
@@ -220,11 +147,6 @@ class Committed(Flexible):
             )
         if start < math.inf and self.initial_power is None and not self.starts_on:
             yield "ramp: does not limit the first period; set initial_power = 0 for a cold start"
-
-
-def whole_periods(hours: float, step_hours: float) -> int:
-    """The least number of periods that last so long."""
-    return max(0, math.ceil(hours / step_hours - 1e-3))
 
 
 def _reaches(

@@ -1,4 +1,4 @@
-"""Units with one product, and trade with a neighbouring market."""
+"""Units that have only power: wind, sun, generators, and trade with a neighbouring market."""
 
 from bisect import bisect
 from statistics import fmean
@@ -8,22 +8,20 @@ from network.entry import Carrier
 from network.errors import CaseError
 from network.horizon import Horizon
 from network.schema import (
+    Efficiency,
     NonNegative,
     NonNegativeSeries,
     Pairs,
-    Positive,
-    PositiveSeries,
     Series,
-    Values,
     about,
     check_order,
 )
-from network.units.base import Availability, Coupling, Flexible, Unit
+from network.units.base import Fired, Flexible, Unit, further_cost, per_fuel
 from network.units.committed import Committed
 
 
 class Renewable(Unit):
-    """A source of power that is free to run and may be curtailed."""
+    """A source of power that follows the weather and may be curtailed."""
 
     carriers = ("power",)
 
@@ -36,6 +34,7 @@ class Renewable(Unit):
         Series | None, about("Mean of the real power less `available`.", "MW", absent="0", series=True)
     ] = None
     capacity: Annotated[NonNegative | None, about("The real power never exceeds it.", "MW", absent="no limit")] = None
+    marginal_cost: Annotated[Series, about("Cost of power; it may be negative.", "money/MWh", series=True)] = 0.0
 
     def check_horizon(self, horizon: Horizon) -> None:
         if self.capacity is not None and (most := max(horizon.spread(self.available))) > self.capacity:
@@ -43,18 +42,18 @@ class Renewable(Unit):
 
 
 class Wind(Renewable):
-    """A wind farm. It is free to run and may be curtailed."""
+    """A wind farm. It may be curtailed."""
 
     table = "wind"
 
 
 class Solar(Renewable):
-    """A solar plant. It is free to run and may be curtailed."""
+    """A solar plant. It may be curtailed."""
 
     table = "solar"
 
 
-class Generator(Committed):
+class Generator(Committed, Fired):
     """A plant that makes only power."""
 
     table = "generator"
@@ -62,83 +61,21 @@ class Generator(Committed):
 
     power_max: Annotated[NonNegative, about("Most power.", "MW")]
     power_min: Annotated[NonNegative, about("Least power while on.", "MW")] = 0.0
-    marginal_cost: Annotated[Series, about("Cost of power.", "money/MWh", series=True)]
+    marginal_cost: Annotated[Series, further_cost("power")] = 0.0
+    efficiency: Annotated[Efficiency | None, per_fuel("Power for each MWh of fuel.")] = None
+
+    @property
+    def fuel_rates(self) -> dict[Carrier, float]:
+        return {"power": 1 / (self.efficiency or 1.0)}
 
     @property
     def power_range(self) -> tuple[float, float]:
         return self.power_min, self.power_max
 
     def _check(self) -> None:
+        self._check_fuel_keys(["efficiency"], ["marginal_cost"])
         check_order(self, "power_min", "power_max")
         super()._check()
-
-
-class HeatPlant(Unit):
-    """A source of heat that has no commitment."""
-
-    heat_max: Annotated[NonNegative, about("Most heat.", "MW")]
-    heat_min: Annotated[NonNegative, about("Least heat, as far as it is available.", "MW")] = 0.0
-    availability: Availability = 1.0
-
-    def heat_limits(self, horizon: Horizon) -> tuple[list[float], list[float]]:
-        """The least and the most heat in each period, MW."""
-        most = [share * self.heat_max for share in horizon.spread(self.availability)]
-        return [min(self.heat_min, limit) for limit in most], most
-
-    def _check(self) -> None:
-        check_order(self, "heat_min", "heat_max")
-        super()._check()
-
-
-class PowerToHeat(Coupling, HeatPlant, Flexible):
-    """Makes heat from power."""
-
-    heat_cost: Annotated[Series, about("Cost of heat, besides the power.", "money/MWh", series=True)] = 0.0
-
-    @property
-    def heat_per_power(self) -> Values:
-        raise NotImplementedError
-
-    def supplies(self, carrier: Carrier) -> bool:
-        return carrier == "heat"
-
-
-class HeatPump(PowerToHeat):
-    """Makes several MWh of heat from each of power."""
-
-    table = "heat_pump"
-
-    cop: Annotated[PositiveSeries, about("Heat for each MWh of power.", "MWh/MWh", series=True)]
-
-    @property
-    def heat_per_power(self) -> Values:
-        return self.cop
-
-
-class ElectricBoiler(PowerToHeat):
-    """Turns power into heat."""
-
-    table = "electric_boiler"
-
-    efficiency: Annotated[Positive, about("Heat for each MWh of power; at most 1.", "MWh/MWh")] = 1.0
-
-    @property
-    def heat_per_power(self) -> Values:
-        return self.efficiency
-
-    def _check(self) -> None:
-        if self.efficiency > 1:
-            raise CaseError(f"is {self.efficiency:g}; give a share up to 1, or use a heat_pump", field="efficiency")
-        super()._check()
-
-
-class Boiler(HeatPlant):
-    """A plant that makes only heat."""
-
-    table = "boiler"
-    carriers = ("heat",)
-
-    marginal_cost: Annotated[Series, about("Cost of heat.", "money/MWh", series=True)]
 
 
 class Trade(Flexible):

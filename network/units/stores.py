@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from network.entry import Carrier
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import Efficiency, Fraction, NonNegative, NonNegativeSeries, Text, about, check_order
+from network.schema import Efficiency, Flag, Fraction, NonNegative, NonNegativeSeries, Text, about, check_order
 from network.units.base import ROUNDING, Flexible, Schedule, Unit
 
 _SOLVER_ROUNDING = 1e-8
@@ -28,6 +28,8 @@ class Store(Unit):
     final_level: Annotated[
         NonNegative | None, about("Least energy held after the last period.", "MWh", absent="the initial level")
     ] = None
+    cyclic: Annotated[Flag, about("Ends at the level at which it begins, and that level is chosen freely.")] = False
+    marginal_cost: Annotated[NonNegativeSeries, about("Cost of what it delivers.", "money/MWh", series=True)] = 0.0
 
     headroom_up: Annotated[
         NonNegativeSeries, about("Further output that it must be able to give for a period.", "MW", series=True)
@@ -56,6 +58,8 @@ class Store(Unit):
 
     @property
     def last_level(self) -> float:
+        if self.cyclic:
+            return self.level_min
         return max(self.level_min, self.first_level if self.final_level is None else self.final_level)
 
     def kept(self, step_hours: float) -> float:
@@ -63,21 +67,25 @@ class Store(Unit):
         return float((1 - self.standing_loss) ** step_hours)
 
     def supplies(self, carrier: Carrier) -> bool:
-        return carrier in self.carriers and self.last_level < self.first_level
+        return carrier in self.carriers and not self.cyclic and self.last_level < self.first_level
 
     def state_after(self, schedule: Schedule, step_hours: float) -> dict[str, Any]:
         # The target stays where it was, or a day that ends full would bind all later ones.
         level = min(max(schedule["level"][-1], self.level_min), self.capacity)
-        return {"initial_level": level, "final_level": self.last_level}
+        state = {"initial_level": level, "final_level": self.last_level}
+        return state | {"cyclic": False} if self.cyclic else state
 
     def _check(self) -> None:
         for level in ("level_min", "initial_level", "final_level"):
             check_order(self, level, "capacity")
         check_order(self, "level_min", "initial_level")
+        for level in ("initial_level", "final_level"):
+            if self.cyclic and getattr(self, level) is not None:
+                raise CaseError("cannot go with cyclic, which leaves the level free", field=level)
         super()._check()
 
     def check_horizon(self, horizon: Horizon) -> None:
-        fullest, hours = self.first_level, horizon.step_hours
+        fullest, hours = self.capacity if self.cyclic else self.first_level, horizon.step_hours
         for field, unit, limits in (("charge_max", "MW", self.output_limits), ("capacity", "MWh", self.level_limits)):
             for t, (least, most) in enumerate(zip(*limits(horizon), strict=True), 1):
                 if least > most + ROUNDING:

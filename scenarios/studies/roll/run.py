@@ -11,7 +11,7 @@ from network import Case, CaseError
 from network.limits import MAX_PERIODS
 from network.schema import check_whole
 from network.settings import Settings
-from network.units.committed import whole_periods
+from network.units.switched import whole_periods
 from scenarios.files.cases.case_data import Data
 from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.days import day_spans, load_beyond, load_days
