@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from market.game.certificate import REGRET_TOLERANCE, Certificate
+from market.results.emissions import by_fuel, emitted, fuel_burnt
 from market.results.opportunity import lost_opportunity
 from market.results.reserves import HeldReserves
 from market.results.tables import ByCarrier, BySide, Dispatch, Prices, Storage, stored_heat
 from market.results.trace import Trace
 from network import Case
 from network.entry import CARRIERS, Carrier
+from network.fuels import TAX
 from network.units import Renewable
 
 
@@ -78,6 +80,31 @@ class Outcome:
             self.reserves.penalty(self.case.step_hours) if self.reserves else 0
         )
 
+    @property
+    def transfers(self) -> float:
+        """Taxes and tariffs less subsidies, in money. They are part of `cost`."""
+        return float(self.unit_costs[TAX].sum()) if TAX in self.unit_costs else 0.0
+
+    @property
+    def social_cost(self) -> float:
+        """`cost` without the `transfers`. The price of CO2 stays in it."""
+        return self.cost - self.transfers
+
+    @cached_property
+    def fuel_burnt(self) -> pd.DataFrame:
+        """MWh in each period, with a column for each unit that has a `fuel`."""
+        return fuel_burnt(self.case, self.dispatch)
+
+    @property
+    def fuel_use(self) -> "pd.Series[float]":
+        """MWh by fuel."""
+        return by_fuel(self.case, self.fuel_burnt)
+
+    @property
+    def emissions(self) -> float:
+        """Tonnes of CO2 from the units that have a `fuel`."""
+        return float(emitted(self.case, self.fuel_burnt).sum())
+
     @cached_property
     def cost_parts(self) -> "pd.Series[float]":
         """Total cost by part, in money."""
@@ -113,7 +140,11 @@ class Outcome:
         if self.reserves:
             revenue["reserve_revenue"] = self._reserve_revenue()
         costs = {f"{part}_cost": self.unit_costs[part] for part in self.unit_costs}
-        return pd.DataFrame({**energy, **revenue, **costs, "profit": self.profit}, self.profit.index)
+        table = pd.DataFrame({**energy, **revenue, **costs, "profit": self.profit}, self.profit.index)
+        if self.case.fuels:
+            burnt = {"fuel_use": self.fuel_burnt.sum(), "emissions": emitted(self.case, self.fuel_burnt)}
+            return table.join(pd.DataFrame(burnt).reindex(table.index, fill_value=0.0))
+        return table
 
     @cached_property
     def profit(self) -> "pd.Series[float]":
@@ -123,8 +154,9 @@ class Outcome:
 
     @property
     def make_whole(self) -> "pd.Series[float]":
-        """What each unit would have to be paid to make no loss, in money."""
-        return (-self.profit).clip(lower=0).rename("make_whole") + 0.0
+        """What each unit would have to be paid to fare no worse than by staying out of the markets, in money."""
+        idle = pd.Series({unit.name: unit.idle_cost(self.case.horizon, self._periods) for unit in self.case.units})
+        return (-self.profit - idle.reindex(self.profit.index).astype(float)).clip(lower=0).rename("make_whole") + 0.0
 
     @cached_property
     def lost_opportunity(self) -> "pd.Series[float]":

@@ -22,14 +22,14 @@ MUCH_SHORTAGE = 0.1
 OTHER_CAUSES = ("Shortage and surplus", "Networks")
 
 
-def _savings(costs: Mapping[str, float]) -> dict[str, float]:
+def savings_of(costs: Mapping[str, float]) -> dict[str, float]:
     """Those that a headline states."""
     if BASELINE not in costs:
         return {}
     return {design: costs[BASELINE] - costs[design] for design in (BENCHMARK, *rivals(costs)) if design in costs}
 
 
-def _saves(money: float, base: float, currency: str) -> str:
+def saves(money: float, base: float, currency: str) -> str:
     if abs(money) < SHOWN:
         return "saves nothing"
     share = f" ({100 * abs(money) / base:.1f} %)" if base > 0 else ""
@@ -38,14 +38,14 @@ def _saves(money: float, base: float, currency: str) -> str:
 
 def rounding_sentence(costs: Mapping[str, float], rounded: Mapping[str, float], currency: str) -> str:
     """The savings with whole commitments, if one differs from the relaxed saving by more than a quarter."""
-    relaxed, whole = _savings(costs), _savings(rounded)
+    relaxed, whole = savings_of(costs), savings_of(rounded)
     noise = max(SHOWN, 1e-6 * abs(costs[BASELINE]))
     if not any(
         abs(whole[design] - relaxed[design]) > MOVED_BY_ROUNDING * abs(relaxed[design]) + noise for design in whole
     ):
         return ""
     parts = (
-        f"{mid_sentence(subject_of(name, ()))} {_saves(money, rounded[BASELINE], currency)}"
+        f"{mid_sentence(subject_of(name, ()))} {saves(money, rounded[BASELINE], currency)}"
         for name, money in whole.items()
     )
     return f"But with the heat side's commitment whole, {', and '.join(parts)}."
@@ -53,8 +53,8 @@ def rounding_sentence(costs: Mapping[str, float], rounded: Mapping[str, float], 
 
 def shortage_sentence(costs: Mapping[str, float], penalties: Mapping[str, float], currency: str) -> str:
     """How much of each saving is the penalty on shortage and surplus, where that is more than a tenth."""
-    avoided, parts = _savings(penalties), []
-    for design, saved in _savings(costs).items():
+    avoided, parts = savings_of(penalties), []
+    for design, saved in savings_of(costs).items():
         if abs(avoided[design]) <= max(SHOWN, MUCH_SHORTAGE * abs(saved)):
             continue
         subject, money = mid_sentence(subject_of(design, ())), f"{figure(abs(avoided[design]))} {currency}"

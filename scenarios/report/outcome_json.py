@@ -9,6 +9,7 @@ import pandas as pd
 from market import Certificate, Dispatch, Outcome, Prices
 from market.designs.design import DESIGNS
 from market.realtime.wind import at_expected_wind
+from market.results.emissions import emitted
 from market.results.reserves import HeldReserves
 from market.results.tables import (
     QUANTITIES,
@@ -28,7 +29,7 @@ from network import Case
 from network.entry import CARRIERS
 from network.pipes import SIDES
 from scenarios.files.cases.case_data import Data
-from scenarios.work.clearing import forecast_to_data
+from scenarios.work.clearing import forecast_to_data, fuel_figures
 
 
 def outcome_to_data(outcome: Outcome) -> Data:
@@ -39,10 +40,13 @@ def outcome_to_data(outcome: Outcome) -> Data:
         if outcome.period_costs is not None:
             unit["cost"] = outcome.period_costs[name].tolist()
         unit["cost_parts"] = outcome.unit_costs.loc[name].to_dict()
+    for name, tonnes in dict(emitted(outcome.case, outcome.fuel_burnt)).items():
+        units[name] |= {"fuel_use": float(outcome.fuel_burnt[name].sum()), "emissions": tonnes}
     return {
         "cost": outcome.cost,
         "certified": outcome.certified,
         "gap": outcome.gap,
+        **fuel_figures(outcome),
         "warnings": outcome.warnings,
         "commitment": outcome.commitment,
         "method": outcome.method,

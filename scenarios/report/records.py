@@ -9,7 +9,18 @@ from network.entry import CARRIERS
 from scenarios.files.cases.case_data import Data
 
 
-def figures(record: Data) -> dict[str, Any]:
+def fuel_keys(records: Iterable[Data]) -> list[str]:
+    """The figures on fuels and taxes that a study's records give cause to show."""
+    keys: dict[str, None] = {}
+    for record in records:
+        if record.get("fuel_use") or record.get("transfers"):
+            keys |= dict.fromkeys(["social_cost", "transfers", "emissions"])
+        if "emissions_low" in record:
+            keys |= dict.fromkeys(["emissions_low", "emissions_high"])
+    return list(keys)
+
+
+def figures(record: Data, fuel_keys: Iterable[str]) -> dict[str, Any]:
     """A record as a row of a table: money, and energy in MWh. A failed clearing has NaN."""
     row = {
         "cost": np.nan if record["cost"] is None else record["cost"],
@@ -18,6 +29,7 @@ def figures(record: Data) -> dict[str, Any]:
         **{f"unserved_{carrier}": record.get("unserved", {}).get(carrier, np.nan) for carrier in CARRIERS},
         "payment": sum(record["payment"].values()) if "payment" in record else np.nan,
         **{key: value for key, value in record.items() if key.startswith("expected_")},
+        **{key: record.get(key, np.nan) for key in fuel_keys},
     }
     if "rounded_cost" in record:
         row["rounded_cost"] = np.nan if record["rounded_cost"] is None else record["rounded_cost"]

@@ -17,6 +17,7 @@ from market.game.library import fingerprints
 from market.game.options import Options
 from market.offering.design import PriceHistory
 from market.programs.threads import with_one_blas_thread
+from market.ranges.emissions import emissions_range
 from market.ranges.rounding import with_whole_heat_side
 from market.realtime.balancing import balance
 from market.results.opportunity import commitment_regret
@@ -80,6 +81,8 @@ class Clearing:
         record = _figures(outcome)
         if outcome.certified and outcome.certificate.commitment_fixed:
             record["commitment_regret"] = commitment_regret(cleared.game, cleared.point)[0]
+        if not self.rounded and (tonnes := emissions_range(cleared)):
+            record["emissions_low"], record["emissions_high"] = tonnes
         if self.rolling:
             return record | _schedules(outcome) | {"state": cleared.state()}
         if self.design == BENCHMARK and outcome.prices.power.shape[1] > 1:
@@ -142,12 +145,18 @@ def forecast_to_data(outcome: Outcome) -> Data:
     return {"price_forecast": np.mean([first, *others], axis=0).tolist(), "bus_forecasts": by_bus}
 
 
+def fuel_figures(outcome: Outcome) -> Data:
+    figures = {key: getattr(outcome, key) for key in ("social_cost", "transfers", "emissions")}
+    return figures | {"fuel_use": outcome.fuel_use.to_dict()}
+
+
 def _figures(outcome: Outcome) -> Data:
     forecast = forecast_to_data(outcome)["price_forecast"]
     return {
         "cost": outcome.cost,
         "certified": outcome.certified,
         "gap": outcome.gap,
+        **fuel_figures(outcome),
         "error": None,
         "warnings": outcome.warnings,
         "curtailment": outcome.curtailment,

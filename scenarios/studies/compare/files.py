@@ -28,6 +28,8 @@ def comparison_to_data(comparison: Comparison) -> Data:
         data["dearer_tie"] = comparison.ties.get(design)
         data["rounded_cost"] = comparison.rounded_costs.get(design)
         data["excess_cost"] = _excess_to_data(comparison, design)
+        if design in comparison.emission_ranges:
+            data["emissions_low"], data["emissions_high"] = comparison.emission_ranges[design]
         lost = comparison.lost_opportunity.get(design)
         for name, unit in data["units"].items():
             unit["lost_opportunity"] = None if lost is None else float(lost[name])
@@ -89,6 +91,11 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
         rounded,
         pd.DataFrame(lost).rename_axis("unit"),
         pd.DataFrame(data["promises"]).set_index("promise") if data.get("promises") else pd.DataFrame(),
+        {
+            name: (item["emissions_low"], item["emissions_high"])
+            for name, item in designs.items()
+            if "emissions_low" in item
+        },
     )
 
 

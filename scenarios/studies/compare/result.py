@@ -17,7 +17,9 @@ from market.results.statistics import margin_of
 from market.results.tables import QUANTITIES
 from network import Case
 from network.entry import CARRIERS
+from scenarios.report.records import fuel_keys
 from scenarios.report.views import excess_view, outcomes
+from scenarios.work.clearing import fuel_figures
 from scenarios.work.provenance import Provenance
 
 
@@ -44,6 +46,8 @@ class Comparison:
     """Money by unit and certified design: what it would gain with its own best schedule at that design's prices."""
     promises: pd.DataFrame = field(default_factory=pd.DataFrame)
     """With uncertain heat demand, how often the integrated schedule's tanks fail, beside what was `promised`."""
+    emission_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The least and the most CO2 that were found among each design's equally valid outcomes, in tonnes."""
 
     @cached_property
     def excess(self) -> dict[str, ExcessCost]:
@@ -91,7 +95,11 @@ class Comparison:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row for each design. Energy is in MWh, `recovered_share` is a fraction, and the rest is money."""
+        """A row for each design. Energy is in MWh, CO2 in t, `recovered_share` is a fraction, and the rest is money."""
+        burnt = {design: fuel_figures(outcome) for design, outcome in self.designs.items()}
+        for design, (low, high) in self.emission_ranges.items():
+            burnt[design] |= {"emissions_low": low, "emissions_high": high}
+        shown = fuel_keys(burnt.values())
         rows = {
             design: {
                 "cost": outcome.cost,
@@ -104,6 +112,7 @@ class Comparison:
                 "payment": outcome.payment.sum(),
                 "profit": outcome.profit.sum(),
                 **({"rounded_cost": self.rounded_costs[design]} if design in self.rounded_costs else {}),
+                **{key: burnt[design].get(key, np.nan) for key in shown},
                 **self._range_columns(design),
                 **(self.real_time[design].figures() if design in self.real_time else {}),
             }
@@ -116,6 +125,11 @@ class Comparison:
     def profit(self) -> pd.DataFrame:
         """Profit in money, with a row for each unit and a column for each design."""
         return pd.DataFrame({design: outcome.profit for design, outcome in self.designs.items()})
+
+    @property
+    def fuel_use(self) -> pd.DataFrame:
+        """MWh, with a row for each fuel and a column for each design."""
+        return pd.DataFrame({design: outcome.fuel_use for design, outcome in self.designs.items()})
 
     @property
     def accounts(self) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Opti
 from market.programs.activity import step
 from market.programs.solver import Deadline
 from market.programs.threads import with_one_blas_thread
+from market.ranges.emissions import emissions_range
 from market.ranges.extremes import dearer_tie, extremes, other_equilibria
 from market.ranges.rounding import rounded_costs
 from market.realtime.balancing import RealTime, balance
@@ -91,6 +92,9 @@ def _checked(result: Comparison, cleared: dict[str, Cleared], options: Options, 
     rounded = {} if options.binary else rounded_costs(unhedged, options)
     with step("lost opportunities"):
         lost = pd.DataFrame({name: outcome.lost_opportunity for name, outcome in outcomes.items() if outcome.certified})
+    with step("ties in CO2"):
+        tonnes = {name: ends for name, item in unhedged.items() if (ends := emissions_range(item, others[name]))}
+    result = replace(result, emission_ranges=tonnes)
     return replace(result, designs=outcomes, ranges=found, ties=ties, rounded_costs=rounded, lost_opportunity=lost)
 
 

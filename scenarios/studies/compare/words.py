@@ -22,6 +22,7 @@ from scenarios.report.checks import (
     rounding_sentence,
     shortage_sentence,
 )
+from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import (
     BRIEF_FROM,
@@ -53,7 +54,7 @@ def describe_comparison(comparison: Comparison) -> Description:
         brief.append(causes)
     if len(losses := _losses(comparison)):
         tables["Lost opportunity and make-whole payments"] = losses
-    notes = [*_tie_notes(comparison), *_check_notes(comparison)]
+    notes = [*_tie_notes(comparison), *_check_notes(comparison), *fuel_notes(case, comparison.summary)]
     if comparison.certified:
         notes += gap_note(outcome.gap for outcome in comparison.designs.values())
     notes += method_notes(case, commitment, _self_schedulers(comparison))
@@ -74,6 +75,7 @@ def answer(comparison: Comparison) -> str:
     open_costs = {design: outcome.gap * abs(outcome.cost) for design, outcome in outcomes.items()}
     sentences = [gap_sentence(_costs(comparison), open_costs, currency)]
     sentences.append(savings(currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison)))
+    sentences += fuel_sentences(comparison.case, comparison.summary)
     sentences.append(imbalance_sentence(note for outcome in outcomes.values() for note in outcome.notes))
     sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
     sentences.append(excess_sentence(comparison.excess, comparison.case.currency))
@@ -191,6 +193,7 @@ def _overview(comparison: Comparison, *, brief: bool = False) -> pd.DataFrame:
     prices: dict[str, dict[str, float]] = {}
     for carrier in carriers_in(case) if brief else CARRIERS:
         prices |= mean_prices(case, carrier, {name: o.prices[carrier] for name, o in comparison.designs.items()})
+    of_fuels = fuel_rows(case, comparison.summary)
     for name, outcome in comparison.designs.items():
         money: dict[str, float | None] = {f"Total cost, {currency}": outcome.cost}
         if not brief:
@@ -198,6 +201,9 @@ def _overview(comparison: Comparison, *, brief: bool = False) -> pd.DataFrame:
         money[f"Saving, {currency}"] = comparison.saving(name)
         if name in comparison.rounded_costs:
             money[f"Cost, heat side whole, {currency}"] = comparison.rounded_costs[name]
+        money |= {title: by_design[name] for title, by_design in of_fuels.items()}
+        if not brief:
+            money |= {f"Fuel {fuel}, MWh": energy for fuel, energy in outcome.fuel_use.items()}
         money[f"Consumers pay, {currency}"] = outcome.payment.sum()
         money |= {title: by_design[name] for title, by_design in prices.items()}
         if outcome.reserves:

@@ -19,7 +19,7 @@ from network import Case
 from network.entry import CARRIERS
 from network.units import Store
 from scenarios.files.cases.case_data import Data
-from scenarios.report.records import digest_warnings, figures, saving
+from scenarios.report.records import digest_warnings, figures, fuel_keys, saving
 from scenarios.report.views import View, excess_view, views
 from scenarios.studies.roll.excess import excess_by_day
 from scenarios.work.provenance import Provenance
@@ -92,13 +92,14 @@ class Roll:
     def daily(self) -> pd.DataFrame:
         """A row for each day and design. Energy is in MWh, and the rest is money."""
         firsts = np.cumsum([0, *(day["periods"] for day in self.records[:-1])])
+        shown = fuel_keys(record for day in self.records for record in day["designs"].values())
         rows = [
             {
                 "day": day["day"],
                 **({"start": self.case.horizon.time(int(first))} if self.case.start else {}),
                 "periods": day["periods"],
                 "design": design,
-                **figures(record),
+                **figures(record, shown),
                 "saving": saving(day["designs"][BASELINE], record),
             }
             for first, day in zip(firsts, self.records, strict=True)
@@ -129,12 +130,19 @@ class Roll:
     @property
     def profit(self) -> pd.DataFrame:
         """Profit over all days in money, with a row for each unit and a column for each design."""
-        units = pd.Index([unit.name for unit in self.case.units], name="unit")
-        totals = {
-            design: pd.DataFrame([day["designs"][design].get("profit", {}) for day in self.records], columns=units)
+        return self._totals("profit", pd.Index([unit.name for unit in self.case.units], name="unit"))
+
+    @property
+    def fuel_use(self) -> pd.DataFrame:
+        """MWh over all days, with a row for each fuel and a column for each design."""
+        return self._totals("fuel_use", pd.Index([fuel.name for fuel in self.case.fuels], name="fuel"))
+
+    def _totals(self, key: str, names: "pd.Index[str]") -> pd.DataFrame:
+        days = {
+            design: pd.DataFrame([day["designs"][design].get(key, {}) for day in self.records], columns=names)
             for design in self.designs
         }
-        return pd.DataFrame({design: days.sum(skipna=False) for design, days in totals.items()}, dtype=float)
+        return pd.DataFrame({design: table.sum(skipna=False) for design, table in days.items()}, dtype=float)
 
     @property
     def prices(self) -> pd.DataFrame:

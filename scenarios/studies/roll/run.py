@@ -11,6 +11,7 @@ from network import Case, CaseError
 from network.limits import MAX_PERIODS
 from network.schema import check_whole
 from network.settings import Settings
+from network.units import Store
 from network.units.switched import whole_periods
 from scenarios.files.cases.case_data import Data
 from scenarios.files.cases.case_file import Source
@@ -79,19 +80,27 @@ def roll(
             raise CaseError("needs a unit that self-schedules", field="offer")
         offers = OfferRule(stance := Stance(beta=beta, tail=tail, radius=radius), int(samples))
         settings |= {"beta": stance.beta, "tail": stance.tail, "radius": stance.radius, "samples": offers.samples}
-    plan = Days(load_beyond(case, start, span, ahead), day_spans(span.horizon), ahead, options, units, forecast, offers)
+    seen = load_beyond(case, start, span, ahead)
+    plan = Days(_without_cycles(seen), day_spans(span.horizon), ahead, options, units, forecast, offers)
     _check_size(plan)
     settings["hours_seen_after_end"] = (plan.case.horizon.periods - span.horizon.periods) * span.step_hours
     designs = designs_for(units, offers=bool(offer))
     chains = [Chain(plan, design) for design in designs]
     whole = [Chain(plan, design, rounded=True) for design in designs if rounded and design.stands_alone]
-    bound = None if quick else BoundChain(span, options, chains, open_ended=plan.case is not span)
+    bound = None if quick else BoundChain(_without_cycles(span), options, chains, open_ended=seen is not span)
     provenance = Provenance(digest("roll", plan.case, settings))
     folder = results_folder(out, "roll")
     with Runner(str(provenance.input_hash), jobs, scheduler, folder, progress) as runner:
         _run(runner, [*chains, *whole], bound)
     lower_bound = LowerBound(None) if bound is None else bound.result()
     return save_and_warn(Roll(span, settings, _daily(plan, chains, whole), provenance, lower_bound), folder)
+
+
+def _without_cycles(case: Case) -> Case:
+    """A day begins where the one before ended, so it cannot choose a store's first level."""
+    if not any(store.cyclic for store in case.every(Store)):
+        return case
+    return case.replace(units=[unit.replace(cyclic=False) if isinstance(unit, Store) else unit for unit in case.units])
 
 
 def _check_size(plan: Days) -> None:

@@ -34,6 +34,8 @@ def _to_data(result: Roll) -> Data:
     designs = {row.pop("design"): row for row in rows(result.summary)}
     for design, profits in result.profit.items():
         designs[design]["profit"] = {unit: cell_to_data(money) for unit, money in profits.items()}
+    for design, use in result.fuel_use.items():
+        designs[design]["fuel_use"] = {fuel: cell_to_data(energy) for fuel, energy in use.items()}
     for design, parts in result.excess.items():
         designs[design]["excess_cost"] = excess_to_data(parts)
     return {

@@ -9,7 +9,9 @@ from market.designs.design import DESIGNS
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.ranges.lower_bound import pieces_of
+from network import Case
 from network.entry import CARRIERS
+from network.units import Store
 from scenarios.files.cases.case_data import Data
 from scenarios.report.areas import mean_prices
 from scenarios.report.checks import (
@@ -25,6 +27,7 @@ from scenarios.report.checks import (
     shortage_sentence,
     unranked,
 )
+from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
 from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import (
     BRIEF_FROM,
@@ -53,6 +56,7 @@ def describe_roll(roll: Roll) -> Description:
     if learns:
         notes.append("From the second day, the heat operator expects its design's power prices of the day before.")
     notes.append(CHEAPEST_TIES)
+    notes += [*fuel_notes(case, roll.summary), *_cyclic_note(case)]
     notes += rounding_notes(settings, _records(roll))
     if roll.certified:
         notes += gap_note(record.get("gap", 0.0) for record in _records(roll))
@@ -69,6 +73,13 @@ def describe_roll(roll: Roll) -> Description:
 
 def _records(roll: Roll) -> Iterator[Data]:
     return (record for day in roll.records for record in day["designs"].values())
+
+
+def _cyclic_note(case: Case) -> list[str]:
+    if not (stores := [store for store in case.every(Store) if store.cyclic]):
+        return []
+    held = figure(sum(store.first_level for store in stores))
+    return [f"Days in a row are no cycle: cyclic stores begin half full, at {held} MWh, and plan to end no lower."]
 
 
 def _horizon_notes(roll: Roll) -> list[str]:
@@ -99,6 +110,7 @@ def _answer(roll: Roll) -> str:
     pairs = _too_close(roll)
     sentences.insert(0 if (BASELINE, BENCHMARK) in pairs else len(sentences), _unranked(roll, pairs))
     sentences.insert(0, gap_sentence(costs, dict(_by_day(roll, open_cost).sum()), currency))
+    sentences += fuel_sentences(roll.case, summary)
     sentences.append(imbalance_sentence(warning for record in _records(roll) for warning in record["warnings"]))
     if "rounded_cost" in summary:
         sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))
@@ -178,6 +190,8 @@ def _totals(roll: Roll) -> pd.DataFrame:
         "Days cheaper than sequential": (daily["saving"] > noise).groupby(daily["design"]).sum(),
         "Days dearer than sequential": (daily["saving"] < -noise).groupby(daily["design"]).sum(),
         **rounded,
+        **{title: totals.map(amount) for title, totals in fuel_rows(roll.case, summary).items()},
+        **{f"Fuel {fuel}, MWh": totals.map(amount) for fuel, totals in roll.fuel_use.iterrows()},
         f"Consumers pay, {currency}": summary["payment"].map(amount),
         **{title: pd.Series(means).map(amount) for title, means in areas.items()},
         "Wind curtailed, MWh": summary["curtailment"].map(amount),

@@ -11,7 +11,7 @@ from market.designs.sequential import BASELINE
 from market.results.statistics import student
 from network import Case, Unit
 from scenarios.files.cases.case_data import Data
-from scenarios.report.records import digest_warnings, figures, saving
+from scenarios.report.records import digest_warnings, figures, fuel_keys, saving
 from scenarios.work.provenance import Provenance
 
 
@@ -38,13 +38,14 @@ class Sweep:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run and design. `rmse` is in money per MWh, energy in MWh, and the rest is money."""
+        shown = fuel_keys(record for run in self.records for record in run["designs"].values())
         rows = [
             {
                 **{key: run[key] for key in ("run", "level", "sample")},
                 "design": design,
                 "rmse": record["rmse"],
                 "saving": saving(run["designs"][BASELINE], record),
-                **figures(record),
+                **figures(record, shown),
             }
             for run in self.records
             for design, record in run["designs"].items()
@@ -70,6 +71,9 @@ class Sweep:
             table[figure] = mean[figure]
             table[f"{figure}_low"], table[f"{figure}_high"] = mean[figure] - margin, mean[figure] + margin
         table["rmse"] = mean["rmse"]
+        if "emissions" in runs:
+            burnt = runs.filter(regex="^(social_cost|transfers|emissions)").where(counted)
+            table = table.join(burnt.groupby([runs["level"], runs["design"]], sort=False).mean())
         if "rounded_cost" in runs:
             whole = runs["rounded_cost"].where(counted).groupby([runs["level"], runs["design"]], sort=False)
             table["rounded_cost"] = whole.mean().where(whole.count() == count)

@@ -19,6 +19,7 @@ from scenarios.report.checks import (
     rounding_sentence,
     shortage_sentence,
 )
+from scenarios.report.emissions import fuel_rows, fuel_sentences, ranking_differs, uncounted_note
 from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import (
     CHEAPEST_TIES,
@@ -51,6 +52,7 @@ def describe_sweep(sweep: Sweep) -> Description:
     notes = [
         *_sample_notes(sweep),
         CHEAPEST_TIES,
+        *uncounted_note(case),
         *rounding_notes(settings, _records(sweep.records)),
         *gap_note(record.get("gap", 0.0) for record in _records(sweep.records) if record["certified"]),
         *method_notes(case, settings["commitment"], settings["self_schedulers"], own_forecast=sweep.over != "forecast"),
@@ -109,9 +111,24 @@ def _checks(sweep: Sweep) -> list[str]:
         shortage_sentence(costs, means(lambda record: penalty(record, price)), currency),
     ]
     averaged = [f"{sentence[:-1]}, on average over all runs." for sentence in sentences if sentence]
+    averaged += _fuel_checks(sweep)
     averaged.append(gap_sentence(costs, means(open_cost), currency))
     averaged.append(imbalance_sentence(warning for record in _records(runs) for warning in record["warnings"]))
     return [*averaged, regret_sentence(largest_regrets(_records(runs)), currency, "in one run up to ")]
+
+
+def _fuel_checks(sweep: Sweep) -> list[str]:
+    """At the last level, and at the first one where the ranking by social cost differs."""
+    summary = sweep.summary[sweep.summary["counted"] > 0]
+    said = {
+        level: joined_sentences(fuel_sentences(sweep.case, rows.droplevel("level")))
+        for level, rows in summary.groupby("level", sort=False)
+    }
+    reranked = [
+        level for level, rows in summary.groupby("level", sort=False) if ranking_differs(rows.droplevel("level"))
+    ]
+    levels = dict.fromkeys([*reranked[:1], list(said)[-1]])
+    return [f"At level {level_label(level)}: {said[level]}" for level in levels if said[level]]
 
 
 def _at_the_ends(sweep: Sweep, design: str, summary: pd.DataFrame) -> str:
@@ -182,6 +199,8 @@ def _costs(sweep: Sweep) -> pd.DataFrame:
             table[f"± {figure_name}"] = (summary[f"{figure_name}_high"] - summary[figure_name]).map(amount)
     if "rounded_cost" in summary:
         table["Cost, heat side whole"] = summary["rounded_cost"].map(amount)
+    for title, means in fuel_rows(sweep.case, summary).items():
+        table[title] = means.map(amount)
     table[f"RMSE, {currency}/MWh"] = summary["rmse"].map(amount)
     table["Runs counted"] = [f"{counted} of {runs}" for counted, runs in summary[["counted", "runs"]].to_numpy()]
     return _by_level(sweep, table)

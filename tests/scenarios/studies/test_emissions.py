@@ -1,0 +1,83 @@
+"""Fuel use, CO2 and social cost in every study, against hand calculations."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from market import integrated
+from network import Boiler, Case, FlexibleLoad, Fuel, Generator, HeatLoad, HeatPump, PowerLoad
+from scenarios import compare, load_result, roll, save_result, sweep
+from scenarios.report.result_json import to_json
+from scenarios.report.study import describe
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
+
+def town(**pump):
+    """Power costs 20 / 0.5 = 40 and emits 0.6 t/MWh. The boiler's heat costs 24 / 0.8 = 30 and emits 0.25 t/MWh."""
+    return Case(
+        price_forecast=200,
+        fuels=[Fuel(name="coal", price=20, co2=0.3), Fuel(name="gas", price=24, co2=0.2)],
+        units=[
+            Generator(name="G", power_max=100, fuel="coal", efficiency=0.5),
+            Boiler(name="B", heat_max=100, fuel="gas", efficiency=0.8),
+            HeatPump(name="HP", heat_max=40, cop=4, **pump),
+        ],
+        loads=[PowerLoad(name="p", demand=50), HeatLoad(name="q", demand=40)],
+    )
+
+
+def test_the_answer_gives_the_change_in_co2_beside_the_saving(tmp_path):
+    result = load_result(save_result(compare(town()), tmp_path))
+    assert dict(result.summary["cost"]) == pytest.approx({"sequential": 3200, "integrated": 2400})
+    assert dict(result.summary["emissions"]) == pytest.approx({"sequential": 40, "integrated": 36})
+    assert dict(result["sequential"].fuel_use) == pytest.approx({"coal": 100, "gas": 50})
+    assert result["integrated"].accounts.loc["G", "emissions"] == pytest.approx(36)
+    assert "Of CO2, integration emits 4.00 t (10.0 %) less." in describe(result).answer
+    saved = json.loads(to_json(result))["designs"]["sequential"]
+    assert (saved["emissions"], saved["social_cost"], saved["units"]["B"]["fuel_use"]) == pytest.approx((40, 3200, 50))
+
+
+def test_a_subsidy_can_make_the_cheaper_design_dearer_for_society():
+    case = town(heat_tax=-50).replace_unit("HP", cop=1)
+    # The pump's heat costs 40 - 50 to its owner, and 40 to society, against the boiler's 30.
+    for result in (compare(case), roll(case, jobs=1)):
+        assert dict(result.summary["cost"]) == pytest.approx({"sequential": 3200, "integrated": 1600})
+        assert dict(result.summary["social_cost"]) == pytest.approx({"sequential": 3200, "integrated": 3600})
+        assert "ranking by social cost differs; from the cheapest it is sequential" in describe(result).answer
+    swept = sweep(case, "HP.heat_tax", [-50, 0], jobs=1)
+    assert swept.summary.loc[(-50, "integrated"), "transfers"] == pytest.approx(-2000)
+    assert "At level -50" in describe(swept).answer
+    assert "ranking by social cost" not in describe(compare(town(power_tax=8))).answer
+
+
+def test_ties_that_change_the_co2_are_stated(tmp_path):
+    twin = Generator(name="twin", power_max=100, fuel="gas", efficiency=0.6)
+    case = town().replace(units=[*town().units, twin])
+    for result in (load_result(save_result(compare(case), tmp_path)), roll(case, jobs=1)):
+        # 60 MWh from gas at a third of a tonne, or from coal at 0.6.
+        assert list(result.summary.loc["integrated", ["emissions_low", "emissions_high"]]) == pytest.approx([20, 36])
+        assert "20.00 to 36.00 t in integrated" in describe(result).answer
+    assert "ties change the CO2" not in describe(compare(town())).answer
+
+
+def test_units_without_a_fuel_are_named():
+    case = town().replace(units=[*town().units, Boiler(name="old", heat_max=5, marginal_cost=1)])
+    assert "CO2 leaves out what has no fuel: old." in describe(compare(case)).notes
+
+
+def test_a_served_bid_needs_no_make_whole_payment():
+    bid = FlexibleLoad(name="bid", carrier="power", demand=10, value=90)
+    outcome = integrated(town().replace(units=[*town().units, bid]))
+    assert (outcome.profit["bid"], outcome.make_whole["bid"]) == pytest.approx((-400, 0))
+
+
+@settings(max_examples=15, derandomize=True, deadline=None)
+@given(st.lists(st.floats(0, 200), min_size=2, max_size=2), st.sampled_from([0.25, 1, 3]))
+def test_co2_costs_its_price_and_never_rises_with_it(prices, hours):
+    low, high = (integrated(town().replace(co2_price=price, step_hours=hours)) for price in sorted(prices))
+    assert high.emissions <= low.emissions + 1e-6
+    assert high.cost_parts.get("co2", 0) == pytest.approx(max(prices) * high.emissions, abs=1e-6)
+    assert high.social_cost == high.cost
