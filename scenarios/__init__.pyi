@@ -1,5 +1,6 @@
 from .files.cases.case_file import builtin_cases as builtin_cases
 from .files.cases.case_file import load_case as load_case
+from .files.cases.changes.what_if import what_if as what_if
 from .files.cases.days import load_window as load_window
 from .files.cases.inspection import check_case as check_case
 from .files.cases.new_case import new_case as new_case

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from scenarios.cli.changes import SetOption, WithoutOption, changed_source, show_changes
 from scenarios.cli.terminal import reporting, show_table
 from scenarios.studies.options import CaseArgument, FullOption, JsonOption, PeriodsOption, StartOption
 
@@ -22,15 +23,18 @@ def check(
     case: CaseArgument,
     start: StartOption = None,
     periods: PeriodsOption = None,
+    settings: SetOption = None,
+    without: WithoutOption = None,
     full: FullOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Check a case and show what was read, without solving it."""
     with reporting():
+        from scenarios.files.cases.changes.record import changes_to_data
         from scenarios.files.cases.inspection import inspect_case
         from scenarios.report.figures import span
 
-        loaded, series = inspect_case(case, start, periods)
+        loaded, series = inspect_case(changed_source(case, settings, without), start, periods)
         counts = Counter(entry.table for entry in (*loaded.units, *loaded.loads, *loaded.network))
         if as_json:
             begins = loaded.horizon.start
@@ -42,10 +46,12 @@ def check(
                 "tables": counts,
                 "self_schedulers": loaded.self_schedulers(),
                 "series": series.reset_index().to_dict("records"),
+                **changes_to_data(loaded),
             }
             typer.echo(json.dumps(read))
             return
         typer.echo(f"{loaded.name} is valid: {span(loaded)}")
+        show_changes(loaded)
         typer.echo(", ".join(f"{count} {table}" for table, count in counts.items()))
         typer.echo(f"Self-scheduling: {', '.join(loaded.self_schedulers()) or 'none'}")
         if full or len(series) <= _MOST_SERIES:

@@ -6,12 +6,15 @@ from importlib import import_module
 from inspect import Parameter, Signature, signature
 from typing import Any
 
+from scenarios.cli.changes import SetOption, WithoutOption, changed_source
 from scenarios.cli.terminal import present, solving
 from scenarios.studies.options import FullOption, JsonOption, OutOption, PeriodsOption, StartOption
 
 _OF_EVERY_STUDY: dict[str, tuple[Any, Any]] = {
     "start": (StartOption, None),
     "periods": (PeriodsOption, None),
+    "settings": (SetOption, None),
+    "without": (WithoutOption, None),
     "full": (FullOption, False),
     "as_json": (JsonOption, False),
     "out": (OutOption, None),
@@ -32,6 +35,7 @@ def command_of(study: str) -> Callable[..., None]:
             from scenarios.work.progress import showing_activity
 
             results_folder(out, study)
+            typed["case"] = changed_source(typed["case"], typed["settings"], typed["without"])
             with showing_activity():
                 if "start" not in own and (typed["start"], typed["periods"]) != (None, None):
                     typed["case"] = load_window(typed["case"], typed["start"], typed["periods"])

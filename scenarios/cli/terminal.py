@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from scenarios.cli.changes import show_changes
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -67,7 +69,9 @@ def present(result: Any, as_json: bool, out: Path | None, *, full: bool, saved: 
         typer.echo(to_json(result))
     else:
         description = describe(result)
-        typer.echo(f"{description.heading}\n")
+        typer.echo(description.heading)
+        show_changes(result.case)
+        typer.echo()
         typer.secho(description.answer, bold=True)
         brief = None if full else description.brief
         for table in brief or description.tables.values():

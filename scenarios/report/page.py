@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from scenarios.files.cases.changes.record import changes_in_words
 from scenarios.report import markup
 from scenarios.report.markup import tag
 from scenarios.report.phrases import amount
@@ -22,8 +23,10 @@ def report(result: Result) -> tuple[str, list[str]]:
     others = [Section(title) for title in description.tables if title not in titles]
     # The main table comes first, with the notes.
     sections = [*own, *others] if next(iter(description.tables)) in titles else [*others, *own]
-    body = [
-        tag("h1", description.heading),
+    body = [tag("h1", description.heading)]
+    if changes := changes_in_words(result.case):
+        body.append(tag("p", f"Changed: {changes}", "note"))
+    body += [
         tag("p", description.answer, "answer"),
         *(tag("p", warning, "warning") for warning in result.warnings),
     ]
@@ -76,6 +79,7 @@ def _provenance(result: Result) -> dict[str, object]:
     facts = {
         "Study": study_of(result).name,
         "Case": result.case.name,
+        "Changes": changes_in_words(result.case) or None,
         **{key.replace("_", " ").capitalize(): value for key, value in settings.items()},
         "Seed": made.seed,
         "Input hash": made.input_hash,

@@ -11,6 +11,7 @@ import pandas as pd
 from market.designs.integrated import BENCHMARK
 from network import CaseError
 from scenarios.files.cases.case_data import Data, case_from_data, case_to_data, check_format
+from scenarios.files.cases.changes.record import changes_from_data, changes_to_data, recorded
 from scenarios.report.study import Result, Study, study_of
 from scenarios.work.provenance import Provenance
 
@@ -19,7 +20,7 @@ FORMAT = 1
 
 def to_json(result: Result) -> str:
     study = study_of(result)
-    head = {"format": FORMAT, "study": study.name, **asdict(result.provenance)}
+    head = {"format": FORMAT, "study": study.name, **asdict(result.provenance), **changes_to_data(result.case)}
     case = {"case": case_to_data(result.case), "unit_order": [unit.name for unit in result.case.units]}
     return json.dumps({**head, "certified": result.certified, **study.to_data(result), **case}, allow_nan=False)
 
@@ -32,6 +33,8 @@ def from_data(data: Data, studies: Mapping[str, Study[Any]]) -> Any:
     # A case file groups units by kind; the result keeps the order that the case had.
     order = data["unit_order"] if "unit_order" in data else data["designs"][BENCHMARK]["units"]
     case = case.replace(units=[case.unit(name) for name in order])
+    if data.get("changes"):
+        case = recorded(case, changes_from_data(data["changes"]))
     return studies[name].from_data(data, case, Provenance(data.get("input_hash"), data.get("seed"), data["versions"]))
 
 

@@ -4,13 +4,19 @@ import os
 import re
 import tomllib
 import warnings
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from network import Case, CaseError, MarketWarning
 from network.errors import suggest
 from network.limits import MAX_CASE_BYTES
-from scenarios.files.cases.case_data import Data, case_from_data
+from network.schema import Record
+from network.settings import Settings
+from scenarios.files.cases.case_data import Data, case_from_data, entries_in, recording_sources
+from scenarios.files.cases.changes.editing import changed_data
+from scenarios.files.cases.changes.record import recorded
+from scenarios.files.cases.changes.what_if import ChangedFile
 from scenarios.files.text import WINDOWS, read_text
 
 Source = str | os.PathLike[str]
@@ -45,8 +51,13 @@ def open_case(source: Source, settings: Data, skip: int | None = None) -> tuple[
     path, label = locate(source), os.fspath(source)
     try:
         text, encoding = read_text(path, MAX_CASE_BYTES)
-        data = _parse(text)
-        case = case_from_data({"name": path.stem, **data, **settings}, path.parent, skip)
+        data = {"name": path.stem, **_parse(text)}
+        if isinstance(source, ChangedFile) and source.changes:
+            original, data = data, changed_data(data, source.changes, path.parent)
+            label += ", as changed"
+            case = recorded(_over_its_own_span(data, original, settings, path.parent, skip), source.changes)
+        else:
+            case = case_from_data({**data, **settings}, path.parent, skip)
     except CaseError as error:
         raise error.within(file=label) from None
     guessed = ["is not UTF-8 and was read as Windows-1252; check the names"] if encoding == WINDOWS else []
@@ -55,7 +66,33 @@ def open_case(source: Source, settings: Data, skip: int | None = None) -> tuple[
     return case, data, text
 
 
+def _over_its_own_span(data: Data, original: Data, settings: Data, folder: Path, skip: int | None) -> Case:
+    """The changed case. Its start or length may have come from a series that the changes took away."""
+    case = case_from_data({**data, **settings}, folder, skip)
+    lengthless = not any(isinstance(values, tuple) for *_, values in case.all_series())
+    derived = [key for key, lost in (("start", case.start is None), ("periods", lengthless)) if lost]
+    derived = [key for key in derived if key not in {**original, **data, **settings}]
+    if not derived or not _series_of(original) - _series_of(data):
+        return case
+    try:
+        with recording_sources():
+            before = case_from_data({**original, **settings}, folder, skip)
+    except CaseError:  # The changes mend a case that could not be read.
+        return case
+    span = {key: getattr(before, key) for key in derived if getattr(before, key) != getattr(case, key)}
+    return case_from_data({**data, **span, **settings}, folder, skip) if span else case
+
+
+def _series_of(data: Data) -> Counter[type]:
+    """How many lists and how many files it has."""
+    records: list[tuple[type[Record], int, Data]] = [(Settings, 0, data), *entries_in(data)]
+    series = (keys.get(key) for kind, _, keys in records for key in kind.series_fields())
+    return Counter(type(values) for values in series if isinstance(values, list | dict))
+
+
 def locate(source: Source) -> Path:
+    if isinstance(source, ChangedFile):
+        return locate(source.source)
     if isinstance(source, str) and source in builtin_cases():
         return _BUILT_IN / f"{source}.toml"
     path = Path(os.path.expanduser(source))

@@ -1,0 +1,1 @@
+"""Changes to a case that leave its file alone: `--set` and `--without`."""
