@@ -1,0 +1,1 @@
+"""Linear programs as MPS and LP files, for other solvers."""
