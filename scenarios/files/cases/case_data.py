@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -20,11 +21,16 @@ from network.units import Renewable
 from network.window import Window
 from scenarios.files.series.folder import Folder
 from scenarios.files.series.series_file import Reading, SeriesFile
+from scenarios.files.tables.expansion import expand
+from scenarios.files.tables.origins import Origin, with_origin
+from scenarios.files.tables.usage import Usage
 
 FORMAT = 1
 Data = dict[str, Any]
 SeriesSources = dict[tuple[str, str], Reading]
+Listed = list[tuple[type[Entry], int, Data]]
 _SOURCES: ContextVar[SeriesSources] = ContextVar("readings")
+_USAGES: ContextVar[dict[tuple[str, int], Usage]] = ContextVar("usages")
 
 
 @contextmanager
@@ -37,6 +43,16 @@ def recording_sources() -> Iterator[SeriesSources]:
         _SOURCES.reset(token)
 
 
+@contextmanager
+def recording_rows() -> Iterator[dict[tuple[str, int], Usage]]:
+    """Collects by table and its number which rows of files are taken meanwhile."""
+    token = _USAGES.set({})
+    try:
+        yield _USAGES.get()
+    finally:
+        _USAGES.reset(token)
+
+
 def check_format(data: Mapping[str, Any], newest: int) -> None:
     version = data.get("format", 1)
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1 or version % 1:
@@ -45,7 +61,7 @@ def check_format(data: Mapping[str, Any], newest: int) -> None:
         raise CaseError(f"is {version}, but this heatwatt reads up to {newest}; upgrade it", field="format")
 
 
-def entries_in(data: Mapping[str, Any]) -> list[tuple[type[Entry], int, Data]]:
+def entries_in(data: Mapping[str, Any]) -> Listed:
     """Each entry's kind, its number within its table, and its keys."""
     found = []
     for table in filter(TABLES.__contains__, data):
@@ -53,13 +69,34 @@ def entries_in(data: Mapping[str, Any]) -> list[tuple[type[Entry], int, Data]]:
         if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
             raise CaseError(f"must be tables, each headed [[{table}]]", field=table)
         found += [(TABLES[table], number, item) for number, item in enumerate(items, 1)]
-    in_networks = sum(issubclass(kind, NetworkEntry) for kind, *_ in found)
-    check_entry_count(len(found) - in_networks, in_networks)
+    _check_count(found)
     return found
 
 
+def expanded_entries(data: Mapping[str, Any], folder: Folder) -> Listed:
+    """As `entries_in`, but a table with `rows` gives an entry for each. Such an entry may be passed in again."""
+    found: Listed = []
+    for kind, number, keys in entries_in(data):
+        if "rows" not in keys or isinstance(keys["rows"], Origin):
+            found.append((kind, number, keys))
+            continue
+        try:
+            expansion = expand(kind, keys, folder)
+        except CaseError as error:
+            raise error.within(entry=f"{kind.table} number {number}") from None
+        _USAGES.get({})[kind.table, number] = expansion.usage
+        found += [(kind, number, row) for row in expansion.entries]
+        _check_count(found)
+    return found
+
+
+def _check_count(listed: Listed) -> None:
+    in_networks = sum(issubclass(kind, NetworkEntry) for kind, *_ in listed)
+    check_entry_count(len(listed) - in_networks, in_networks)
+
+
 def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = None) -> Case:
-    """The case that `data` describes, with series files read from `folder`.
+    """The case that `data` describes, with its rows and series files read from `folder`.
 
     With `skip`, series without times are cut to the window too, which begins that many periods into them.
     """
@@ -68,29 +105,37 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
     for key in top:
         if key not in Settings.model_fields:
             raise CaseError(f"unknown key; {suggest(key, ['format', *Settings.model_fields, *TABLES])}", field=key)
-    listed = entries_in(data)
-    files = _SeriesFiles(folder, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)], skip)
+    documents = Folder(folder)
+    listed = expanded_entries(data, documents)
+    files = _SeriesFiles(documents, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)], skip)
 
-    entries, sample_files = [], []
-    for kind, number, keys in listed:
+    entries, origins, sample_files = [], [], []
+    for kind, number, stated in listed:
+        keys = {key: value for key, value in stated.items() if key != "rows"}
+        origins.append(origin := stated["rows"].unless_changed(keys) if "rows" in stated else None)
         try:
             for key in keys:
                 if key not in kind.model_fields and key in Settings.model_fields:
                     raise CaseError("belongs at the top of the file, above the first table", field=key)
             later = {key: keys[key] for key in kind.sample_fields() if isinstance(keys.get(key), dict)}
             waiting = {key: keys[key] for key in keys if later and key in kind.sample_keys and key not in later}
-            entries.append(kind(**files.read_into(kind, {k: keys[k] for k in keys if k not in later | waiting})))
+            now = {key: keys[key] for key in keys if key not in later and key not in waiting}
+            entries.append(kind(**files.read_into(kind, now, of_row=origin is not None)))
             sample_files += [(entries[-1], key, source, waiting) for key, source in later.items()]
         except CaseError as error:
-            raise error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}") from None
+            fault = error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}")
+            raise (origin.explain(fault) if origin else fault) from None
     top = files.read_into(Settings, top)
     if "start" not in top and files.start is not None:
         top["start"] = files.start.astimezone(zone_named(files.window.timezone))
     groups: Data = {group: [entry for entry in entries if isinstance(entry, kind)] for group, kind in GROUPS.items()}
-    case = Case(**top, **groups)
-    # A file of samples is cut into days of the case's periods, so it waits for those.
-    for entry, key, source, waiting in sample_files:
-        case = case.replace_entry(entry, **waiting, **{key: _samples(case, entry, key, source, folder)})
+    try:
+        case = Case(**top, **groups)
+        # A file of samples is cut into days of the case's periods, so it waits for those.
+        for entry, key, source, waiting in sample_files:
+            case = case.replace_entry(entry, **waiting, **{key: _samples(case, entry, key, source, folder)})
+    except CaseError as error:
+        raise with_origin(error, list(zip(entries, origins, strict=True))) from None
     return case
 
 
@@ -124,24 +169,26 @@ def case_to_data(case: Case) -> Data:
 class _SeriesFiles:
     """Reads a case's series files, all over one window."""
 
-    def __init__(self, folder: Path, top: Data, records: list[tuple[type[Record], Data]], skip: int | None) -> None:
+    def __init__(self, folder: Folder, top: Data, records: list[tuple[type[Record], Data]], skip: int | None) -> None:
         settings = Settings(**{key: value for key, value in top.items() if key not in Settings.series_fields()})
         start, periods = settings.start and start_in_utc(settings.start, settings.timezone), settings.periods
         if start and not periods:
             series = (keys.get(field) for kind, keys in records for field in kind.series_fields())
             periods = next((max(1, len(values) - (skip or 0)) for values in series if isinstance(values, list)), None)
         self.skip = skip
-        self.folder = Folder(folder)
+        self.folder = folder
         self.window = Window(start, periods, step_length(settings.step_hours), settings.timezone)
         self.start: datetime | None = None
+        self._profiles: dict[str, Reading] = {}
 
-    def read_into(self, kind: type[Record], keys: Data) -> Data:
+    def read_into(self, kind: type[Record], keys: Data, *, of_row: bool = False) -> Data:
         """`keys` with each series file replaced by its values."""
         read = dict(keys)
         for field in kind.series_fields():
             try:
                 if isinstance(keys.get(field), dict):
-                    reading = SeriesFile(**keys[field]).reading(self.folder, self.window)
+                    source = SeriesFile(**keys[field])
+                    reading = self._shared(source) if of_row else source.reading(self.folder, self.window)
                     entry = kind.entry_for({"name": tidy_name(str(keys.get("name", "")))})
                     _SOURCES.get({})[entry, field] = reading
                     read[field] = self._values(reading)
@@ -150,6 +197,14 @@ class _SeriesFiles:
             except CaseError as error:
                 raise CaseError(error.cause, field=f"{field}.{error.field}".rstrip(".")) from None
         return read
+
+    def _shared(self, source: SeriesFile) -> Reading:
+        """A table's rows often differ only in the scale of one profile, which is then read once."""
+        profile = source.replace(scale=1.0) if source.scale != 1 else source
+        key = repr(profile.given())
+        if key not in self._profiles:
+            self._profiles[key] = profile.reading(self.folder, self.window)
+        return replace(self._profiles[key], values=[value * source.scale for value in self._profiles[key].values])
 
     def _undated(self, values: list[float]) -> list[float]:
         return values if self.skip is None else list(part_of(values, self.skip, self.window.periods))

@@ -5,12 +5,13 @@ import pandas as pd
 
 from network import Case
 from network.horizon import step_length, zone_named
-from scenarios.files.cases.case_data import recording_sources
+from scenarios.files.cases.case_data import recording_rows, recording_sources
 from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.days import load_window
 from scenarios.files.cases.sources import clearable
 from scenarios.files.series.series_file import Reading
 from scenarios.files.series.steps import HOUR
+from scenarios.files.tables.usage import summarise
 
 _COLUMNS = ("min", "mean", "max", "start", "end", "periods", "file", "sheet", "column", "file_step_hours", "timezone")
 
@@ -19,6 +20,7 @@ def check_case(case: Case | Source) -> pd.DataFrame:
     """Check a case, and return a row for each series. Raises `CaseError` on bad input.
 
     A row has the minimum, mean and maximum, the window, and the file, sheet, column, step and clock that were read.
+    `attrs["rows"]` lists the files of unit tables, each with the rows that no table takes.
     A loaded `Case` no longer knows its files, so pass the path to see those.
     """
     return inspect_case(case)[1]
@@ -28,7 +30,7 @@ def inspect_case(
     case: Case | Source, start: str | None = None, periods: int | None = None
 ) -> tuple[Case, pd.DataFrame]:
     """The case, and the table of `check_case`."""
-    with recording_sources() as sources:
+    with recording_sources() as sources, recording_rows() as usages:
         loaded = clearable(case if (start, periods) == (None, None) else load_window(case, start, periods))
     horizon, zone = loaded.horizon, zone_named(loaded.timezone)
     start = end = None
@@ -50,7 +52,9 @@ def inspect_case(
     ]
     table = pd.DataFrame(rows, columns=["entry", "series", *_COLUMNS], dtype=object)
     typed = table.astype({"entry": str, "series": str, "min": float, "mean": float, "max": float, "periods": int})
-    return loaded, typed.set_index(["entry", "series"])
+    series = typed.set_index(["entry", "series"])
+    series.attrs["rows"] = summarise(list(usages.values()))
+    return loaded, series
 
 
 def _origin(read: Reading | None) -> tuple[object, ...]:

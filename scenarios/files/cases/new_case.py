@@ -14,6 +14,7 @@ from network.schema import Record
 from network.settings import Settings
 from scenarios.files.cases.case_data import FORMAT, Data, entries_in
 from scenarios.files.cases.case_file import Source, locate, open_case
+from scenarios.files.tables.keys import RowKeys
 from scenarios.files.text import located
 
 _LOOK_AHEAD = 48
@@ -27,11 +28,29 @@ def new_case(name: Source, source: Source = "two-hour") -> Path:
     origin = locate(source).parent
     records: list[tuple[type[Record], int, Data]] = [(Settings, 0, data), *entries_in(data)]
     for kind, _, keys in records:
-        for series in (keys.get(key) for key in (*kind.series_fields(), *kind.sample_fields())):
-            if isinstance(series, dict):
-                series["file"] = _relative(located(series["file"], origin), target.parent)
+        _move_files(kind, keys, origin, target.parent)
     credit = takewhile(lambda line: line.startswith("#"), text.splitlines())
     return write_case(target, list(credit), {"look_ahead": _LOOK_AHEAD, **data})
+
+
+def _move_files(kind: type[Record], keys: Data, origin: Path, target: Path) -> None:
+    """Make a table's paths, which lead from the folder `origin`, lead from `target`."""
+
+    def moved(source: Any) -> Any:
+        if not isinstance(source, dict):
+            return source
+        return {**source, "file": _relative(located(source["file"], origin), target)}
+
+    rows = keys["rows"] if isinstance(keys.get("rows"), dict) else {}
+    for key in (*kind.series_fields(), *kind.sample_fields()):
+        for table in (keys, *rows.get("overrides", {}).values()):
+            if key in table:
+                table[key] = moved(table[key])
+        column = rows.get("columns", {}).get(key)
+        if isinstance(column, dict) and "values" in column:
+            column["values"] = {cell: moved(source) for cell, source in column["values"].items()}
+    if rows:
+        keys["rows"] = moved(rows)
 
 
 def write_case(name: Source, comments: list[str], data: Data, *, explained: bool = True) -> Path:
@@ -46,6 +65,8 @@ def write_case(name: Source, comments: list[str], data: Data, *, explained: bool
     parts = [*comments, f"format = {FORMAT}", *lines(Settings, {"name": target.stem, **settings})]
     for kind, _, keys in entries_in(data):
         parts += ["", heading(kind), *lines(kind, keys)]
+        if isinstance(keys.get("rows"), dict):
+            parts += _row_lines(kind, keys["rows"])
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("x", encoding="utf-8") as file:
@@ -74,16 +95,21 @@ def _relative(path: Path, folder: Path) -> str:
         return path.resolve().as_posix()
 
 
-def _line(kind: type[Record], key: str, value: Any) -> str:
+def _row_lines(kind: type[Entry], rows: Data) -> list[str]:
+    lines = [_line(RowKeys, key, value, "rows.") for key, value in rows.items() if key != "columns" or not value]
+    return lines + [_line(kind, key, column, "rows.columns.") for key, column in rows.get("columns", {}).items()]
+
+
+def _line(kind: type[Record], key: str, value: Any, prefix: str = "") -> str:
     unit = kind.notes_on(key).get("unit")
     comment = f"# {kind.model_fields[key].description}" + (f" ({unit})" if unit else "")
-    line = f"{key} = {_toml(value)}"
+    line = f"{prefix}{key} = {_toml(value)}"
     if key == "name":
         return line
     if len(line) <= 34:
         return f"{line:<34}  {comment}"
     if isinstance(value, list) and len(line) > 100:
-        line = "\n    ".join([f"{key} = [", *textwrap.wrap(_toml(value)[1:-1], 96)]) + "\n]"
+        line = "\n    ".join([f"{prefix}{key} = [", *textwrap.wrap(_toml(value)[1:-1], 96)]) + "\n]"
     return f"{comment}\n{line}"
 
 

@@ -1,12 +1,13 @@
 """A parsed file, and which of its sheets or separators holds a column."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
 from network import CaseError
 from network.errors import suggest
 from scenarios.files.series.columns import Table
-from scenarios.files.series.grids import SheetGrid, SpacedGrid, TextGrid
+from scenarios.files.series.grids import Grid, SheetGrid, SpacedGrid, TextGrid
 from scenarios.files.series.numerals import is_number
 from scenarios.files.series.spaces import SPACINGS
 from scenarios.files.series.table import SEPARATORS, Row, same, sheet_rows, text_rows
@@ -28,18 +29,24 @@ class Document:
         """The table whose header holds `column`. That name settles the sheet, the separator and where titles end."""
         if not self.text:
             return self._sheet(column, sheet).table(column)
-        if sheet:
-            raise CaseError("is a text file, which has no sheets; remove sheet")
-        if not any(grid.top for grid in self._separated):
-            raise CaseError("is not a CSV file")
-        best = max(self._separated, key=lambda grid: grid.fit(column))
+        best = max(self.grids(sheet), key=lambda grid: grid.fit(column))
         # Spaces also stand inside cells, so they separate only if nothing else gives the column.
         if not best.fit(column)[0]:
-            best = max([best, *self._spaced], key=lambda grid: grid.fit(column))
+            best = max([best, *self.spaced], key=lambda grid: grid.fit(column))
         elif best.separator == "\t" and not any(is_number(cell) for row in best.top for cell in row.cells):
             # A header that was lined up with tabs, over rows that were lined up with spaces.
-            best = max([*self._spaced, best], key=lambda grid: grid.fit(column))
+            best = max([*self.spaced, best], key=lambda grid: grid.fit(column))
         return best.table(column)
+
+    def grids(self, sheet: str | None) -> Sequence[Grid]:
+        """The sheets that hold anything, or the text split at each separator but spaces."""
+        if not self.text:
+            return self._filled_sheets(sheet)
+        if sheet:
+            raise CaseError("is a text file, which has no sheets; remove sheet")
+        if not (filled := [grid for grid in self._separated if grid.top]):
+            raise CaseError("is not a CSV file")
+        return filled
 
     def samples(self) -> list[tuple[str, list[Row]]]:
         """Every plausible reading with its separator, without the middle of a long text. A sheet's separator is ""."""
@@ -51,7 +58,7 @@ class Document:
         if (end := text.find("\n", _HEAD_LETTERS)) > 0 and (foot := text.rfind("\n", end, -_FOOT_LETTERS)) > 0:
             text = text[:end] + text[foot:]
         readings = []
-        for separator in [*SEPARATORS, *(grid.separator for grid in self._spaced if grid.width)]:
+        for separator in [*SEPARATORS, *(grid.separator for grid in self.spaced if grid.width)]:
             # With the wrong separator, quotes need not pair up.
             with suppress(CaseError):
                 readings.append((separator, list(text_rows(text, separator))))
@@ -62,20 +69,24 @@ class Document:
         return [TextGrid(self.text, separator) for separator in SEPARATORS]
 
     @cached_property
-    def _spaced(self) -> list[SpacedGrid]:
+    def spaced(self) -> list[SpacedGrid]:
         return [SpacedGrid(self.text, spacing) for spacing in SPACINGS]
 
     @cached_property
     def _sheet_grids(self) -> list[SheetGrid]:
         return [SheetGrid(sheet) for sheet in self._sheets]
 
-    def _sheet(self, column: str, name: str | None) -> SheetGrid:
+    def _filled_sheets(self, name: str | None) -> list[SheetGrid]:
         named = [grid for grid in self._sheet_grids if name is None or same(grid.sheet.name, name)]
         if name and not named:
             raise CaseError(f'has no sheet "{name}"; {suggest(name, [sheet.name for sheet in self._sheets])}')
         filled = [grid for grid in named if grid.top]
         if not filled:
             raise CaseError(f'has nothing on sheet "{name}"' if name else "is empty")
+        return filled
+
+    def _sheet(self, column: str, name: str | None) -> SheetGrid:
+        filled = self._filled_sheets(name)
         holding = [grid for grid in filled if grid.fit(column)[0]]
         if len(holding) > 1:
             # A sheet of notes may name the column too, but has no numbers under it.

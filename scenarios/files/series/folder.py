@@ -23,10 +23,13 @@ class Folder:
         self.path = path
         self._documents: dict[Path, Document] = {}
 
-    def table(self, file: Path, column: str, sheet: str | None = None) -> Table:
+    def document(self, file: Path) -> Document:
         if file not in self._documents:
             self._documents[file] = read_document(file)
-        return self._documents[file].table(column, sheet)
+        return self._documents[file]
+
+    def table(self, file: Path, column: str, sheet: str | None = None) -> Table:
+        return self.document(file).table(column, sheet)
 
 
 def forget_files() -> None:

@@ -32,6 +32,7 @@ class Grid(ABC):
         self.top, self.separator = top, separator
         self._names = [{cell.casefold() for cell in row.cells} for row in top]
         self._tables: dict[int, Table] = {}
+        self._tables_by_block: dict[tuple[int, int], Table] = {}
 
     def fit(self, column: str) -> Fit:
         return max(self._fits(column), default=(0, 0))
@@ -50,6 +51,22 @@ class Grid(ABC):
         if not len(self._tables[place].lines):
             raise CaseError("has no rows under its header")
         return self._tables[place]
+
+    def count_names(self, columns: Sequence[str]) -> list[int]:
+        """For each of the top rows, how many of `columns` it holds."""
+        wholes = [_spellings(column)[0] for column in columns]
+        return [sum(whole in names for whole in wholes) for names in self._names]
+
+    def table_under(self, block: list[Row]) -> Table:
+        """The table whose header is just these rows."""
+        key = block[0].line, block[-1].line
+        if key not in self._tables_by_block:
+            header = block[-1]
+            head = self._head(header, block)
+            if len(head.header) < max(len(row.cells) for row in block):
+                head = self._empty_table(header, block, block)
+            self._tables_by_block[key] = self._with_rows(head, header)
+        return self._tables_by_block[key]
 
     @abstractmethod
     def _head(self, header: Row, block: list[Row]) -> Table:

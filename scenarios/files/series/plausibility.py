@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from datetime import timedelta
-from itertools import pairwise
 
 import numpy as np
 
@@ -75,15 +74,16 @@ def _clock_change(table: Table, starts: Times, values: int) -> str | None:
     minutes = (starts[rows] - days) // MINUTE
     rows = rows[np.is_busday(days, weekmask="Sun") & (minutes < 6 * 60) & (minutes % 60 == 0)]
     rows = rows[holds_number(table, values)[rows]]
-    nights = [(as_datetime(starts[row]), row) for row in rows[np.argsort(starts[rows], kind="stable")]]
-    if 2 * len({when for when, _ in nights}) <= len(nights):
+    rows = rows[np.argsort(starts[rows], kind="stable")]
+    nights = starts[rows]
+    if 2 * len(np.unique(nights)) <= len(nights):
         return None  # Several series are mixed.
-    for (before, _), (after, row) in pairwise(nights):
-        odd, meanings = (before, 2) if after == before else (before + HOUR, 0)
-        if after - before in (timedelta(), 2 * HOUR):
-            wall = odd.replace(tzinfo=None)
-            if any(len(instants(wall, zone_named(zone))) == meanings for zone in _SUMMER_ZONES):
-                return f"line {table.lines[row]} {'repeats' if meanings else 'skips'} {wall:%Y-%m-%d %H:%M}"
+    gaps = np.diff(nights) // MINUTE
+    for at in np.flatnonzero((gaps == 0) | (gaps == 120)):
+        before = as_datetime(nights[at]).replace(tzinfo=None)
+        wall, meanings = (before + HOUR, 0) if gaps[at] else (before, 2)
+        if any(len(instants(wall, zone_named(zone))) == meanings for zone in _SUMMER_ZONES):
+            return f"line {table.lines[rows[at + 1]]} {'repeats' if meanings else 'skips'} {wall:%Y-%m-%d %H:%M}"
     return None
 
 

@@ -17,14 +17,14 @@ from scenarios.files.series.workbook import UNCALCULATED
 
 
 @dataclass(frozen=True)
-class _Numbers:
+class ColumnNumbers:
     mark: str | None
     values: NDArray[np.float64]
     missing: Mask
 
 
 @once_per_table
-def _numbers(table: Table, at: int, decimal: str | None) -> _Numbers:
+def numbers_in(table: Table, at: int, decimal: str | None) -> ColumnNumbers:
     cells = table.cells(at)
     numerals = Numerals(cells)
     if len(currencies := numerals.currencies()) > 1:
@@ -33,7 +33,7 @@ def _numbers(table: Table, at: int, decimal: str | None) -> _Numbers:
     values = numerals.read(mark or ".")
     if mark is None:
         values[numerals.patterns.where(lambda pattern: is_unsettled(pattern, table.separator))] = np.nan
-    return _Numbers(mark, values, numerals.patterns.where(_is_missing))
+    return ColumnNumbers(mark, values, numerals.patterns.where(_is_missing))
 
 
 def _mark(table: Table, cells: list[str], numerals: Numerals) -> str | None:
@@ -66,7 +66,7 @@ class Values:
 
     def __init__(self, table: Table, at: int, name: str, keys: SeriesKeys) -> None:
         self.table, self.at, self.name = table, at, name
-        found = _numbers(table, at, keys.decimal)
+        found = numbers_in(table, at, keys.decimal)
         self._codes = missing_codes(found.values, keys.missing)
         self._unscaled, self._stated = found.values, keys.missing is not None
         self.mark, self.missing = found.mark, found.missing | self._codes.sure

@@ -92,7 +92,7 @@ def test_a_fault_in_the_arguments(heatwatt, arguments, message):
         (b"chp = 3", "must be tables, each headed [[chp]]"),
         (b"a = " + b"[" * 5000, "nested too deeply"),
         (b"#" * 10_000_001, "size limit of 10 MB"),
-        (b"[[wind]]\n" * 2001, "2,001 units and loads; the limit is 2,000"),
+        (b"[[wind]]\n" * 10_001, "10,001 units and loads; the limit is 10,000"),
         (
             b"periods = 50000\n" + b"".join(b'[[wind]]\nname = "W%d"\navailable = 1\n' % n for n in range(3)),
             "150,000 unit-periods; the limit for one clearing is 100,000",
