@@ -32,6 +32,7 @@ def check(
     with reporting():
         from scenarios.files.cases.changes.record import changes_to_data
         from scenarios.files.cases.inspection import inspect_case
+        from scenarios.files.tables.usage import describe
         from scenarios.report.figures import span
 
         loaded, series = inspect_case(changed_source(case, settings, without), start, periods)
@@ -46,6 +47,7 @@ def check(
                 "tables": counts,
                 "self_schedulers": loaded.self_schedulers(),
                 "series": series.reset_index().to_dict("records"),
+                "rows": series.attrs["rows"],
                 **changes_to_data(loaded),
             }
             typer.echo(json.dumps(read))
@@ -58,6 +60,8 @@ def check(
             _show_each(series)
         else:
             _show_summary(series)
+        for line in describe(series.attrs["rows"], full=full):
+            typer.echo(line)
 
 
 def _show_each(series: "pd.DataFrame") -> None:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,21 +11,19 @@ from network.case import GROUPS
 from network.entry import TABLES, Entry
 from network.errors import suggest
 from network.grid import NetworkEntry
-from network.horizon import part_of, start_in_utc, step_length, zone_named
+from network.horizon import zone_named
 from network.limits import check_entry_count
-from network.schema import Record, tidy_name
+from network.schema import Record
 from network.settings import Settings
 from network.units import Renewable
-from network.window import Window
+from scenarios.files.cases.case_series import CaseSeries, SeriesSources
 from scenarios.files.series.folder import Folder
-from scenarios.files.series.series_file import Reading, SeriesFile
 from scenarios.files.tables.expansion import expand
 from scenarios.files.tables.origins import Origin, with_origin
 from scenarios.files.tables.usage import Usage
 
 FORMAT = 1
 Data = dict[str, Any]
-SeriesSources = dict[tuple[str, str], Reading]
 Listed = list[tuple[type[Entry], int, Data]]
 _SOURCES: ContextVar[SeriesSources] = ContextVar("readings")
 _USAGES: ContextVar[dict[tuple[str, int], Usage]] = ContextVar("usages")
@@ -90,6 +86,14 @@ def expanded_entries(data: Mapping[str, Any], folder: Folder) -> Listed:
     return found
 
 
+def with_rows_expanded(data: Mapping[str, Any], folder: Path) -> Data:
+    """The tables with an entry for each row, which a change can then find by its name."""
+    expanded = {key: value for key, value in data.items() if key not in TABLES}
+    for kind, _, keys in expanded_entries(data, Folder(folder)):
+        expanded.setdefault(kind.table, []).append(keys)
+    return expanded
+
+
 def _check_count(listed: Listed) -> None:
     in_networks = sum(issubclass(kind, NetworkEntry) for kind, *_ in listed)
     check_entry_count(len(listed) - in_networks, in_networks)
@@ -107,7 +111,7 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
             raise CaseError(f"unknown key; {suggest(key, ['format', *Settings.model_fields, *TABLES])}", field=key)
     documents = Folder(folder)
     listed = expanded_entries(data, documents)
-    files = _SeriesFiles(documents, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)], skip)
+    files = CaseSeries(documents, top, [(Settings, top), *((kind, keys) for kind, _, keys in listed)], skip)
 
     entries, origins, sample_files = [], [], []
     for kind, number, stated in listed:
@@ -126,6 +130,7 @@ def case_from_data(data: Mapping[str, Any], folder: Path, skip: int | None = Non
             fault = error.within(entry=kind.entry_for(keys) or f"{kind.table} number {number}")
             raise (origin.explain(fault) if origin else fault) from None
     top = files.read_into(Settings, top)
+    _SOURCES.get({}).update(files.sources)
     if "start" not in top and files.start is not None:
         top["start"] = files.start.astimezone(zone_named(files.window.timezone))
     groups: Data = {group: [entry for entry in entries if isinstance(entry, kind)] for group, kind in GROUPS.items()}
@@ -164,55 +169,3 @@ def case_to_data(case: Case) -> Data:
     for entry in case.entries:
         data.setdefault(entry.table, []).append(plain(entry))
     return data
-
-
-class _SeriesFiles:
-    """Reads a case's series files, all over one window."""
-
-    def __init__(self, folder: Folder, top: Data, records: list[tuple[type[Record], Data]], skip: int | None) -> None:
-        settings = Settings(**{key: value for key, value in top.items() if key not in Settings.series_fields()})
-        start, periods = settings.start and start_in_utc(settings.start, settings.timezone), settings.periods
-        if start and not periods:
-            series = (keys.get(field) for kind, keys in records for field in kind.series_fields())
-            periods = next((max(1, len(values) - (skip or 0)) for values in series if isinstance(values, list)), None)
-        self.skip = skip
-        self.folder = folder
-        self.window = Window(start, periods, step_length(settings.step_hours), settings.timezone)
-        self.start: datetime | None = None
-        self._profiles: dict[str, Reading] = {}
-
-    def read_into(self, kind: type[Record], keys: Data, *, of_row: bool = False) -> Data:
-        """`keys` with each series file replaced by its values."""
-        read = dict(keys)
-        for field in kind.series_fields():
-            try:
-                if isinstance(keys.get(field), dict):
-                    source = SeriesFile(**keys[field])
-                    reading = self._shared(source) if of_row else source.reading(self.folder, self.window)
-                    entry = kind.entry_for({"name": tidy_name(str(keys.get("name", "")))})
-                    _SOURCES.get({})[entry, field] = reading
-                    read[field] = self._values(reading)
-                elif isinstance(keys.get(field), list):
-                    read[field] = self._undated(keys[field])
-            except CaseError as error:
-                raise CaseError(error.cause, field=f"{field}.{error.field}".rstrip(".")) from None
-        return read
-
-    def _shared(self, source: SeriesFile) -> Reading:
-        """A table's rows often differ only in the scale of one profile, which is then read once."""
-        profile = source.replace(scale=1.0) if source.scale != 1 else source
-        key = repr(profile.given())
-        if key not in self._profiles:
-            self._profiles[key] = profile.reading(self.folder, self.window)
-        return replace(self._profiles[key], values=[value * source.scale for value in self._profiles[key].values])
-
-    def _undated(self, values: list[float]) -> list[float]:
-        return values if self.skip is None else list(part_of(values, self.skip, self.window.periods))
-
-    def _values(self, source: Reading) -> list[float]:
-        start, values = source.start, source.values
-        self.start = self.start or start
-        if start and self.start and start != self.start:
-            show = self.window.show
-            raise CaseError(f"{source.file} begins {show(start)}, but another series {show(self.start)}; set start")
-        return values if start else self._undated(values)

@@ -39,7 +39,7 @@ def expand(kind: type[Entry], table: Mapping[str, Any], folder: Folder) -> Expan
     others = other_rows(listing, read, naming)
     if len(others) == len(listing.rows):
         raise CaseError(f"{listing.label} has no rows under its header", field="rows")
-    places = selected(listing, [place for place in range(len(listing.rows)) if place not in others])
+    places, met = selected(listing, [place for place in range(len(listing.rows)) if place not in others])
     check_entry_count(*((0, len(places)) if issubclass(kind, NetworkEntry) else (len(places), 0)))
 
     overrides = {tidy_name(name): changes for name, changes in (keys.overrides or {}).items()}
@@ -60,7 +60,7 @@ def expand(kind: type[Entry], table: Mapping[str, Any], folder: Folder) -> Expan
             )
     for doubt in doubts:
         warnings.warn(f"{listing.label}: {doubt}", MarketWarning, stacklevel=2)
-    return Expansion(entries, Usage(listing, kind.table, places, others, read, naming, filtering))
+    return Expansion(entries, Usage(listing, kind.table, places, others, read, naming, filtering, met))
 
 
 def _row_keys(kind: type[Entry], stated: Any) -> RowKeys:

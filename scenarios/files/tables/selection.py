@@ -1,6 +1,7 @@
 """The rows that `where` keeps."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,17 +17,19 @@ from scenarios.files.tables.words import is_empty, read_flag
 _TESTS = ("not", "min", "max")
 
 
-def selected(listing: Listing, places: Sequence[int]) -> list[int]:
-    """Those of `places` that meet every condition."""
+def selected(listing: Listing, places: Sequence[int]) -> tuple[list[int], Counter[int]]:
+    """Those of `places` that meet every condition, and how many each place meets before one fails."""
     kept = list(places)
+    met: Counter[int] = Counter()
     for header, condition in (listing.keys.where or {}).items():
         try:
             kept = _Condition(listing, header, places).keep(kept, condition)
         except CaseError as error:
             raise CaseError(error.cause, field="rows.where") from None
+        met.update(kept)
     if not kept:
         raise CaseError(f"{listing.label} has no row that meets all of these conditions", field="rows.where")
-    return kept
+    return kept, met
 
 
 class _Condition:

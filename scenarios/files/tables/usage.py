@@ -22,6 +22,8 @@ class Usage:
     read: set[int]
     naming: list[int]
     filtering: list[int]
+    met: Counter[int]
+    """How many of the `filtering` columns let each row pass before one did not."""
 
 
 def summarise(usages: Sequence[Usage]) -> list[dict[str, Any]]:
@@ -56,11 +58,18 @@ def _left_out(usages: list[Usage], place: int) -> dict[str, Any]:
     row, header = usages[0].listing.rows[place], usages[0].listing.table.header
     name = " ".join(filter(None, (row.cells[at] for at in usages[0].naming))) or next(filter(None, row.cells))
     filtered = [usage for usage in usages if place not in usage.others]
-    if filtered:
+
+    def cells(columns: list[int]) -> str:
+        return ", ".join(f'{header[at]} is "{row.cells[at]}"' for at in columns)
+
+    nearest = max(filtered, key=lambda usage: usage.met[place], default=None)
+    if nearest and (met := nearest.met[place]):
+        reason = f"{cells(nearest.filtering[:met])}, but {cells([nearest.filtering[met]])}"
+    elif filtered:
         deciding = {at for usage in filtered for at in usage.filtering}
         # A column of names or figures would give each row a reason of its own.
         shared = deciding.intersection(*(usage.filtering for usage in filtered)) or deciding
-        reason = ", ".join(f'{header[at]} is "{row.cells[at]}"' for at in sorted(shared))
+        reason = cells(sorted(shared))
     else:
         what = usages[0].others[place]
         reason = "empty in the columns that are read" if what == EMPTY else what

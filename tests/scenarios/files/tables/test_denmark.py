@@ -51,4 +51,5 @@ def test_the_tanks_that_are_left_out_are_listed(tables):
     (units,) = (read for read in check_case(tables).attrs["rows"] if read["file"] == "generators.csv")
     assert [row["name"] for row in units["left_out"]] == [f"HS{number}" for number in range(4, 33)]
     assert [row["row"] for row in units["left_out"]] == list(range(165, 194))
+    assert {row["reason"] for row in units["left_out"]} == {'Type is "storage", but UNIT NAME is "extra storage"'}
     assert sum(units["taken"].values()) == 192 - 29
