@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from agents.block import SKIP, Expression, Rule, UnitBlock
 from network.units import Committed
 from network.units.heat_plants import HeatPlant
-from network.units.switched import Switched, whole_periods
+from network.units.switched import ColdStart, Switched, whole_periods
 
 
 def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None = None) -> list[Expression]:
@@ -90,20 +90,20 @@ def _switching(unit: Switched, block: UnitBlock, u: pyo.Var, runs: Sequence[bool
 
     switch("start", "startup", 1, unit.startup_cost, "min_up")
     switch("stop", "shutdown", -1, unit.shutdown_cost, "min_down")
-    for number, (periods, dearer) in enumerate(unit.cold_starts(hours), 1):
-        _cold_start(unit, block, u, f"cold_start_{number}", periods, dearer)
+    for number, step in enumerate(unit.cold_starts(hours), 1):
+        _cold_start(unit, block, u, f"cold_start_{number}", step)
 
 
-def _cold_start(unit: Switched, block: UnitBlock, u: pyo.Var, name: str, periods: int, dearer: float) -> None:
+def _cold_start(unit: Switched, block: UnitBlock, u: pyo.Var, name: str, step: ColdStart) -> None:
     """c[t] >= u[t] - (u[t-1] + ... + u[t-periods]), which is 1 for a start after so many periods off."""
-    cold, past = block.variable(name, 0, 1), unit.past_on(block.horizon.step_hours)
+    cold, warmth = block.variable(name, 0, 1), unit.warmth(step, block.horizon.step_hours)
 
     def was_off(t: int) -> Expression:
-        earlier = max(sum(past[t - periods :]), float(unit.starts_on)) if t < periods else 0
-        return cold[t] >= u[t] - pyo.quicksum(u[k] for k in range(max(0, t - periods), t)) - earlier
+        earlier = warmth[t] if t < step.periods else 0
+        return cold[t] >= u[t] - pyo.quicksum(u[k] for k in range(max(0, t - step.periods), t)) - earlier
 
     block.constraint(f"{name}_after", was_off)
-    block.costs["startup"] = block.costs.get("startup", 0) + dearer * block.total(cold.__getitem__)
+    block.costs["startup"] = block.costs.get("startup", 0) + step.dearer * block.total(cold.__getitem__)
 
 
 def _ramps(unit: Committed, block: UnitBlock, p: pyo.Var, u: pyo.Var, runs: Sequence[bool]) -> None:

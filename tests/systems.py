@@ -133,6 +133,68 @@ def random_system(seed, periods=24, extra=None, step_hours=1.0):
     )
 
 
+def real_system(seed, periods=24, extra=None, step_hours=1.0):
+    """`random_system` with fuels, taxes, committed heat plants, cold starts, lossy links, cyclic stores and bids."""
+    case, random = random_system(seed, periods, extra, step_hours), np.random.default_rng([seed, 17])
+
+    def level(low, high):
+        """A number or a series."""
+        return random.uniform(low, high, periods if random.random() < 0.5 else None) // 0.01 / 100
+
+    def maybe(share, **keys):
+        return keys if random.random() < share else {}
+
+    def place(carrier):
+        places = [case.place_of(unit, carrier) for unit in case.units if carrier in unit.carriers]
+        return {"bus" if carrier == "power" else "node": places[random.integers(len(places))]}
+
+    def real(entry):
+        keys, fuel = {}, ["gas", "straw"][random.integers(2)]
+        if isinstance(entry, n.CHP | n.BackPressureCHP):
+            keys |= maybe(0.8, fuel=fuel, **maybe(0.7, fuel_price=None))
+        if isinstance(entry, n.BackPressureCHP):
+            keys |= maybe(0.7, bypass_max=int(random.integers(10, 200)))
+        if isinstance(entry, n.CornerCHP):
+            keys |= maybe(0.7, fuel=fuel, fuel_per_power=2.2, fuel_per_heat=0.3, power_cost=2)
+        if isinstance(entry, n.Generator | n.Boiler):
+            keys |= maybe(0.7, fuel=fuel, efficiency=0.9 if isinstance(entry, n.Boiler) else 0.45, marginal_cost=3)
+        if isinstance(entry, n.Boiler | n.HeatPump | n.ElectricBoiler):
+            times = maybe(0.5, min_up=3, min_down=2, initial_hours=1, no_load_cost=40)
+            keys |= maybe(0.7, heat_min=0.2 * entry.heat_max, startup_cost=200, initial_on=seed % 2, **times)
+        if first := keys.get("startup_cost", getattr(entry, "startup_cost", 0)):
+            keys |= maybe(0.6, startup_cost_after=[[2, first + 300], [5, first + 900]])
+        if isinstance(entry, n.Wind | n.Solar):
+            keys |= maybe(0.7, marginal_cost=level(-20, 5))
+        if isinstance(entry, n.Tank | n.Battery):
+            keys |= maybe(0.6, cyclic=True) | maybe(0.3, marginal_cost=level(0, 3))
+        if isinstance(entry, n.PowerLink | n.HeatLink):
+            keys |= maybe(0.8, loss=0.04, limit=entry.limit or 150, **maybe(0.3, limit_back=30))
+        for carrier in entry.carriers if isinstance(entry, n.Unit) else ():
+            least = 0 if isinstance(entry, n.Tank | n.Battery | n.Trade) else -8
+            keys |= maybe(0.3, **{f"{carrier}_tax": level(least, 10)})
+        return entry.replace(**keys)
+
+    temperatures = {"source_temperature": level(0, 12), "supply_temperature": level(70, 90)}
+    added = [
+        n.HeatPump(name="air", heat_max=25, **temperatures, **place("power"), **place("heat")),
+        n.SolarHeat(name="field", available=level(0, 20), **place("heat")),
+        n.WasteHeat(
+            name="works", available=level(2, 9), marginal_cost=level(-5, 9), must_run=seed % 3 == 0, **place("heat")
+        ),
+        n.FlexibleLoad(name="smelter", carrier="power", demand=level(5, 40), value=level(20, 90), **place("power")),
+        n.FlexibleLoad(name="pool", carrier="heat", demand=level(0, 15), value=level(5, 50), **place("heat")),
+    ]
+    return case.replace(
+        units=[real(unit) for unit in (*case.units, *added)],
+        network=[real(part) for part in case.network],
+        fuels=[
+            n.Fuel(name="gas", price=level(12, 25), co2=level(0.19, 0.21), tax=level(0, 6)),
+            n.Fuel(name="straw", price=level(10, 22), tax=level(-4, 0)),
+        ],
+        co2_price=level(10, 80),
+    )
+
+
 def _heat_side(shape, draw, pick, profile):
     """The network, the nodes where units stand, and the loads."""
     if shape == 0:

@@ -15,6 +15,7 @@ from market.game.options import Options
 from market.programs.activity import step
 from market.programs.program import Vector
 from market.results.outcome import Outcome
+from market.results.plant_notes import plant_notes
 from market.results.reserves import held_reserves
 from market.results.tables import QUANTITIES, ByCarrier, BySide, Dispatch, Prices, Storage, period_index
 from market.results.trace import Round, Trace
@@ -54,7 +55,7 @@ def settle(game: Game, search: Search, design: str, options: Options, kept: int 
         self_schedulers=game.self_schedulers,
         method=options.method if game.self_schedulers else None,
         trace=Trace(rounds, search.cycle_length),
-        notes=(*search.notes, *_relaxed_choices(game, x, options)),
+        notes=(*search.notes, *_relaxed_choices(game, x, options), *plant_notes(game, x, kept)),
         price_error=game.price_error,
         reserves=held_reserves(game, point, labels.periods),
         period_costs=labels.period_costs(x),

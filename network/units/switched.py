@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from network.errors import CaseError
 from network.horizon import Horizon
@@ -11,6 +11,14 @@ from network.schema import Flag, NonNegative, Number, Pairs, Share, ShareSeries,
 from network.units.base import ROUNDING, Availability, Schedule, Unit
 
 _YEAR = 8784
+
+
+class ColdStart(NamedTuple):
+    """A start after at least `hours` off, which take so many `periods`, is `dearer` by so much money."""
+
+    hours: float
+    periods: int
+    dearer: float
 
 
 class Switched(Unit):
@@ -29,12 +37,16 @@ class Switched(Unit):
         Share | None,
         about(
             "Whether it runs just before the first period. A number between 0 and 1 is a relaxed commitment.",
-            absent="true unless `initial_power` is 0",
+            absent="true, unless it has an `initial_power` of 0",
         ),
     ] = None
     initial_hours: Annotated[
         NonNegative | None,
-        about("How long it has been on, or off, by then.", "h", absent="longer than its minimum times"),
+        about(
+            "How long it has been on, or off, by then.",
+            "h",
+            absent="longer than its minimum times, and cold if it is off",
+        ),
     ] = None
     earlier_on: Annotated[
         ShareSeries | None,
@@ -80,16 +92,25 @@ class Switched(Unit):
         known = [*self.past_on(step_hours), float(self.starts_on)]
         return {k: after - before for k, (before, after) in enumerate(pairwise(known), 2 - len(known))}
 
-    def cold_starts(self, step_hours: float) -> list[tuple[int, float]]:
-        """Each number of periods off from which a start costs more, and how much more."""
+    def cold_starts(self, step_hours: float) -> list[ColdStart]:
+        """The steps by which a start gets dearer."""
         steps = pairwise([(0.0, self.startup_cost), *(self.startup_cost_after or ())])
         return [
-            (max(1, whole_periods(hours, step_hours)), cost - less) for (_, less), (hours, cost) in steps if cost > less
+            ColdStart(hours, max(1, whole_periods(hours, step_hours)), cost - less)
+            for (_, less), (hours, cost) in steps
+            if cost > less
         ]
+
+    def warmth(self, step: ColdStart, step_hours: float) -> list[float]:
+        """For each of the step's first periods, the commitment before the case that keeps a start from being cold."""
+        if self.initial_hours is not None and not self.starts_on:
+            return [float(t < whole_periods(step.hours - self.initial_hours, step_hours)) for t in range(step.periods)]
+        past = self.past_on(step_hours)
+        return [max(sum(past[t - step.periods :]), float(self.starts_on)) for t in range(step.periods)]
 
     def memory(self, step_hours: float) -> int:
         """For how many periods a start or a stop has consequences."""
-        cooling = (periods for periods, _ in self.cold_starts(step_hours))
+        cooling = (step.periods for step in self.cold_starts(step_hours))
         return max([whole_periods(max(self.min_up, self.min_down), step_hours), *cooling])
 
     def past_on(self, step_hours: float) -> list[float]:

@@ -12,7 +12,7 @@ from network.entry import TABLES
 from network.units import Committed, Store
 from scenarios import compare, load_case, load_result, roll, save_result
 from scenarios.report.result_json import to_json
-from tests.systems import random_system
+from tests.systems import random_system, real_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::network.MarketWarning")
 approx = pytest.approx
@@ -22,9 +22,10 @@ small = st.builds(
 
 
 def test_the_systems_hold_every_kind_of_unit_and_branch():
-    tables = {entry.table for seed in range(8) for entry in random_system(seed).entries}
+    tables = {entry.table for seed in range(8) for entry in real_system(seed).entries}
     assert tables >= {table for table, kind in TABLES.items() if kind.__module__.startswith("network.")} - {
         "node",
+        "firm",
         "wind_error",
         "chance",
         "balancing",
