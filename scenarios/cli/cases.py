@@ -4,13 +4,16 @@ import json
 import shlex
 from collections import Counter
 from collections.abc import Callable
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import scenarios
 from scenarios.cli.terminal import reporting
 from scenarios.studies.options import JsonOption
+
+if TYPE_CHECKING:
+    from network import Case
 
 
 def cases(as_json: JsonOption = False) -> None:
@@ -36,11 +39,37 @@ def import_matpower(
 ) -> None:
     """Write a MATPOWER grid as a case file, and say what is left out."""
     with reporting():
-        from scenarios.files.cases.new_case import case_path
-
-        case, path = scenarios.import_matpower(file, out), case_path(out)
-        counts = Counter(entry.table for entry in case.entries)
-        typer.echo(f"Wrote {path}: {', '.join(f'{count} {table}' for table, count in counts.items())}")
+        _say_written(scenarios.import_matpower(file, out), out)
 
 
-COMMANDS: list[Callable[..., None]] = [cases, new, import_matpower]
+def _buses_option(what: str) -> Any:
+    return typer.Option(metavar="NAME", help=f"A bus, or a carrier of buses, that is {what}. Repeatable.")
+
+
+def import_pypsa(
+    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="A PyPSA network, as a folder of CSV files.")],
+    out: Annotated[str, typer.Option(metavar="CASE", help="The case file to write. Long series go beside it.")],
+    power: Annotated[list[str] | None, _buses_option("electricity")] = None,
+    heat: Annotated[list[str] | None, _buses_option("heat")] = None,
+    fuel: Annotated[list[str] | None, _buses_option("a fuel")] = None,
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="An attribute or a global constraint to do without. Repeatable."),
+    ] = None,
+) -> None:
+    """Write a PyPSA network as a case file, and say what is left out."""
+    with reporting():
+        from scenarios.files.pypsa.conversion import import_pypsa
+
+        case = import_pypsa(folder, out, power=power or (), heat=heat or (), fuel=fuel or (), ignore=ignore or ())
+        _say_written(case, out)
+
+
+def _say_written(case: "Case", out: str) -> None:
+    from scenarios.files.cases.new_case import case_path
+
+    counts = Counter(entry.table for entry in case.entries)
+    typer.echo(f"Wrote {case_path(out)}: {', '.join(f'{count} {table}' for table, count in counts.items())}")
+
+
+COMMANDS: list[Callable[..., None]] = [cases, new, import_matpower, import_pypsa]

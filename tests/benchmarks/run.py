@@ -21,6 +21,7 @@ from scenarios import compare, load_case, sweep
 from tests.benchmarks.denmark import danish_year, denmark
 from tests.benchmarks.loading import loading
 from tests.benchmarks.measuring import ROOT, command, median, process, row, solver_clock, timed
+from tests.benchmarks.pypsa_networks import pypsa_networks
 from tests.benchmarks.uncertainty import uncertainty
 from tests.fleets import random_fleet
 
@@ -115,7 +116,8 @@ def studies():
 
 
 PARTS = {
-    part.__name__: part for part in (denmark, danish_year, loading, peer, milp, sweeps, fleets, studies, uncertainty)
+    part.__name__: part
+    for part in (denmark, danish_year, loading, peer, pypsa_networks, milp, sweeps, fleets, studies, uncertainty)
 }
 
 

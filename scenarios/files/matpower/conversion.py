@@ -11,14 +11,14 @@ from typing import TypeVar
 from network import Bus, Case, CaseError, Generator, Line, MarketWarning, PowerLoad
 from network.limits import MAX_CASE_BYTES, MAX_MAGNITUDE, check_entry_count
 from network.schema import Record
-from network.settings import Settings
 from network.units import Unit
-from scenarios.files.cases.case_data import Data, case_to_data
+from scenarios.files.cases.case_data import case_to_data
 from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.new_case import write_case
 from scenarios.files.matpower import generators
 from scenarios.files.matpower.columns import COLUMNS
 from scenarios.files.matpower.m_file import Matrix, Row, tables
+from scenarios.files.shortage import shortage_price
 from scenarios.files.text import decode, read_bytes
 
 Kind = TypeVar("Kind", bound=Record)
@@ -103,7 +103,7 @@ def _convert(name: str, text: str) -> tuple[Case, list[str]]:
             *(Bus(name=_label(_cell(row, "BUS_I"))) for row in buses),
             *lines,
         ],
-        **_shortage_price(units, lines),
+        **shortage_price(generators.highest_marginal_cost(units), lines),
     )
     return case, _left_out(found, dropped)
 
@@ -167,17 +167,6 @@ def _load(row: Row) -> PowerLoad | Generator:
         return _made(PowerLoad, row.line, name=f"Load {bus}", bus=bus, demand=demand)
     fixed = {"power_min": -demand, "power_max": -demand, "marginal_cost": 0, "must_run": True}
     return _made(Generator, row.line, name=f"Infeed {bus}", bus=bus, **fixed)
-
-
-def _shortage_price(units: list[Unit], lines: list[Line]) -> Data:
-    """MATPOWER sheds no fixed load. A shortage must not undercut a dear generator, or feed a dispatchable load."""
-    highest = generators.highest_marginal_cost(units)
-    if any(line.limit is not None for line in lines):
-        # Behind a full line of a meshed grid, a price can be many times any marginal cost.
-        highest *= 10
-    if 2 * highest <= Settings().shortage_price:
-        return {}
-    return {"shortage_price": min(round(10 * highest), MAX_MAGNITUDE)}
 
 
 def _lines(rows: Matrix, isolated: set[float], dropped: Counter[str]) -> list[Line]:

@@ -1,0 +1,1 @@
+"""The import of PyPSA networks. Nothing here imports PyPSA."""

@@ -1,0 +1,138 @@
+"""A PyPSA network as a heatwatt case whose integrated design is PyPSA's dispatch."""
+
+import os
+import warnings
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from network import Case, CaseError, Line, MarketWarning
+from network.case import GROUPS
+from scenarios.files.cases.case_file import Source
+from scenarios.files.pypsa import snapshots, stores
+from scenarios.files.pypsa.buses import Role, attached, roles_of
+from scenarios.files.pypsa.draft import Draft
+from scenarios.files.pypsa.folder import read_folder
+from scenarios.files.pypsa.frames import read_network
+from scenarios.files.pypsa.fuels import Fuels
+from scenarios.files.pypsa.generators import add_generator, add_load
+from scenarios.files.pypsa.grid import add_grid
+from scenarios.files.pypsa.links import add_link, note_extraction_plants
+from scenarios.files.pypsa.model import Model
+from scenarios.files.pypsa.remarks import Remarks
+from scenarios.files.pypsa.screening import screen
+from scenarios.files.pypsa.writing import write_import
+from scenarios.files.shortage import shortage_price
+
+Words = str | Collection[str]
+_ALWAYS = (
+    "constraints and options given to optimize(), which a network does not hold",
+    "reactive power, voltages and the losses of lines",
+    "the ban on shortage and surplus (if there is any, raise shortage_price)",
+)
+
+
+def import_pypsa(
+    folder_or_network: Any,
+    out: Source | None = None,
+    *,
+    power: Words = (),
+    heat: Words = (),
+    fuel: Words = (),
+    ignore: Words = (),
+) -> Case:
+    """The case of a PyPSA CSV folder or `Network`, also written to `out` if that is given. Nothing is overwritten.
+
+    `power`, `heat` and `fuel` name buses or their carriers, where the carrier's name does not tell. `ignore` names
+    attributes and global constraints to do without. A `MarketWarning` says what is left out, and a `CaseError` what
+    would change the dispatch.
+    """
+    is_folder = isinstance(folder_or_network, str | os.PathLike)
+    chosen: dict[Role, list[str]] = {"power": _listed(power), "heat": _listed(heat), "fuel": _listed(fuel)}
+    remarks = Remarks()
+    try:
+        if is_folder:
+            model = read_folder(Path(os.path.expanduser(folder_or_network)))
+        else:
+            model = read_network(folder_or_network)
+        case = _convert(model, chosen, _listed(ignore), remarks)
+    except CaseError as error:
+        raise error.within(file=os.fspath(folder_or_network) if is_folder else "") from None
+    if out is not None:
+        head = f"# Imported from the PyPSA network {model.name}, whose credit and licence apply."
+        notes = [f"# Note: {note}." for note in remarks.notes]
+        write_import(case, out, [head, "# Left out:", *(f"# - {item}" for item in remarks.left_out), *notes])
+    for message in (f"left out: {'; '.join(remarks.left_out)}", *remarks.notes):
+        warnings.warn(message, MarketWarning, stacklevel=2)
+    return case
+
+
+def _listed(words: Words) -> list[str]:
+    return [words] if isinstance(words, str) else list(dict.fromkeys(words))
+
+
+def _convert(model: Model, chosen: Mapping[Role, list[str]], ignore: list[str], remarks: Remarks) -> Case:
+    for what in _ALWAYS:
+        remarks.leave_out(what)
+    if model.unread:
+        remarks.leave_out("files that are no tables of PyPSA's", *model.unread)
+    screen(model, ignore, remarks)
+    step = snapshots.step_hours(model)
+    draft = Draft(model, step, roles_of(model, chosen, remarks), remarks)
+    _add_entries(draft)
+    remarks.raise_refusals()
+
+    clock = snapshots.clock(model, step)
+    if not clock and any(not label.isdigit() and label != "now" for label in model.snapshots):
+        remarks.leave_out(f"the snapshots' names, which are not ISO times {step:g} h apart, as their weights are")
+    note_extraction_plants(draft)
+    if any(unit.flag("committable") for unit in model.every("generators", "links")):
+        remarks.notes.append("PyPSA commits whole units; for its cost, run the case with --commitment binary")
+    if model.objective is not None:
+        remarks.notes.append(f"PyPSA's last objective was {model.objective:,.2f}; compare it with the integrated cost")
+    lines = [entry for entry in draft.entries if isinstance(entry, Line)]
+    groups: dict[str, Any] = {
+        group: [entry for entry in draft.entries if isinstance(entry, kind)] for group, kind in GROUPS.items()
+    }
+    return Case(
+        name=model.name,
+        step_hours=step,
+        periods=len(model.snapshots),
+        **clock,
+        **shortage_price(draft.dearest / draft.least_yield, lines),
+        **groups,
+    )
+
+
+def _add_entries(draft: Draft) -> None:
+    model, about, fuels = draft.model, draft.remarks.about, Fuels(draft)
+    at = attached(model)
+    for name, role in draft.roles.items():
+        with about(bus := model.tables["buses"][name]):
+            if role == "fuel":
+                fuels.add_bus(bus, at[name])
+            elif role != "store":
+                draft.add("bus" if role == "power" else "node", bus, {})
+    # What is wrong at a bus would be said again of all that is joined to it.
+    draft.remarks.raise_refusals()
+    for load in model.every("loads"):
+        with about(load):
+            add_load(draft, load)
+    for generator in draft.in_markets("generators"):
+        with about(generator):
+            add_generator(draft, fuels, generator)
+    for link in model.every("links"):
+        with about(link):
+            if all(draft.roles[bus] != "store" for bus in link.ports.values()):
+                add_link(draft, fuels, link)
+    for unit in model.every("storage_units"):
+        with about(unit):
+            stores.add_storage_unit(draft, unit)
+    for store in model.every("stores"):
+        with about(store):
+            inside = store.text("bus")
+            if draft.roles[inside] == "store":
+                stores.add_store_behind_links(draft, store, [link for link in at[inside] if link is not store])
+            elif draft.roles[inside] != "fuel":
+                stores.add_store(draft, store)
+    add_grid(draft)

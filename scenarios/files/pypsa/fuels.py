@@ -1,0 +1,108 @@
+"""Fuels: buses that only supply links, and the carriers of generators that emit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.files.pypsa.draft import Draft, Keys, flows_per_input
+from scenarios.files.pypsa.model import Array, Component, Refused, varies
+from scenarios.files.pypsa.plants import dispatch_range, is_plain
+from scenarios.files.pypsa.screening import is_free
+
+_CHOICE = "if it is power or heat, say so with --power or --heat"
+
+
+class Supply(NamedTuple):
+    price: Array
+    co2: Array
+    ample: bool
+    """Whether it covers all that the links can draw."""
+
+
+class Fuels:
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self.prices: dict[str, Array] = {}
+        """By bus, which is also the fuel's name."""
+        self._of_carriers: dict[str, str] = {}
+
+    def add_bus(self, bus: Component, components: list[Component]) -> None:
+        links = [component for component in components if component.table == "links"]
+        sources = [component for component in components if component.table in ("generators", "stores")]
+        what = f'with the carrier "{bus.text("carrier")}" it can only be a fuel'
+        for other in components:
+            if other not in links and other not in sources:
+                raise Refused(f"{what}, but it has {other.label}; {_CHOICE}")
+        drawn = np.zeros(bus.periods)
+        for link in links:
+            ends = [self._draft.finite(link, limit) for limit in dispatch_range(link)]
+            rate = sum(flow for port, flow in flows_per_input(link).items() if link.text(port) == bus.name)
+            fed = np.multiply(ends, rate)
+            if (fed > 0).any():
+                raise Refused(f"{what}, but {link.label} feeds it; {_CHOICE}")
+            drawn -= fed.min(axis=0)
+        supply = self._cheapest(bus, sources, drawn, f"{what}, but no generator or store supplies it; {_CHOICE}")
+        self._draft.add("fuel", bus, {"price": supply.price, **({"co2": supply.co2} if supply.co2.any() else {})})
+        self.prices[bus.name] = supply.price
+
+    def of_generator(self, generator: Component) -> Keys:
+        """Its fuel is free, since its marginal cost covers it. So only fuel use and CO2 are added."""
+        carrier = self._draft.model.find("carriers", generator.text("carrier"))
+        if carrier is None or not (co2 := carrier.number("co2_emissions")):
+            return {}
+        if carrier.name not in self._of_carriers:
+            self._of_carriers[carrier.name] = self._draft.add("fuel", carrier, {"price": 0, "co2": co2})
+        return {"fuel": self._of_carriers[carrier.name], "efficiency": generator.number("efficiency")}
+
+    def _cheapest(self, bus: Component, sources: list[Component], drawn: Array, if_none: str) -> Supply:
+        empty = [source for source in sources if source.table == "stores" and not self._stock(source)]
+        supplies = {source: self._supply(bus, source, drawn) for source in sources if source not in empty}
+        if not supplies:
+            raise Refused(if_none)
+        lowest = np.min([supply.price for supply in supplies.values()], axis=0)
+        best = next((key for key, it in supplies.items() if it.ample and (it.price == lowest).all()), None)
+        if best is None:
+            raise Refused(
+                f"a fuel has one price and no limit, but its links can draw {drawn.max():,.6g} MW, "
+                "and no source that is always the cheapest covers that"
+            )
+        for other in sources:
+            if other is best:
+                continue
+            if other.table == "stores":
+                idle = other in empty and not varies(lowest) and lowest[0] >= 0
+                idle = idle and not other.values("marginal_cost").any() and not other.values("e_min_pu").any()
+            else:
+                idle = not dispatch_range(other)[0].any()
+            if not idle:
+                raise Refused(f"a fuel cannot be stored or sold, as {other.label} would")
+            self._draft.remarks.leave_out("what would stand idle at a bus of fuel", other.label)
+        return supplies[best]
+
+    def _supply(self, bus: Component, source: Component, drawn: Array) -> Supply:
+        carrier = self._draft.model.find("carriers", source.text("carrier") or bus.text("carrier"))
+        co2 = np.full(bus.periods, carrier.number("co2_emissions") if carrier else 0.0)
+        price = source.values("marginal_cost")
+        if source.table == "stores":
+            if source.values("standing_loss").any() or source.number("e_initial") > self._room(source):
+                raise Refused(f"{source.label} cannot keep its fuel")
+            return Supply(price, co2, self._stock(source) >= drawn.sum() * self._draft.step)
+        least, most = dispatch_range(source)
+        sign, efficiency = source.number("sign"), source.values("efficiency")
+        if sign <= 0 or (least > 0).any() or (efficiency <= 0).any() or not is_plain(source):
+            raise Refused(f"a fuel has only a price, but {source.label} has further limits or costs")
+        if is_free(source, self._draft.model) and source.number("p_nom_max") == np.inf:
+            most = np.where(np.isnan(source.values("p_set")) & (source.values("p_max_pu") > 0), np.inf, most)
+        return Supply(price / sign, co2 / efficiency / sign, bool((sign * most >= drawn * (1 - 1e-9)).all()))
+
+    def _room(self, store: Component) -> float:
+        return float(store.times_capacity("e_max_pu").min())
+
+    def _stock(self, store: Component) -> float:
+        """What it can give over all snapshots, MWh."""
+        if store.flag("e_cyclic"):
+            return 0.0
+        if is_free(store, self._draft.model) and store.number("e_nom_max") == np.inf:
+            if (store.values("e_min_pu") < 0).all():
+                return np.inf
+        return store.number("e_initial") - float(store.times_capacity("e_min_pu").max())
