@@ -187,7 +187,7 @@ def solve(network):
     options = {"output_flag": False, "mip_rel_gap": 1e-9, "threads": 1}
     if (status := network.optimize(solver_name="highs", solver_options=options)) != ("ok", "optimal"):
         sys.exit(f"PyPSA ended with {status}")
-    assets = (network.generators, network.storage_units)
+    assets = (table.query("p_nom_extendable") for table in (network.generators, network.storage_units))
     return network.objective - sum(table["capital_cost"] @ table["p_nom_opt"] for table in assets)
 
 
