@@ -6,6 +6,7 @@ from .files.cases.inspection import check_case as check_case
 from .files.cases.new_case import new_case as new_case
 from .files.matpower.conversion import import_matpower as import_matpower
 from .files.programs.export import export as export
+from .files.pypsa.conversion import import_pypsa as import_pypsa
 from .report.pictures.convergence import plot_convergence as plot_convergence
 from .report.pictures.dispatch import plot_dispatch as plot_dispatch
 from .report.pictures.excess import plot_excess as plot_excess

@@ -59,9 +59,9 @@ def import_pypsa(
 ) -> None:
     """Write a PyPSA network as a case file, and say what is left out."""
     with reporting():
-        from scenarios.files.pypsa.conversion import import_pypsa
-
-        case = import_pypsa(folder, out, power=power or (), heat=heat or (), fuel=fuel or (), ignore=ignore or ())
+        case = scenarios.import_pypsa(
+            folder, out, power=power or (), heat=heat or (), fuel=fuel or (), ignore=ignore or ()
+        )
         _say_written(case, out)
 
 

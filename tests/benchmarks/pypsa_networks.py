@@ -6,8 +6,7 @@ import warnings
 from pathlib import Path
 
 from market import integrated
-from scenarios import load_case
-from scenarios.files.pypsa.conversion import import_pypsa
+from scenarios import import_pypsa, load_case
 from tests.benchmarks.measuring import row
 
 NETWORKS, TOLERANCE = 40, 1e-6

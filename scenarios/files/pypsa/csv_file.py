@@ -65,7 +65,8 @@ class CsvFile:
         cell = row.cells[at]
         if cell.casefold() in _SPECIAL:
             return _SPECIAL[cell.casefold()]
-        if self._mark is None and is_ambiguous(cell) or self._mark == "." and re.fullmatch(r"-?\d+,\d{3}", cell):
+        against_the_mark = self._mark == "." and re.fullmatch(r"-?\d+,\d{3}", cell)
+        if against_the_mark or (self._mark is None and is_ambiguous(cell)):
             raise self._bad_cell(row, at, "may hold decimals or thousands; save the file with commas and points")
         number = read_number(cell, self._mark or ".")
         if number is None:

@@ -102,7 +102,7 @@ class Fuels:
         """What it can give over all snapshots, MWh."""
         if store.flag("e_cyclic"):
             return 0.0
-        if is_free(store, self._draft.model) and store.number("e_nom_max") == np.inf:
-            if (store.values("e_min_pu") < 0).all():
-                return np.inf
+        endless = is_free(store, self._draft.model) and store.number("e_nom_max") == np.inf
+        if endless and (store.values("e_min_pu") < 0).all():
+            return np.inf
         return store.number("e_initial") - float(store.times_capacity("e_min_pu").max())
