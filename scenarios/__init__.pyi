@@ -19,6 +19,9 @@ from .studies.compare.pictures import plot_ranges as plot_ranges
 from .studies.compare.pictures import plot_real_time as plot_real_time
 from .studies.compare.result import Comparison as Comparison
 from .studies.compare.run import compare as compare
+from .studies.diff.pictures import plot_diff as plot_diff
+from .studies.diff.result import Diff as Diff
+from .studies.diff.run import diff as diff
 from .studies.dispatch.pictures import plot_policy as plot_policy
 from .studies.dispatch.pictures import plot_reliability as plot_reliability
 from .studies.dispatch.pictures import plot_violations as plot_violations

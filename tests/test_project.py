@@ -32,8 +32,8 @@ PROMISED = {
     "plot_assessment plot_frontier plot_offer "
     "plot_bands "
     "plot_stored_heat "
-    "export what_if "
     "import_matpower import_pypsa load_window new_case roll save_result sweep "
+    "Diff diff export plot_diff what_if "
     "plot_boxes plot_convergence plot_days plot_dispatch plot_gains plot_levels plot_prices plot_profits "
     "plot_excess plot_ranges plot_region plot_rmse",
 }

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from scenarios.cli import cases, check, export
+from scenarios.cli import cases, check, diff, export
 from scenarios.cli.studies import command_of
 from scenarios.cli.terminal import escape_what_cannot_be_shown
 from scenarios.studies import STUDIES
@@ -37,7 +37,7 @@ def _options(
     escape_what_cannot_be_shown()
 
 
-_ON_CASES: list[Callable[..., None]] = [export.export, check.check, *cases.COMMANDS]
-for command in (*map(command_of, STUDIES), *_ON_CASES):
+_OTHERS: list[Callable[..., None]] = [diff.diff, export.export, check.check, *cases.COMMANDS]
+for command in (*map(command_of, STUDIES), *_OTHERS):
     # A first sentence that is cut to the width of the list would say too little.
     app.command(short_help=command.__doc__)(command)

@@ -9,3 +9,6 @@ STUDIES = (
     "offer",
     "secure",
 )
+"""Those that take a case."""
+SAVED = (*STUDIES, "diff")
+"""All whose results can be saved and loaded."""

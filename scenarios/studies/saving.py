@@ -6,15 +6,18 @@ from typing import Any
 from scenarios.files.cases.case_file import Source
 from scenarios.report.folder import Studies, check_folder, read_result, write_result
 from scenarios.report.study import study_in
-from scenarios.studies import STUDIES
+from scenarios.studies import SAVED
 
 
 def save_result(result: Any, folder: Source) -> Path:
     """Write a study's CSV tables, result.json and report.html into `folder`. Only an earlier result is replaced."""
-    studies = _studies()
-    if not any(type(result) is study.result for study in studies.values()):
+    if not is_result(result):
         raise TypeError(f"expected the result of a study such as compare, not {type(result).__name__}")
-    return write_result(result, folder, studies)
+    return write_result(result, folder, _studies())
+
+
+def is_result(value: Any) -> bool:
+    return any(type(value) is study.result for study in _studies().values())
 
 
 def load_result(source: Source) -> Any:
@@ -31,4 +34,4 @@ def results_folder(out: Source | None, study: str) -> Path | None:
 
 
 def _studies() -> Studies:
-    return {name: study_in(f"{__package__}.{name}") for name in STUDIES}
+    return {name: study_in(f"{__package__}.{name}") for name in SAVED}

@@ -30,6 +30,12 @@ def recorded(case: Case, changes: Changes) -> Case:
     return ChangedCase(**{**case.given(), "record": record})
 
 
+def without_record(case: Case) -> Case:
+    if not isinstance(case, ChangedCase):
+        return case
+    return Case(**{key: value for key, value in case.given().items() if key != "record"})
+
+
 def changes_of(case: Case) -> Changes | None:
     return changes_from_data(json.loads(case.record)) if isinstance(case, ChangedCase) else None
 

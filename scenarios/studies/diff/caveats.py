@@ -1,0 +1,96 @@
+"""Where a difference means less than it seems to."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from market.game.certificate import REGRET_TOLERANCE
+from scenarios.report.figures import SHOWN, figure, span
+from scenarios.report.phrases import label_of
+from scenarios.report.study import Result
+from scenarios.studies.diff.inputs import options_of, same_span
+from scenarios.studies.diff.totals import Totals
+
+
+class Caveat(NamedTuple):
+    kind: str
+    text: str
+    design: str | None = None
+    """None if it holds for all."""
+
+
+def noise(a: float, b: float) -> float:
+    """A change below this is rounding error."""
+    return REGRET_TOLERANCE * max(abs(a), abs(b), 1.0)
+
+
+def of_inputs(a: Result, b: Result) -> Iterator[Caveat]:
+    first, second = options_of(a), options_of(b)
+    if a.case.currency != b.case.currency:
+        text = f"A is in {a.case.currency} and B in {b.case.currency}. Nothing is converted, so no money is compared"
+        yield Caveat("currency", text)
+    if not same_span(a.case, b.case):
+        yield Caveat("span", f"A covers {span(a.case)}, but B {span(b.case)}, so totals differ for that reason too")
+    if first.get("commitment") != second.get("commitment"):
+        text = f"commitment is {first.get('commitment')} in A and {second.get('commitment')} in B"
+        yield Caveat("commitment", f"{text}, which moves costs and prices by itself")
+    if first["study"] != second["study"]:
+        text = f"A is from {first['study']} and B from {second['study']}; only a roll clears one day at a time"
+        yield Caveat("study", text)
+
+
+def of_design(design: str, a: Totals, b: Totals, currency: str | None) -> Iterator[Caveat]:
+    """Without a `currency`, money is not compared."""
+    found = _if_uncertified(a, b) or [*_of_emissions(a, b), *(_of_cost(a, b, currency) if currency else ())]
+    for kind, text in found:
+        yield Caveat(kind, f"{label_of(design)}: {text}", design)
+
+
+def main_figure(totals: Totals) -> str:
+    """What the study minimises or maximises."""
+    return "objective" if "objective" in totals.figures else "cost"
+
+
+def possible_change(a: Totals, b: Totals, name: str) -> tuple[float, float]:
+    """The least and the most change in a figure over the equally valid outcomes that are known."""
+    first, second = (side.ranges.get(name, (side.figures[name],) * 2) for side in (a, b))
+    return second[0] - first[1], second[1] - first[0]
+
+
+def _if_uncertified(a: Totals, b: Totals) -> list[tuple[str, str]]:
+    sides = " and ".join(name for name, side in (("A", a), ("B", b)) if not side.certified)
+    return [("uncertified", f"NOT CERTIFIED in {sides}, so no change is given")] if sides else []
+
+
+def _of_emissions(a: Totals, b: Totals) -> Iterator[tuple[str, str]]:
+    if "emissions" in a.figures and _ties_hide(a, b, "emissions"):
+        low, high = possible_change(a, b, "emissions")
+        yield "co2_ties", f"among equally valid outcomes, CO2 changes by {figure(low)} to {figure(high)} t"
+
+
+def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
+    def change_in(name: str) -> float:
+        return b.figures[name] - a.figures[name]
+
+    name = main_figure(a)
+    change, least = change_in(name), max(SHOWN, noise(a.figures[name], b.figures[name]))
+    if (gaps := a.gap + b.gap) > least and abs(change) <= gaps:
+        yield "gap", f"the change of {figure(change)} {currency} is within the solver's gaps of {figure(gaps)} in all"
+    if _ties_hide(a, b, name):
+        low, high = possible_change(a, b, name)
+        yield "ties", f"among equally valid outcomes, cost changes by {figure(low)} to {figure(high)} {currency}"
+    if "penalty" in a.figures and abs(penalty := change_in("penalty")) > max(least, abs(change) / 2):
+        text = f"the penalty for shortage and surplus changes by {figure(penalty)} {currency}"
+        yield "penalty", f"{text}, and all other cost by {figure(change - penalty)}"
+    if "rounded_cost" in a.figures and "rounded_cost" in b.figures:
+        rounded = change_in("rounded_cost")
+        if rounded * change < 0 and min(abs(rounded), abs(change)) > least:
+            yield "rounding", f"with the heat side's commitment whole, cost changes by {figure(rounded)} {currency}"
+
+
+def _ties_hide(a: Totals, b: Totals, name: str) -> bool:
+    """Whether ties leave the sign of a change open. Two runs that agree in every known tie have none to hide."""
+    low, high = possible_change(a, b, name)
+    least = max(SHOWN, noise(a.figures[name], b.figures[name]))
+    if (a.figures[name], a.ranges.get(name)) == (b.figures[name], b.ranges.get(name)):
+        return False
+    return high - low > least and low <= least and high >= -least
