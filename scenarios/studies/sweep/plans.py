@@ -12,11 +12,9 @@ from market.designs.design import designs_for
 from market.game.options import Options
 from market.programs.program import Vector
 from network import Case, CaseError
-from network.entry import TABLES, Entry
 from network.errors import suggest
-from network.schema import tidy_name
 from network.settings import Settings
-from network.uncertainty import Assumption
+from scenarios.files.cases.changes import what_if
 from scenarios.studies.samples import generator
 from scenarios.work.clearing import Clearing, Forecast
 
@@ -110,22 +108,14 @@ def parameter_values(
 
 def setter(case: Case, parameter: str) -> Change:
     """The change of a top-level key, such as "shortage_price", or of an entry's, such as "CHP1.fuel_price"."""
-    name, _, field = parameter.rpartition(".")
-    if not name:
-        if field not in Settings.model_fields:
-            hint = suggest(field, [*KINDS, *Settings.model_fields])
-            hint = hint if hint.endswith("?") else f'choose {", ".join(KINDS)}, or a key such as "CHP1.fuel_price"'
-            raise CaseError(f'"{parameter}" is unknown; {hint}', field="over")
-        return lambda case, value: case.replace(**{field: value})
-    if issubclass(kind := TABLES.get(name, Entry), Assumption):
-        return lambda case, value: case.assuming(kind, **{field: value})
-    named = [entry for entry in case.entries if tidy_name(name) in (entry.name, f"{entry.table}.{entry.name}")]
-    if not named:
-        raise CaseError(f'there is no "{name}"; {suggest(name, (entry.name for entry in case.entries))}', field="over")
-    having = [entry for entry in named if field in type(entry).model_fields] or named[:1]
-    if len(having) > 1:
-        raise CaseError(f'several entries are called "{name}"; write "{having[0].table}.{parameter}"', field="over")
-    return lambda case, value: case.replace_entry(having[0], **{field: value})
+    try:
+        return what_if.setter(case, parameter)
+    except CaseError as error:
+        if "." in parameter:
+            raise error.within(field="over") from None
+        hint = suggest(parameter, [*KINDS, *Settings.model_fields])
+        hint = hint if hint.endswith("?") else f'choose {", ".join(KINDS)}, or a key such as "CHP1.fuel_price"'
+        raise CaseError(f'"{parameter}" is unknown; {hint}', field="over") from None
 
 
 def _labelled(levels: Any) -> dict[Level, Any]:

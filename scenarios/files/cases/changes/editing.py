@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from network import CaseError
+from network import CaseError, Firm
 from network.entry import TABLES
 from network.schema import tidy_name
 from network.units import Unit
-from scenarios.files.cases.case_data import Data, entries_in
+from scenarios.files.cases.case_data import Data, entries_in, expanded_entries
 from scenarios.files.cases.changes.addresses import Address, Draft, as_table, find_key, find_part, is_table, value_at
+from scenarios.files.series.folder import Folder
 from scenarios.files.text import located
 
 
@@ -24,6 +25,14 @@ class Changes:
 
     def __bool__(self) -> bool:
         return bool(self.values or self.without)
+
+
+def with_rows_read(data: Data, folder: Path) -> Data:
+    """The tables of a case file in `folder`, with an entry of its own for each row of a unit table."""
+    read = {key: value for key, value in data.items() if key not in TABLES}
+    for kind, _, keys in expanded_entries(data, Folder(folder)):
+        read.setdefault(kind.table, []).append(keys)
+    return read
 
 
 def changed_data(data: Data, changes: Changes, folder: Path) -> Data:
@@ -83,6 +92,12 @@ def _put(address: Address, value: Any, top: Data, text: str) -> None:
 def _check_unused(removed: Draft, kept: list[Draft]) -> None:
     """Whether a tank goes with its CHP, or what a unit burns without its fuel, is the user's to say."""
     keys = [removed.kind.table, "owner"] if issubclass(removed.kind, Unit) else [removed.kind.table]
+    for firm in kept:
+        if firm.kind is Firm and issubclass(removed.kind, Unit) and removed.name in _units_of(firm):
+            raise CaseError(
+                f'"{removed.name}" cannot be taken out alone: it belongs to firm "{firm.name}". '
+                f'Set "{firm.name}.units" to the others, or take out "{firm.name}" too'
+            )
     for key in keys:
         users = [draft for draft in kept if tidy_name(str(draft.keys.get(key, ""))) == removed.name != ""]
         if not users:
@@ -93,6 +108,11 @@ def _check_unused(removed: Draft, kept: list[Draft]) -> None:
             f'"{removed.name}" cannot be taken out alone: it is the {key} of {users[0].kind.table} "{first}"{others}. '
             f'Take out "{first}" too, or set or take out "{first}.{key}"'
         )
+
+
+def _units_of(firm: Draft) -> list[str]:
+    units = firm.keys.get("units", ())
+    return [tidy_name(str(name)) for name in (units if isinstance(units, list | tuple) else [units])]
 
 
 def _with_files_found(text: str, value: Any, folder: Path) -> Any:

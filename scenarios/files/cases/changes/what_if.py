@@ -8,6 +8,7 @@ from typing import Any, overload
 from network import Case, CaseError
 from network.case import GROUPS
 from network.entry import Entry
+from network.settings import Settings
 from scenarios.files.cases.changes.addresses import Draft, drafts_of, find_key
 from scenarios.files.cases.changes.editing import Changes, edit
 from scenarios.files.cases.changes.record import recorded
@@ -60,7 +61,10 @@ def what_if(
 
 def setter(case: Case, text: str) -> Callable[[Case, Any], Case]:
     """The change of one key, which is looked up at once. It is not recorded."""
-    find_key(text, drafts_of(case))
+    address = find_key(text, drafts_of(case))
+    owner = Settings if address.entry is None else address.entry.kind
+    if address.inner and address.key in owner.series_fields():
+        raise CaseError(f'"{text}" cannot be varied once the series is read; use --set, with one run for each value')
     return lambda case, value: _changed(case, Changes({text: value}))
 
 
