@@ -60,10 +60,24 @@ def solving(case: str, resumable: Path | None = None) -> Iterator[None]:
 def present(result: Any, as_json: bool, out: Path | None, *, full: bool, saved: bool) -> None:
     """Print a study's result, save it unless the study has, and end with its exit code."""
     from market.programs.activity import step
-    from scenarios.report.result_json import to_json
-    from scenarios.report.study import describe
     from scenarios.studies.saving import save_result
     from scenarios.work.progress import showing_activity
+
+    try:
+        _show(result, as_json, full=full)
+    finally:
+        # A reader that stops early, such as head, must not lose a finished result.
+        if out is not None:
+            with showing_activity(), step("writing the results"):
+                folder = out if saved else save_result(result, out)
+            typer.echo(f"Results are in {folder}", err=True)
+    if not result.certified:
+        raise typer.Exit(NO_SOLUTION)
+
+
+def _show(result: Any, as_json: bool, *, full: bool) -> None:
+    from scenarios.report.result_json import to_json
+    from scenarios.report.study import describe
 
     if as_json:
         typer.echo(to_json(result))
@@ -79,12 +93,6 @@ def present(result: Any, as_json: bool, out: Path | None, *, full: bool, saved: 
         typer.echo("\n".join(["", *description.notes]))
         if brief:
             typer.echo("--full prints every table whole, and --out writes them with a report.")
-    if out is not None:
-        with showing_activity(), step("writing the results"):
-            folder = out if saved else save_result(result, out)
-        typer.echo(f"Results are in {folder}", err=True)
-    if not result.certified:
-        raise typer.Exit(NO_SOLUTION)
 
 
 def fail(message: str, code: int) -> typer.Exit:

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from market.game.certificate import REGRET_TOLERANCE
+from scenarios.report.checks import MOVED_BY_ROUNDING
 from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import label_of
 from scenarios.report.study import Result
 from scenarios.studies.diff.inputs import options_of, same_span
 from scenarios.studies.diff.totals import Totals
+
+_MOVED_BY_HORIZON = 0.25
 
 
 class Caveat(NamedTuple):
@@ -83,8 +86,14 @@ def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
         yield "penalty", f"{text}, and all other cost by {figure(change - penalty)}"
     if "rounded_cost" in a.figures and "rounded_cost" in b.figures:
         rounded = change_in("rounded_cost")
-        if rounded * change < 0 and min(abs(rounded), abs(change)) > least:
-            yield "rounding", f"with the heat side's commitment whole, cost changes by {figure(rounded)} {currency}"
+        if abs(rounded - change) > MOVED_BY_ROUNDING * abs(change) + least:
+            text = f"with the heat side's commitment whole, cost changes by {figure(rounded)} {currency}"
+            yield "rounding", f"{text}, not {figure(change)}"
+    if "horizon_loss" in a.figures and "horizon_loss" in b.figures:
+        lost = change_in("horizon_loss")
+        if abs(lost) > _MOVED_BY_HORIZON * abs(change) + least:
+            text = f"the lower bound, which sees all days at once, changes by {figure(change - lost)} {currency}"
+            yield "horizon", f"{text}, not {figure(change)}; try a longer --look-ahead"
 
 
 def _ties_hide(a: Totals, b: Totals, name: str) -> bool:

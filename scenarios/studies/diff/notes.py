@@ -9,7 +9,7 @@ from scenarios.report.phrases import label_of
 from scenarios.report.study import Result
 from scenarios.studies.compare.result import Comparison
 from scenarios.studies.diff.caveats import Caveat, possible_change
-from scenarios.studies.diff.inputs import same_span
+from scenarios.studies.diff.inputs import options_of, same_span
 from scenarios.studies.diff.totals import Totals
 
 Pairs = dict[str, tuple[Totals, Totals]]
@@ -64,6 +64,15 @@ def on_outcomes(a: Result, b: Result, certified: Pairs, caveats: list[Caveat]) -
     sides = {"A": a, "B": b}
     if unsearched := [name for name, side in sides.items() if not isinstance(side, Comparison) or side.quick]:
         yield f"Dearer ties were not searched for in {' and '.join(unsearched)}; compare does that, unless --quick."
+    relaxed = all(options_of(side).get("commitment") == "relaxed" for side in (a, b))
+    if relaxed and not all("rounded_cost" in side.figures for side in certified[BASELINE]):
+        yield "Commitment is relaxed, and not both runs checked what that moves; compare does, and roll with --rounded."
     for at, name in enumerate(sides):
+        for design, pair in certified.items():
+            if pair[at].regret >= SHOWN:
+                yield (
+                    f"In {name}, {label_of(design)} holds only for its commitment: by changing that, a unit would gain "
+                    f"up to {figure(pair[at].regret)} {sides[name].case.currency}."
+                )
         if short := [label_of(design) for design, pair in certified.items() if pair[at].figures["penalty"] >= SHOWN]:
             yield f"{name} has shortage or surplus in {', '.join(short)}, so shortage_price shapes prices and gains."

@@ -20,7 +20,7 @@ def plot_diff(result: Diff) -> Figure:
     """Who gains and loses from A to B, in each design that is certified in both."""
     if not len(result.gains):
         raise CaseError("there are no gains to draw; they need certified comparisons or rolls in one currency")
-    gains, currency = gains_by_party(result, _MOST_UNITS), result.case.currency
+    gains, currency = gains_by_party(result.gains, _MOST_UNITS), result.case.currency
     picture, ((axes,),) = style.canvas(height=max(2.6, 1.5 + len(gains) * (0.12 + 0.11 * gains.shape[1])))
     offsets, width = style.side_by_side(gains.shape[1])
     for design, offset in zip(gains.columns, offsets, strict=True):

@@ -33,7 +33,10 @@ class Diff:
     prices: pd.DataFrame
     """Means by certified design, carrier and place, and the `largest_change` in one period."""
     gains: pd.DataFrame
-    """What each party receives less what it pays, by certified design. The changes sum to the fall in social cost."""
+    """What each party receives less what it pays, by certified design.
+
+    The changes sum to the fall in cost without the group "state", and to the fall in social cost with it.
+    """
     fuel_use: pd.DataFrame
     """MWh by certified design and fuel."""
     caveats: list[Caveat]

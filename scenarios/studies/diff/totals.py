@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
 from network import Case
 from network.entry import CARRIERS, Carrier
-from scenarios.report.records import penalty
+from scenarios.report.records import largest_regrets, penalty
 from scenarios.report.table_result import TableResult
 from scenarios.studies.compare.result import Comparison
 from scenarios.studies.roll.result import Roll
@@ -33,6 +34,8 @@ class Totals:
     """What each party receives, less what it pays. Together they are minus the social cost."""
     prices: dict[Carrier, pd.DataFrame] = field(default_factory=dict)
     fuel_use: dict[str, float] = field(default_factory=dict)
+    regret: float = 0.0
+    """The most that a self-scheduler would gain in one clearing by another binary commitment, in money."""
 
 
 def totals_of(result: Comparison | Roll | TableResult, study: str) -> dict[str, Totals]:
@@ -80,7 +83,15 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         _positions(figures, outcome.payment, outcome.profit, rent),
         prices,
         {str(fuel): energy for fuel, energy in outcome.fuel_use.items()},
+        _regret(result, design),
     )
+
+
+def _regret(result: Comparison, design: str) -> float:
+    outcome = result[design]
+    if not outcome.certificate.commitment_fixed or design not in result.lost_opportunity:
+        return 0.0
+    return float(max((result.lost_opportunity[design][unit] for unit in outcome.self_schedulers), default=0.0))
 
 
 def _of_roll(result: Roll, design: str) -> Totals:
@@ -98,6 +109,8 @@ def _of_roll(result: Roll, design: str) -> Totals:
         "saving": 0.0 if design == BASELINE else row["saving"],
         **{key: row[key] for key in ("curtailment", "unserved_power", "unserved_heat", "rounded_cost") if key in row},
     }
+    if design == BENCHMARK and result.horizon_loss is not None:
+        figures["horizon_loss"] = result.horizon_loss
     ranges = {}
     if any("emissions_low" in day for day in days):
         low, high = (sum(day.get(f"emissions_{end}", day["emissions"]) for day in days) for end in ("low", "high"))
@@ -116,6 +129,7 @@ def _of_roll(result: Roll, design: str) -> Totals:
         _positions(figures, payment, profit, rent),
         prices,
         {str(fuel): energy for fuel, energy in result.fuel_use[design].items()},
+        max(largest_regrets(days).values(), default=0.0),
     )
 
 

@@ -22,6 +22,7 @@ _TITLES = {
     "unserved_power": "Unserved power, MWh",
     "unserved_heat": "Unserved heat, MWh",
     "rounded_cost": "Cost with whole commitment, {money}",
+    "horizon_loss": "Loss to the horizon, {money}",
     "power_price": "Mean power price, {money}/MWh",
     "heat_price": "Mean heat price, {money}/MWh",
 }
@@ -35,7 +36,8 @@ _OF_COST = {
     "gap": "within the solver's gap",
     "ties": "within known ties",
     "penalty": "mostly the shortage penalty",
-    "rounding": "reversed with whole commitment",
+    "rounding": "but not with whole commitment",
+    "horizon": "but not with all days in view",
 }
 _PARTIES = {NETWORKS: "Networks' rent", STATE: "The state", REST: "Unassigned"}
 
@@ -45,7 +47,7 @@ def describe_diff(result: Diff) -> Description:
     tables, brief = {}, []
     if len(result.inputs):
         tables[INPUTS] = inputs = _inputs(result)
-        more = pd.DataFrame("", [f"and {len(inputs) - _BRIEF_INPUTS:,} more"], inputs.columns)
+        more = pd.DataFrame("", pd.Index([f"and {len(inputs) - _BRIEF_INPUTS:,} more"], name="Input"), inputs.columns)
         brief.append(inputs if len(inputs) <= _BRIEF_INPUTS + 1 else pd.concat([inputs[:_BRIEF_INPUTS], more]))
     both_sides = {_heading(design): _both_sides(result, design) for design in result.designs}
     if BASELINE in result.designs:
@@ -65,10 +67,10 @@ def describe_diff(result: Diff) -> Description:
     return Description(heading, _answer(result), tables, result.notes, brief)
 
 
-def gains_by_party(result: Diff, most_units: int) -> pd.DataFrame:
+def gains_by_party(gains: pd.DataFrame, most_units: int) -> pd.DataFrame:
     """The changes, with a column for each design. Units with small changes are added up."""
     parts = []
-    for group, part in _by_design(result.gains).fillna(0.0).groupby("group", sort=False):
+    for group, part in _by_design(gains).fillna(0.0).groupby("group", sort=False):
         part = part.set_axis([party_label(str(group), party) for party in part.index.get_level_values("party")])
         sizes = part.abs().max(axis=1)
         if group == UNITS:
@@ -122,7 +124,7 @@ def _moves(row: dict[Any, Any], unit: str, doubts: list[str]) -> str:
 def _winners(result: Diff) -> list[str]:
     if not len(result.gains):
         return []
-    gains = gains_by_party(result, len(result.gains))
+    gains = gains_by_party(result.gains, len(result.gains))
     design = BASELINE if BASELINE in gains else gains.columns[0]
     changes, phrases = gains[design].reset_index(drop=True), []
     for what, own in (("gain", changes), ("loss", -changes)):
@@ -135,7 +137,7 @@ def _winners(result: Diff) -> list[str]:
 def _by_design(table: pd.DataFrame) -> pd.DataFrame:
     """Its changes with a column for each design, in the order that it has."""
     designs = table.index.unique("design")
-    return pd.concat({design: table["change"][design] for design in designs}, axis=1, sort=False)
+    return pd.DataFrame(pd.concat({design: table["change"][design] for design in designs}, axis=1, sort=False))
 
 
 def _figures(result: Diff, design: str) -> dict[Any, dict[Any, Any]]:
@@ -197,8 +199,14 @@ def _both_sides(result: Diff, design: str) -> pd.DataFrame:
 
 
 def _gain_table(result: Diff, most_units: int) -> pd.DataFrame:
-    total = result.gains["change"].groupby("design", sort=False).sum().to_frame("All: the fall in social cost").T
-    table = pd.concat([gains_by_party(result, most_units), total]).map(_signed)
+    def total(rows: pd.DataFrame, label: str) -> pd.DataFrame:
+        return rows["change"].groupby("design", sort=False).sum().to_frame(label).T
+
+    market, state = (result.gains.query(f"group {relation} '{STATE}'") for relation in ("!=", "=="))
+    parts = [gains_by_party(market, most_units), total(market, "Together: the fall in cost")]
+    if state["change"].abs().max() >= SHOWN:
+        parts += [total(state, _PARTIES[STATE]), total(result.gains, "With the state: the fall in social cost")]
+    table = pd.concat(parts).map(_signed)
     return table.rename(columns=label_of).rename_axis(f"Gain, {result.case.currency}")
 
 
