@@ -1,12 +1,13 @@
 """Between a `Case` and the plain tables that a case file or a saved result holds."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from network import Case, CaseError, WindError
+from network import Case, CaseError, MarketWarning, WindError
 from network.case import GROUPS
 from network.entry import TABLES, Entry
 from network.errors import suggest
@@ -19,6 +20,7 @@ from network.units import Renewable
 from scenarios.files.cases.case_series import CaseSeries, SeriesSources
 from scenarios.files.series.folder import Folder
 from scenarios.files.tables.expansion import expand
+from scenarios.files.tables.misspelling import misspelt_cells
 from scenarios.files.tables.origins import Origin, with_origin
 from scenarios.files.tables.usage import Usage
 
@@ -72,6 +74,7 @@ def entries_in(data: Mapping[str, Any]) -> Listed:
 def expanded_entries(data: Mapping[str, Any], folder: Folder) -> Listed:
     """As `entries_in`, but a table with `rows` gives an entry for each. Such an entry may be passed in again."""
     found: Listed = []
+    usages = {}
     for kind, number, keys in entries_in(data):
         if "rows" not in keys or isinstance(keys["rows"], Origin):
             found.append((kind, number, keys))
@@ -80,9 +83,12 @@ def expanded_entries(data: Mapping[str, Any], folder: Folder) -> Listed:
             expansion = expand(kind, keys, folder)
         except CaseError as error:
             raise error.within(entry=f"{kind.table} number {number}") from None
-        _USAGES.get({})[kind.table, number] = expansion.usage
+        usages[kind.table, number] = expansion.usage
         found += [(kind, number, row) for row in expansion.entries]
         _check_count(found)
+    _USAGES.get({}).update(usages)
+    for doubt in misspelt_cells(list(usages.values())):
+        warnings.warn(doubt, MarketWarning, stacklevel=2)
     return found
 
 

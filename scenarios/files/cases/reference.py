@@ -16,6 +16,7 @@ from network.units.switched import Switched
 from scenarios.files.cases.case_data import FORMAT
 from scenarios.files.cases.new_case import heading
 from scenarios.files.series.series_file import SeriesFile
+from scenarios.files.tables.keys import ColumnKeys, RowKeys
 
 _SHARED: dict[type[Unit], str] = {Switched: "commitment", Committed: "ramp and curve", Flexible: "reserve"}
 _SHARED_FROM: dict[type[Record], list[type[Record]]] = {
@@ -37,6 +38,8 @@ def key_reference() -> str:
         _section("Ramp and curve keys", Committed, []),
         _section("Reserve keys", Flexible, []),
         _section("Series file", SeriesFile, []),
+        _section("Rows of a file", RowKeys, []),
+        _section("A column of rows", ColumnKeys, []),
     ]
     return "\n\n".join(sections) + "\n"
 

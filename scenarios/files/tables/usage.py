@@ -28,10 +28,15 @@ class Usage:
 
 def summarise(usages: Sequence[Usage]) -> list[dict[str, Any]]:
     """A record of plain data for each file or sheet."""
+    return [_summary(group) for group in by_file(usages)]
+
+
+def by_file(usages: Sequence[Usage]) -> list[list[Usage]]:
+    """Those that read the same file or sheet, together."""
     by_table: dict[object, list[Usage]] = {}
     for usage in usages:
         by_table.setdefault(usage.listing.table, []).append(usage)
-    return [_summary(group) for group in by_table.values()]
+    return list(by_table.values())
 
 
 def _summary(usages: list[Usage]) -> dict[str, Any]:
