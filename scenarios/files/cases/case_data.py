@@ -92,14 +92,6 @@ def expanded_entries(data: Mapping[str, Any], folder: Folder) -> Listed:
     return found
 
 
-def with_rows_expanded(data: Mapping[str, Any], folder: Path) -> Data:
-    """The tables with an entry for each row, which a change can then find by its name."""
-    expanded = {key: value for key, value in data.items() if key not in TABLES}
-    for kind, _, keys in expanded_entries(data, Folder(folder)):
-        expanded.setdefault(kind.table, []).append(keys)
-    return expanded
-
-
 def _check_count(listed: Listed) -> None:
     in_networks = sum(issubclass(kind, NetworkEntry) for kind, *_ in listed)
     check_entry_count(len(listed) - in_networks, in_networks)

@@ -11,6 +11,7 @@ from network import CaseError
 from network.errors import suggest
 from network.schema import Record, Share, tidy_name
 from scenarios.files.series.numerals import is_number
+from scenarios.files.tables.header_units import other_unit
 from scenarios.files.tables.keys import ColumnKeys
 from scenarios.files.tables.listing import Listing, Numbers
 from scenarios.files.tables.words import about_failure, has_no_value, is_empty, read_flag
@@ -23,7 +24,7 @@ _UNLIMITED = ("inf", "infinity", "\u221e", "unlimited", "no limit")
 class Wanted:
     """What a key takes."""
 
-    form: Literal["text", "number", "flag", "flag or number", "list"]
+    form: Literal["text", "number", "flag", "flag or number", "list", "names"]
     unit: str = ""
     may_be_unlimited: bool = False
 
@@ -41,6 +42,8 @@ def wanted_by(kind: type[Record], key: str) -> Wanted:
         return Wanted("flag")
     if float in parts or int in parts:
         return Wanted("number", notes.get("unit", ""), notes.get("absent") == "no limit")
+    if tuple[str, ...] in parts:
+        return Wanted("names")
     if any(getattr(part, "__origin__", None) is tuple for part in parts):
         return Wanted("list", notes.get("unit", ""))
     return TEXT
@@ -82,6 +85,8 @@ class Cells:
         form = self.wanted.form
         if form == "text":
             return None if is_empty(cell) else str(cell)
+        if form == "names":
+            return None if is_empty(cell) else _names(cell)
         if has_no_value(cell) or (self.wanted.may_be_unlimited and cell.casefold() in _UNLIMITED):
             return None
         if form == "list":
@@ -127,10 +132,19 @@ class Cells:
         """For a column that is headed in other units than its key takes, and is read as it stands."""
         if self.keys.converts or self.keys.values is not None or self.wanted.form != "number":
             return None
-        other = re.search(r"(?<![A-Za-z])(?:[kKG][Ww]h?|[MGT]J)(?=e?l?\b|th\b|_)", heading)
-        if other and "MW" in self.wanted.unit and self.wanted.unit not in _RATIOS:
-            return f'column "{self.keys.column}" says {other[0]}, but was read as {self.wanted.unit}; set its scale'
+        other = other_unit(heading, self.wanted.unit)
+        if other == "%" and any(re.search(r"\d ?%$", row.cells[self.at]) for row in self.listing.rows):
+            return None
+        if other:
+            return f'column "{self.keys.column}" says {other}, but was read as {self.wanted.unit}; set its scale'
         return None
+
+
+def _names(cell: str) -> Any:
+    """Names with commas of their own are separated by semicolons."""
+    if cell.startswith("["):
+        return _listed(cell)
+    return [name.strip() for name in cell.split(";" if ";" in cell else ",") if name.strip()]
 
 
 def _listed(cell: str) -> Any:

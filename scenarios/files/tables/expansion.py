@@ -95,4 +95,5 @@ def _entry(mapping: KeyMapping, place: int, name: str, overrides: dict[str, Any]
         headers[key] = [cell.keys.column for cell in cells]
         if value is not None:
             keys[key] = value
-    return {**keys, **overrides, "rows": Origin(mapping.listing, place, headers, keys)}
+    keys |= overrides
+    return {**keys, "rows": Origin(mapping.listing, place, headers, keys)}

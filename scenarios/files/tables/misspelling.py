@@ -1,13 +1,16 @@
-"""Cells that `where` misses by a slip of the pen, which would change a case unseen."""
+"""Cells that `where` misses by a slip of the pen or a ditto, which would change a case unseen."""
 
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 from network.schema import tidy_name
+from scenarios.files.tables.listing import Listing
 from scenarios.files.tables.usage import Usage, by_file
 
+_DITTOS = ('"', "''", '-"-', "\u3003", "\u201d", "ditto", "do.")
 _SHORTEST_WORD = 5
 """Shorter words that differ by a letter are mostly different things, as CHP and HP are."""
 
@@ -27,13 +30,33 @@ def misspelt_cells(usages: Sequence[Usage]) -> Iterator[str]:
                 if place not in usage.others and usage.met[place] >= usage.filtering.index(at):
                     cells.setdefault(listing.rows[place].cells[at], []).append(place)
             for cell, places in cells.items():
-                if (at, cell.casefold()) in known or not is_slip(cell, text):
+                if (at, cell.casefold()) in known:
+                    continue
+                if is_slip(cell, text):
+                    slip = f'"{cell}" is nearly "{text}" but not the same'
+                elif places := _dittos(listing, at, places, text):
+                    slip = f'does not repeat the "{text}" above it'
+                else:
                     continue
                 known.add((at, cell.casefold()))
                 rows = "the row" if len(places) == 1 else f"the row and {len(places) - 1} more"
                 outcome = f"the {usage.table} table takes {rows}" if excluded else f"no table takes {rows}"
                 address = listing.address(places[0], listing.table.header[at])
-                yield f'{address}: "{cell}" is nearly "{text}" but not the same, so {outcome}'
+                yield f"{address}: {slip}, so {outcome}"
+
+
+def _dittos(listing: Listing, at: int, places: list[int], text: str) -> list[int]:
+    """Those of `places`, whose cells are alike, that seem to mean the `text` above them."""
+    cell = listing.rows[places[0]].cells[at]
+    if cell and cell.casefold() not in _DITTOS:
+        return []
+    column = [row.cells[at].casefold() for row in listing.rows]
+    filled = list(filter(None, column))
+    # Merged cells are saved as text with their value in the first row alone.
+    if not cell and len(set(filled)) < len(filled):
+        return []
+    meant = list(accumulate(column, lambda above, own: above if own == cell.casefold() else own))
+    return [place for place in places if meant[place] == text.casefold()]
 
 
 def _values(usage: Usage) -> Iterator[tuple[int, str, bool]]:

@@ -17,17 +17,21 @@ class Origin:
     """The columns that each key was read from."""
     values: dict[str, Any]
     """What they gave. A key whose cells are empty is absent."""
+    changed: frozenset[str] = frozenset()
+    """The keys that were set or taken out afterwards."""
 
     def unless_changed(self, keys: Mapping[str, Any]) -> "Origin":
         """No cell is to blame for a value that was set afterwards."""
-        kept = {key: headers for key, headers in self.headers.items() if keys.get(key) is self.values.get(key)}
-        return self if len(kept) == len(self.headers) else replace(self, headers=kept)
+        changed = frozenset(key for key in (*keys, *self.values) if keys.get(key) is not self.values.get(key))
+        return replace(self, changed=changed) if changed else self
 
     def address(self, field: str) -> str:
         return self.listing.address(self.place, *self.headers.get(field.partition(".")[0], ()))
 
     def explain(self, error: CaseError) -> CaseError:
         """The fault, with its file, row and column."""
+        if error.field.partition(".")[0] in self.changed:
+            return error
         cause = error.cause
         lacking = cause.startswith(("is required", "is missing"))
         if lacking and self.headers.get(error.field) and error.field not in self.values:
@@ -49,8 +53,14 @@ def with_origin(error: CaseError, entries: Sequence[tuple[Entry, Origin | None]]
             for entry, origin in entries
             if entry.name == name and (entry.entry == error.entry or f"earlier {entry.table} has" in error.cause)
         ]
-        places = [origin.address("name") if origin else "the case file" for origin in twins[:2]]
+        places = [_place_of_name(origin) for origin in twins[:2]]
         if any(twins[:2]):
             return CaseError(f"{places[-1]}: {error.cause}, in {places[0]}", entry=error.entry, field=error.field)
     origin = named[0][1] if named else None
     return origin.explain(error) if origin else error
+
+
+def _place_of_name(origin: Origin | None) -> str:
+    if origin is None:
+        return "the case file"
+    return "a change of name" if "name" in origin.changed else origin.address("name")

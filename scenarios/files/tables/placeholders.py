@@ -45,7 +45,7 @@ class Template:
         if isinstance(value, str):
             return self._text(value, wanted)
         if isinstance(value, list):
-            return self._list(value, Wanted("number", wanted.unit))
+            return self._list(value, TEXT if wanted.form == "names" else Wanted("number", wanted.unit))
         if isinstance(value, dict):
             parts = {key: self._series_key(key, item) for key, item in value.items()}
             return lambda place: {key: fill(place) for key, fill in parts.items()}
@@ -59,12 +59,12 @@ class Template:
     def _list(self, items: list[Any], wanted: Wanted) -> Filler:
         parts = [Template(self._listing, item, wanted) for item in items]
         self.cells += [cells for part in parts for cells in part.cells]
-        of_pairs = all(isinstance(item, list) for item in items)
+        may_end_early = wanted == TEXT or all(isinstance(item, list) for item in items)
 
         def fill(place: int) -> list[Any]:
-            # One unit's curve may have fewer points than another's.
+            # One unit's curve may have fewer points than another's, and one firm fewer units.
             end = len(parts)
-            while of_pairs and end and parts[end - 1].read(place) is None:
+            while may_end_early and end and parts[end - 1].read(place) is None:
                 end -= 1
             return [part._fill(place) for part in parts[:end]]
 

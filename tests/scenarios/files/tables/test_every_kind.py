@@ -19,7 +19,7 @@ def as_sheet(book, table, entries):
     for entry in entries:
         cells = dict(entry)
         for key, value in entry.items():
-            if isinstance(value, list) and wanted_by(TABLES[table], key).form == "list":
+            if isinstance(value, list) and wanted_by(TABLES[table], key).form in ("list", "names"):
                 cells[key] = json.dumps(value)
             elif isinstance(value, list):
                 overrides.setdefault(entry["name"], {})[key] = cells.pop(key)

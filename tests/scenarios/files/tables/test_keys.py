@@ -7,7 +7,7 @@ import pytest
 import network as n
 from network import CaseError, MarketWarning
 from network.entry import TABLES
-from scenarios import check_case, compare, load_case, load_result, load_window, new_case, save_result
+from scenarios import check_case, compare, load_case, load_result, load_window, new_case, save_result, what_if
 from scenarios.files.cases.case_data import case_from_data, case_to_data, expanded_entries
 from scenarios.files.series import folder, grids
 from scenarios.files.tables.cells import wanted_by
@@ -189,7 +189,7 @@ def test_no_cell_is_blamed_for_a_later_change(write):
     path = write(MIXED, "")
     table = {"rows": {"file": "units.csv", "columns": {"name": "Unit", "power_max": "Pmax"}}, "marginal_cost": 1}
     rows = [keys for *_, keys in expanded_entries({"generator": table}, folder.Folder(path.parent))]
-    with pytest.raises(CaseError, match=r'"B": power_max: units.csv, row 3: must not be negative'):
+    with pytest.raises(CaseError, match=r'"B": power_max: must not be negative'):
         case_from_data({"generator": [rows[0], {**rows[1], "power_max": -1}]}, path.parent)
 
 
@@ -241,3 +241,21 @@ def test_two_thousand_units_and_their_loads_read_each_file_once(write, monkeypat
     monkeypatch.setattr(grids, "with_text_rows", split := Mock(wraps=grids.with_text_rows))
     case = load_case(path)
     assert (len(case.units), len(case.loads), read.call_count, split.call_count) == (2000, 101, 2, 2)
+
+
+@pytest.mark.parametrize(
+    "units", ['units = ["{First}", "{Second}"]', 'rows.columns.units = "Units"', 'units = "{Units}"']
+)
+def test_a_firm_lists_its_units(load, units):
+    tables = f'{NAMED}[[firm]]\nrows.file = "firms.csv"\nname = "{{Firm}}"\n{units}'
+    case = load(MIXED, tables, firms='Firm,First,Second,Units\nX,A,B,"A, B"\nY,C,,C;')
+    assert [firm.units for firm in case.every(n.Firm)] == [("A", "B"), ("C",)]
+
+
+def test_set_and_without_reach_a_row(write):
+    path = write("name,power_max,marginal_cost\nA,4,30\nB,20,50\nC,20,10", GENERATORS)
+    changed = what_if(path, {"A.power_max": 7}, without=["C"])
+    assert compare(changed)["integrated"].cost == pytest.approx(7 * 30 + 3 * 50)
+    assert check_case(changed).attrs["rows"][0]["taken"] == {"generator": 3}
+    with pytest.raises(CaseError, match='as changed: generator "A": power_max: must not be negative'):
+        load_case(what_if(path, {"A.power_max": -7}))

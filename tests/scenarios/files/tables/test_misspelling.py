@@ -51,3 +51,18 @@ def test_these_are_different_things(pair):
 @given(st.text("abé 1.-", max_size=8), st.text("abé 1.-", max_size=8))
 def test_a_slip_goes_both_ways(one, other):
     assert is_slip(one, other) == is_slip(other, one)
+
+
+@pytest.mark.parametrize("cell", ["", '""""', "ditto"])
+def test_a_cell_that_means_the_one_above_gets_a_warning(generators, cell):
+    with pytest.warns(MarketWarning, match='row 3, column "Type": does not repeat the "diesel" above it, so no table'):
+        assert len(generators(UNITS.format(cell), 'rows.where.Type = "diesel"')) == 1
+
+
+@pytest.mark.parametrize(
+    ("units", "kept"),
+    [(UNITS.format("-"), "diesel"), (UNITS.format(""), "boiler"), (UNITS.format("") + "D,diesel,1,2,", "diesel")],
+)
+def test_other_empty_cells_get_none(generators, units, kept):
+    with warnings.catch_warnings(action="error"):
+        assert "B" not in [unit[0] for unit in generators(units, f'rows.where.Type = "{kept}"')]
