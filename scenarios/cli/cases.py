@@ -54,7 +54,7 @@ def import_pypsa(
     fuel: Annotated[list[str] | None, _buses_option("a fuel")] = None,
     ignore: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="An attribute or a global constraint to do without. Repeatable."),
+        typer.Option(metavar="NAME", help="A global constraint, attribute or NAME.attribute to drop. Repeatable."),
     ] = None,
 ) -> None:
     """Write a PyPSA network as a case file, and say what is left out."""

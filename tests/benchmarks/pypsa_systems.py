@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pypsa
 
-PARTS = ("grid", "heat", "commitment", "stores", "trade", "odd", "investment")
+PARTS = ("grid", "heat", "commitment", "stores", "trade", "odd", "investment", "atmosphere")
 
 
 def make_up(seed):
@@ -41,6 +41,17 @@ class System:
         for part in PARTS:
             if part in parts:
                 getattr(self, part)()
+        if seed > len(PARTS) and seed % 2 and not self.switched:
+            self.vary_weights(hours)
+
+    def vary_weights(self, hours):
+        """Snapshots of one to three steps. What the import refuses with them is taken out."""
+        n = self.n
+        lengths = hours * self.random.integers(1, 4, len(n.snapshots))
+        for use in n.snapshot_weightings:
+            n.snapshot_weightings[use] = lengths.astype(float)
+        n.generators[["ramp_limit_up", "ramp_limit_down"]] = np.nan
+        n.stores["standing_loss"] = n.storage_units["standing_loss"] = 0.0
 
     def number(self, least, most):
         return round(float(self.random.uniform(least, most)), 2)
@@ -180,6 +191,17 @@ class System:
         self.add("StorageUnit", "New", bus=self.bus(), max_hours=3, cyclic_state_of_charge=True, **new)
         if not self.switched:
             self.add("GlobalConstraint", "Loose cap", sense="<=", constant=1e7)
+
+    def atmosphere(self):
+        add = self.add
+        add("Bus", "co2 atmosphere", carrier="co2")
+        room = self.pick({"e_nom": 1e8}, {"e_nom_extendable": True})
+        add("Store", "co2 atmosphere", bus="co2 atmosphere", e_min_pu=-1, marginal_cost=(-120, -20), **room)
+        add("Bus", "oil", carrier="oil")
+        add("Generator", "Oil", bus="oil", p_nom_extendable=True, marginal_cost=(10, 30))
+        for name in ("Engine", "Engine with capture"):
+            emits = {"bus2": "co2 atmosphere", "efficiency2": 0.26 if name == "Engine" else 0.03}
+            add("Link", name, bus0="oil", bus1=self.bus(), p_nom=(40, 120), efficiency=(0.3, 0.45), **emits)
 
 
 def solve(network):

@@ -10,8 +10,10 @@ from network import Case, CaseError, Line, MarketWarning
 from network.case import GROUPS
 from scenarios.files.cases.case_file import Source
 from scenarios.files.pypsa import snapshots, stores
+from scenarios.files.pypsa.atmosphere import detach_atmosphere
+from scenarios.files.pypsa.attributes import CAPACITIES
 from scenarios.files.pypsa.buses import Role, attached, roles_of
-from scenarios.files.pypsa.draft import Draft
+from scenarios.files.pypsa.draft import Draft, plain
 from scenarios.files.pypsa.folder import read_folder
 from scenarios.files.pypsa.frames import read_network
 from scenarios.files.pypsa.fuels import Fuels
@@ -44,8 +46,8 @@ def import_pypsa(
     """The case of a PyPSA CSV folder or `Network`, also written to `out` if that is given. Nothing is overwritten.
 
     `power`, `heat` and `fuel` name buses or their carriers, where the carrier's name does not tell. `ignore` names
-    attributes and global constraints to do without. A `MarketWarning` says what is left out, and a `CaseError` what
-    would change the dispatch.
+    what to do without: a global constraint, an attribute, or "NAME.attribute" for one component or carrier. A
+    `MarketWarning` says what is left out, and a `CaseError` what would change the dispatch.
     """
     is_folder = isinstance(folder_or_network, str | os.PathLike)
     chosen: dict[Role, list[str]] = {"power": _listed(power), "heat": _listed(heat), "fuel": _listed(fuel)}
@@ -77,19 +79,17 @@ def _convert(model: Model, chosen: Mapping[Role, list[str]], ignore: list[str], 
     if model.unread:
         remarks.leave_out("files that are no tables of PyPSA's", *model.unread)
     screen(model, ignore, remarks)
-    step = snapshots.step_hours(model)
+    step = snapshots.make_periods(model, remarks)
+    atmosphere = detach_atmosphere(model, remarks)
     draft = Draft(model, step, roles_of(model, chosen, remarks), remarks)
-    _add_entries(draft)
+    _add_entries(draft, Fuels(draft, atmosphere))
     remarks.raise_refusals()
 
     clock = snapshots.clock(model, step)
     if not clock and any(not label.isdigit() and label != "now" for label in model.snapshots):
         remarks.leave_out(f"the snapshots' names, which are not ISO times {step:g} h apart, as their weights are")
     note_extraction_plants(draft)
-    if any(unit.flag("committable") for unit in model.every("generators", "links")):
-        remarks.notes.append("PyPSA commits whole units; for its cost, run the case with --commitment binary")
-    if model.objective is not None:
-        remarks.notes.append(f"PyPSA's last objective was {model.objective:,.2f}; compare it with the integrated cost")
+    _note_how_to_compare(model, remarks)
     lines = [entry for entry in draft.entries if isinstance(entry, Line)]
     groups: dict[str, Any] = {
         group: [entry for entry in draft.entries if isinstance(entry, kind)] for group, kind in GROUPS.items()
@@ -99,13 +99,26 @@ def _convert(model: Model, chosen: Mapping[Role, list[str]], ignore: list[str], 
         step_hours=step,
         periods=len(model.snapshots),
         **clock,
+        co2_price=plain(atmosphere.price) if atmosphere else 0.0,
         **shortage_price(draft.dearest / draft.least_yield, lines),
         **groups,
     )
 
 
-def _add_entries(draft: Draft) -> None:
-    model, about, fuels = draft.model, draft.remarks.about, Fuels(draft)
+def _note_how_to_compare(model: Model, remarks: Remarks) -> None:
+    if committed := [unit for unit in model.every("generators", "links") if unit.flag("committable")]:
+        remarks.notes.append("PyPSA commits whole units; for its cost, run the case with --commitment binary")
+    if model.is_older_than(0, 26) and any(unit.values("stand_by_cost").any() for unit in committed):
+        remarks.notes.append("optimize() of PyPSA 0.25 drops stand_by_cost; for its cost, give --ignore stand_by_cost")
+    if model.objective is not None:
+        advice = "compare it with the integrated cost"
+        if any(asset.flag(f"{CAPACITIES[asset.table]}_extendable") for asset in model.every(*CAPACITIES)):
+            advice = "unlike the integrated cost, it includes any investment"
+        remarks.notes.append(f"PyPSA's last objective was {model.objective:,.2f}; {advice}")
+
+
+def _add_entries(draft: Draft, fuels: Fuels) -> None:
+    model, about = draft.model, draft.remarks.about
     at = attached(model)
     for name, role in draft.roles.items():
         with about(bus := model.tables["buses"][name]):
@@ -123,6 +136,7 @@ def _add_entries(draft: Draft) -> None:
             add_generator(draft, fuels, generator)
     for link in model.every("links"):
         with about(link):
+            fuels.check_emissions(link)
             if all(draft.roles[bus] != "store" for bus in link.ports.values()):
                 add_link(draft, fuels, link)
     for unit in model.every("storage_units"):

@@ -43,7 +43,7 @@ class Draft:
         name = next(name for name in candidates if (group, name) not in self._names)
         self._names.add((group, name))
         try:
-            self.entries.append(kind(name=name, **{key: _plain(value) for key, value in keys.items()}))
+            self.entries.append(kind(name=name, **{key: plain(value) for key, value in keys.items()}))
         except CaseError as error:
             raise Refused(f"as a {table}, its {error.field} {error.cause}") from None
         return name
@@ -70,14 +70,15 @@ class Draft:
         endless = np.abs(limits) >= MAX_MAGNITUDE
         if not endless.any():
             return limits
-        what = f"infinite limits, which become {self._far:,.0f} MW, ten times all that the rest can take or give"
+        what = f"infinite limits, which become {self._far:,.0f} MW, far more than the rest can take or give"
         self.remarks.leave_out(what, component.label)
         return np.where(endless, np.sign(limits) * min(self._far * hours, MAX_MAGNITUDE), limits)
 
     @cached_property
     def _far(self) -> float:
         sizes = [load.values("p_set") * load.number("sign") for load in self.in_markets("loads")]
-        sizes += [store.times_capacity("e_max_pu") / self.step for store in self.in_markets("stores")]
+        stores = [store for store in self.model.every("stores") if self.roles[store.text("bus")] != "fuel"]
+        sizes += [store.times_capacity("e_max_pu") / self.step for store in stores]
         for asset in self.in_markets("generators", "links", "storage_units"):
             scale = asset.values("sign") if asset.table == "generators" else np.ones(asset.periods)
             if asset.table == "links":
@@ -85,6 +86,9 @@ class Draft:
             sizes += [np.abs(asset.times_capacity(share)).max() * scale.max() for share in ("p_min_pu", "p_max_pu")]
         peaks = [float(np.abs(size).max()) for size in sizes]
         total = sum(peak for peak in peaks if peak < MAX_MAGNITUDE)
+        if any(store.capacity >= MAX_MAGNITUDE for store in (*stores, *self.model.every("storage_units"))):
+            # An endless store can buy in one period what all the others need.
+            total *= len(self.model.snapshots)
         return min(10.0 * math.ceil(total + 1), MAX_MAGNITUDE / 100)
 
 
@@ -97,8 +101,8 @@ def flows_per_input(link: Component) -> dict[str, Array]:
     return flows
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Numbers without the noise of arithmetic, and one number for a series that stands still."""
     if isinstance(value, np.ndarray):
-        return [_plain(item) for item in value.tolist()] if varies(value) else _plain(float(value[0]))
+        return [plain(item) for item in value.tolist()] if varies(value) else plain(float(value[0]))
     return float(f"{value:.14g}") + 0.0 if isinstance(value, float) else value

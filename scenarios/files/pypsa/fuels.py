@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.files.pypsa.atmosphere import Atmosphere
 from scenarios.files.pypsa.draft import Draft, Keys, flows_per_input
 from scenarios.files.pypsa.model import Array, Component, Refused, varies
 from scenarios.files.pypsa.plants import dispatch_range, is_plain
@@ -19,11 +20,16 @@ class Supply(NamedTuple):
     """Whether it covers all that the links can draw."""
 
 
+class Burnt(NamedTuple):
+    name: str
+    price: Array
+    """With that of its CO2."""
+
+
 class Fuels:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
-        self.prices: dict[str, Array] = {}
-        """By bus, which is also the fuel's name."""
+    def __init__(self, draft: Draft, atmosphere: Atmosphere | None) -> None:
+        self._draft, self._atmosphere = draft, atmosphere
+        self.of_links: dict[Component, Burnt] = {}
         self._of_carriers: dict[str, str] = {}
 
     def add_bus(self, bus: Component, components: list[Component]) -> None:
@@ -33,17 +39,33 @@ class Fuels:
         for other in components:
             if other not in links and other not in sources:
                 raise Refused(f"{what}, but it has {other.label}; {_CHOICE}")
-        drawn = np.zeros(bus.periods)
+        drawn, rates = np.zeros(bus.periods), {}
         for link in links:
             ends = [self._draft.finite(link, limit) for limit in dispatch_range(link)]
-            rate = sum(flow for port, flow in flows_per_input(link).items() if link.text(port) == bus.name)
-            fed = np.multiply(ends, rate)
+            flows = [flow for port, flow in flows_per_input(link).items() if link.text(port) == bus.name]
+            rates[link] = sum(flows, np.zeros(bus.periods))
+            fed = np.multiply(ends, rates[link])
             if (fed > 0).any():
                 raise Refused(f"{what}, but {link.label} feeds it; {_CHOICE}")
             drawn -= fed.min(axis=0)
         supply = self._cheapest(bus, sources, drawn, f"{what}, but no generator or store supplies it; {_CHOICE}")
-        self._draft.add("fuel", bus, {"price": supply.price, **({"co2": supply.co2} if supply.co2.any() else {})})
-        self.prices[bus.name] = supply.price
+        if not links:
+            self._draft.remarks.leave_out("fuels that no link burns", bus.label)
+        # Links that emit at different rates burn different fuels.
+        kinds: dict[bytes, Burnt] = {}
+        for link, rate in rates.items():
+            co2, price = supply.co2, supply.price
+            if self._atmosphere and link in self._atmosphere.emitted and rate.all():
+                co2 = self._atmosphere.emitted[link] / -rate
+                price = price + co2 * self._atmosphere.price
+            if (kind := co2.tobytes()) not in kinds:
+                keys = {"price": supply.price, **({"co2": co2} if co2.any() else {})}
+                kinds[kind] = Burnt(self._draft.add("fuel", bus, keys, link.name if kinds else ""), price)
+            self.of_links[link] = kinds[kind]
+
+    def check_emissions(self, link: Component) -> None:
+        if self._atmosphere and np.any(self._atmosphere.emitted.get(link, 0)) and link not in self.of_links:
+            raise Refused("emits CO2, but burns no fuel")
 
     def of_generator(self, generator: Component) -> Keys:
         """Its fuel is free, since its marginal cost covers it. So only fuel use and CO2 are added."""

@@ -47,7 +47,7 @@ def _add_transfer(draft: Draft, link: Component, carrier: str) -> None:
     if efficiency > 1:
         raise Refused(f"gives more {carrier} than it takes; if one end is another carrier, give --power or --heat")
     if link.values("marginal_cost").any():
-        raise Refused(f"has a marginal_cost, which a {carrier}_link cannot have")
+        raise Refused(f"has a marginal_cost, which a {carrier}_link cannot have; --ignore NAME.marginal_cost drops it")
     if not is_plain(link) or (least > 0).any() or (most < 0).any():
         raise Refused(f"has commitment, ramps, a quadratic cost or a least flow, which a {carrier}_link cannot have")
     if efficiency < 1 and least.any():
@@ -82,9 +82,10 @@ def _add_fired(
     burnt = -constant(flows[fuel], "efficiency")
     rate = np.full(link.periods, way * made.get("heat", made.get("power", 0)))
     cost = link.values("marginal_cost") / rate
-    draft.note_cost((np.abs(link.values("marginal_cost")) + burnt * np.abs(fuels.prices[fuel])) / min(made.values()))
+    name, price = fuels.of_links[link]
+    draft.note_cost((np.abs(link.values("marginal_cost")) + burnt * np.abs(price)) / min(made.values()))
     keys = {key: bus for bus in outputs[::-1] for key in draft.place(bus)}
-    common: Keys = {**keys, "fuel": fuel, "efficiency": sum(made.values()) / burnt}
+    common: Keys = {**keys, "fuel": name, "efficiency": sum(made.values()) / burnt}
     if len(made) == 2:
         table, cost_key = "back_pressure_chp", "heat_cost"
         common["power_per_heat"] = made["power"] / made["heat"]

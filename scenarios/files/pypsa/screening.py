@@ -26,6 +26,8 @@ def screen(model: Model, ignore: Collection[str], remarks: Remarks) -> None:
         if model.is_older_than(1, 0) and component.table != "loads":
             # Until then it was a set point for the power flow, and 0 by default.
             component.static.pop("p_set", None)
+        if model.is_older_than(1, 1) and _is_committable(component):
+            _drop_lone_switching_ramps(component)
         _check_attributes(component, remarks)
     for process in model.every("processes"):
         remarks.refuse(process, "processes are not imported; write it as a link")
@@ -63,18 +65,40 @@ def is_free(asset: Component, model: Model) -> bool:
 
 def _drop_ignored(model: Model, ignore: Collection[str], remarks: Remarks) -> None:
     constraints = model.tables["global_constraints"]
-    present = {name for component in model.every(*KINDS) for name in (*component.static, *component.series)}
+    # All are looked up before any is dropped, as two words may name the same thing.
+    found = {word: _holders(model, word) for word in ignore if word not in constraints}
     for word in ignore:
-        if word in constraints:
+        if word not in found:
             remarks.leave_out("as asked", constraints.pop(word).label)
-        elif word.casefold() in present:
-            remarks.leave_out("as asked", f"the attribute {word}")
-            for component in model.every(*KINDS):
-                component.static.pop(word.casefold(), None)
-                component.series.pop(word.casefold(), None)
-        else:
-            cause = f'no attribute or global constraint "{word}" is in use; {suggest(word, [*present, *constraints])}'
-            raise CaseError(cause, field="ignore")
+            continue
+        remarks.leave_out("as asked", f"the attribute {word}")
+        attribute, holders = found[word]
+        for component in holders:
+            component.static.pop(attribute, None)
+            component.series.pop(attribute, None)
+
+
+def _holders(model: Model, word: str) -> tuple[str, list[Component]]:
+    """The attribute in ATTRIBUTE or NAME.ATTRIBUTE, and the components that have it. NAME may be their carrier."""
+    components = model.every(*KINDS)
+    owner, _, attribute = word.rpartition(".")
+    named = [one for one in components if owner in (one.name, one.static.get("carrier"))]
+    if owner and named:
+        components, attribute = named, attribute.casefold()
+    else:
+        attribute = word.casefold()
+    if holders := [one for one in components if attribute in one.static or attribute in one.series]:
+        return attribute, holders
+    known = [*{name: None for one in components for name in (*one.static, *one.series)}]
+    hint = suggest(attribute, [*known, *model.tables["global_constraints"]])
+    raise CaseError(f'no attribute or global constraint "{word}" is in use; {hint}', field="ignore")
+
+
+def _drop_lone_switching_ramps(unit: Component) -> None:
+    """Before PyPSA 1.1 they counted only beside a limit for running."""
+    for running, switching in (("up", "start_up"), ("down", "shut_down")):
+        if np.isnan(unit.values(f"ramp_limit_{running}")).all():
+            unit.static.pop(f"ramp_limit_{switching}", None)
 
 
 def _check_attributes(component: Component, remarks: Remarks) -> None:
@@ -141,5 +165,6 @@ def _check_constraint(constraint: Component, solved: bool, model: Model) -> None
     if not solved or any(map(_is_committable, model.every("generators", "links"))):
         raise Refused(f"may bind, and the network holds no shadow price that tells; {cure}")
     if abs(price := constraint.number("mu")) > 1e-7:
-        instead = "; for a cap on CO2, set co2_price to that" if constraint.text("type") == "primary_energy" else ""
+        is_cap = constraint.text("type") in ("primary_energy", "co2_atmosphere")
+        instead = "; for a cap on CO2, add that to co2_price" if is_cap else ""
         raise Refused(f"binds, at a shadow price of {abs(price):.6g}; {cure}{instead}")

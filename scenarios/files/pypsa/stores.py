@@ -104,6 +104,9 @@ def _add(draft: Draft, store: Component, bus: str, keys: Keys, initial: float | 
     else:
         # Left alone, a store in a case must end as full as it began.
         state = {"initial_level": _before_loss(draft, store, initial, keys["capacity"]), "final_level": 0.0}
+    carrier = draft.model.find("carriers", store.text("carrier"))
+    if initial is not None and carrier and carrier.number("co2_emissions"):
+        draft.remarks.leave_out("the CO2 of what a store holds", store.label)
     usual = {"charge_efficiency": 1, "discharge_efficiency": 1, "marginal_cost": 0, "level_min": 0, "standing_loss": 0}
     keys = {**keys, "standing_loss": loss}
     own = {key: value for key, value in keys.items() if key not in usual or np.any(value != usual[key])}
