@@ -83,7 +83,9 @@ def outcome_to_data(outcome: Outcome) -> Data:
 
 
 def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
-    case = at_expected_wind(case) if DESIGNS[design].hedges and case.wind_errors else case
+    # A saved design may be a user's own, which this process has not registered.
+    if design in DESIGNS and DESIGNS[design].hedges and case.wind_errors:
+        case = at_expected_wind(case)
     periods, units = period_index(case), pd.Index(list(data["units"]), name="unit")
 
     def carriers(tables: Data) -> list[pd.DataFrame]:

@@ -36,8 +36,6 @@ _OF_COST = {
     "gap": "within the solver's gap",
     "ties": "within known ties",
     "penalty": "mostly the shortage penalty",
-    "rounding": "but not with whole commitment",
-    "horizon": "but not with all days in view",
 }
 _PARTIES = {NETWORKS: "Networks' rent", STATE: "The state", REST: "Unassigned"}
 
@@ -103,12 +101,21 @@ def _sentence(result: Diff, design: str) -> str:
         return f"{subject} is NOT CERTIFIED, so it is not compared."
     main, phrases = "objective" if "objective" in rows else "cost", []
     if pd.notna(rows[main]["change"]):
-        phrases.append(f"{main} {_moves(rows[main], money, [_OF_COST[kind] for kind in kinds if kind in _OF_COST])}")
+        phrases.append(f"{main} {_moves(rows[main], money, _doubts_on_cost(rows, kinds))}")
         if "transfers" in rows and abs(rows["transfers"]["change"]) >= SHOWN:
             phrases.append(f"social cost {_moves(rows['social_cost'], money, [])}")
     if "emissions" in rows:
         phrases.append(f"CO2 {_moves(rows['emissions'], 't', ['within known ties'] if 'co2_ties' in kinds else [])}")
     return f"{subject}: {', '.join(phrases)}." if phrases else ""
+
+
+def _doubts_on_cost(rows: dict[Any, dict[Any, Any]], kinds: list[str]) -> list[str]:
+    doubts = [_OF_COST[kind] for kind in kinds if kind in _OF_COST]
+    if "rounding" in kinds:
+        doubts.append(f"but {_signed(rows['rounded_cost']['change'])} with whole commitment")
+    if "horizon" in kinds:
+        doubts.append(f"but {_signed(rows['cost']['change'] - rows['horizon_loss']['change'])} with all days in view")
+    return doubts
 
 
 def _moves(row: dict[Any, Any], unit: str, doubts: list[str]) -> str:

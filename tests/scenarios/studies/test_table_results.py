@@ -149,7 +149,9 @@ def held(old, new):
     return new == (approx(old) if isinstance(old, float) else old)
 
 
-@pytest.mark.parametrize("study", ["dispatch", "drcc", "offer", "reserve", "roll", "secure", "sweep"])
+@pytest.mark.parametrize(
+    "study", ["diff", "dispatch", "drcc", "offer", "reserve", "roll", "secure", "sweep", "what-if"]
+)
 def test_saved_results_of_format_1_open_whole(study):
     path = Path(__file__).parents[1] / "format_1" / "studies" / f"{study}.json"
     assert held(json.loads(path.read_text("utf-8")), json.loads(to_json(load_result(path))))

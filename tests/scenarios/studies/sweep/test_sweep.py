@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+import network as n
 from market import integrated, self_scheduling, sequential
 from network import CaseError, MarketWarning
 from network.horizon import Horizon
@@ -148,6 +149,23 @@ def test_any_parameter(two_hour):
     sampled = np.reshape(costs(sweep(two_hour, windier, [0, 50], samples=2), "integrated"), (2, 2))
     assert sampled[0] == pytest.approx(14_696.17, abs=0.005)
     assert sampled[1, 0] != sampled[1, 1]
+
+
+def test_a_sweep_reaches_fuels_firms_and_the_prices_at_the_top():
+    """The boiler burns 20 MWh of gas, which hold 4 t of CO2."""
+    case = n.Case(
+        fuels=[n.Fuel(name="gas", price=30, co2=0.2)],
+        units=[
+            n.Boiler(name="B", heat_max=50, fuel="gas", efficiency=0.8),
+            n.HeatPump(name="HP", heat_max=0, cop=3),
+        ],
+        loads=[n.HeatLoad(name="town", demand=16)],
+        firms=[n.Firm(name="City", units=["HP"])],
+    )
+    assert costs(sweep(case, "gas.price", [10, 40]), "integrated") == pytest.approx([200, 800])
+    assert costs(sweep(case, "co2_price", [0, 100]), "integrated") == pytest.approx([600, 1000])
+    assert plans.setter(case, "City.price_slope")(case, 0.5).firms[0].price_slope == 0.5
+    assert plans.setter(case, "posted_heat_price")(case, 25).posted_heat_price == 25
 
 
 @pytest.mark.filterwarnings("ignore::network.MarketWarning")
