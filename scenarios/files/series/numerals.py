@@ -57,7 +57,7 @@ class Numerals:
     def __init__(self, cells: Sequence[str]) -> None:
         self._cells = cells
         self._stored = np.zeros(len(cells), dtype=bool)
-        if Stored in set(map(type, cells)):
+        if any(issubclass(kind, Stored) for kind in set(map(type, cells))):
             self._stored[:] = [isinstance(cell, Stored) for cell in cells]
             cells = ["1" if isinstance(cell, Stored) else cell for cell in cells]
         # Zeros matter, since 0.123 cannot be a group of thousands.

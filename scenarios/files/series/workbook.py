@@ -26,6 +26,11 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _NO_RESULT = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>',
 )
+_PERCENT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
+
+
+class Percentage(Stored):
+    """A number that its sheet shows in per cent: 0.4 where the user sees 40 %."""
 
 
 @dataclass(frozen=True)
@@ -76,12 +81,14 @@ def _sheets(data: bytes, archive: ZipFile) -> Iterator[Sheet]:
         if (size := size + cells) > MAX_CELLS:
             raise CaseError(f"is past the size limit of {MAX_CELLS:,} cells; save the sheet as CSV")
 
+    # Asking each cell for its format is slow, and most workbooks have no percentages.
+    styled = "xl/styles.xml" in archive.namelist() and _PERCENT_STYLE.search(archive.read("xl/styles.xml"))
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Exporters often state a wrong size, which would cut rows off.
         rows = []
-        for row in sheet.values:
+        for row in sheet.iter_rows(values_only=not styled):
             count(len(row) or 1)
-            rows.append(list(row))
+            rows.append(list(map(_value, row) if styled else row))
         xml = archive.read(sheet._worksheet_path)
         for place in _NO_RESULT.findall(xml):
             column, line, *_ = range_boundaries(place.decode())
@@ -92,6 +99,15 @@ def _sheets(data: bytes, archive: ZipFile) -> Iterator[Sheet]:
             count(len(covered) * (right - left + 1))
             _spread(covered, left - 1, right)
         yield Sheet(tidy_name(sheet.title), _as_text(rows), sheet.sheet_state != "visible", book.epoch)
+
+
+def _value(cell: Any) -> Any:
+    if type(cell.value) not in (int, float) or not math.isfinite(cell.value) or "%" not in cell.number_format:
+        return cell.value
+    # In quotes or after a backslash the sign is only text, and the number is as it is shown.
+    if "%" not in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format):
+        return cell.value
+    return Percentage(_text(cell.value, timed=False))
 
 
 def _spread(rows: list[list[Any]], left: int, right: int) -> None:
@@ -112,6 +128,8 @@ def _as_text(rows: list[list[Any]]) -> list[list[str]]:
 def _text(value: Any, timed: bool) -> str:
     if value is None:
         return ""
+    if isinstance(value, Percentage):
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
         return Stored(str(value).removesuffix(".0"))
     if isinstance(value, time):

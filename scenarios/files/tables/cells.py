@@ -11,6 +11,7 @@ from network import CaseError
 from network.errors import suggest
 from network.schema import Record, Share, tidy_name
 from scenarios.files.series.numerals import is_number
+from scenarios.files.series.workbook import Percentage
 from scenarios.files.tables.header_units import other_unit
 from scenarios.files.tables.keys import ColumnKeys
 from scenarios.files.tables.listing import Listing, Numbers
@@ -99,11 +100,13 @@ class Cells:
 
     def _number(self, place: int, cell: str) -> float | None:
         number = self._numbers.read(place)
+        if isinstance(cell, Percentage) and self.wanted.unit not in _RATIOS:
+            raise ValueError(f"is formatted as a percentage, but must be in {self.wanted.unit}")
+        if _is_percentage(cell) and self.keys.scale == 0.01:
+            raise ValueError("is read as a share already; remove scale")
         if number is None or not (self.keys.converts or cell.endswith("%")):
             return number
         if cell.endswith("%"):
-            if self.keys.scale == 0.01:
-                raise ValueError("is read as a share already; remove scale")
             number /= 100
         if self.keys.invert and number == 0:
             raise ValueError("cannot be inverted")
@@ -133,11 +136,15 @@ class Cells:
         if self.keys.converts or self.keys.values is not None or self.wanted.form != "number":
             return None
         other = other_unit(heading, self.wanted.unit)
-        if other == "%" and any(re.search(r"\d ?%$", row.cells[self.at]) for row in self.listing.rows):
+        if other == "%" and any(_is_percentage(row.cells[self.at]) for row in self.listing.rows):
             return None
         if other:
             return f'column "{self.keys.column}" says {other}, but was read as {self.wanted.unit}; set its scale'
         return None
+
+
+def _is_percentage(cell: str) -> bool:
+    return isinstance(cell, Percentage) or bool(re.search(r"\d ?%$", cell))
 
 
 def _names(cell: str) -> Any:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 from typing import Any
 
 from network.schema import tidy_name
@@ -55,7 +54,9 @@ def _dittos(listing: Listing, at: int, places: list[int], text: str) -> list[int
     # Merged cells are saved as text with their value in the first row alone.
     if not cell and len(set(filled)) < len(filled):
         return []
-    meant = list(accumulate(column, lambda above, own: above if own == cell.casefold() else own))
+    meant, ditto = column[:1], cell.casefold()
+    for own in column[1:]:
+        meant.append(meant[-1] if own == ditto else own)
     return [place for place in places if meant[place] == text.casefold()]
 
 

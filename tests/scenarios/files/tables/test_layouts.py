@@ -14,7 +14,7 @@ BOTH = [("Å", 1200.5, 30), ("B", 20, 45)]
 CLEAN = "Unit,Pmax,Cost\nÅ,1200.5,30\nB,20,45\n"
 
 
-def workbook(*, hidden=(), merged=(), **sheets):
+def workbook(*, hidden=(), merged=(), formats=(), **sheets):
     book = Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -24,6 +24,8 @@ def workbook(*, hidden=(), merged=(), **sheets):
             sheet.append(row)
         for area in merged:
             sheet.merge_cells(area)
+        for cell, shown in formats:
+            sheet[cell].number_format = shown
     book.save(file := io.BytesIO())
     return file.getvalue()
 
@@ -172,3 +174,23 @@ def test_rows_are_numbered_as_in_a_spreadsheet(generators, units):
 def test_a_column_in_kilowatts_needs_its_scale(generators):
     with pytest.warns(MarketWarning, match='column "Pmax" says kW, but was read as MW'):
         generators("Unit,Pmax,Cost\n,kW,EUR/MWh\nA,4100,2")
+
+
+NAMED = '[[generator]]\nrows.file = "units.csv"\nname = "{Unit}"\npower_max = 10\nmarginal_cost = 1\n'
+SCALED = 'rows.columns.availability = { column = "Up", scale = 0.01 }'
+
+
+@pytest.mark.parametrize("shown", ["0%", "0.00%", "0.0\\ %"])
+def test_a_cell_that_is_shown_in_per_cent(load, generators, shown):
+    book = workbook(S=[[*ROWS[0], "Up"], [], ["A", 10, 2, 0.4]], formats=[("D3", shown)])
+    assert load(book, NAMED + 'rows.columns.availability = "Up"').unit("A").availability == 0.4
+    with pytest.raises(CaseError, match=r'row 3, column "Up": "0.4" is read as a share already'):
+        load(book, NAMED + SCALED)
+    with pytest.raises(CaseError, match=r'"0.4" is formatted as a percentage, but must be in MW'):
+        generators(book, 'power_min = "{Up}"')
+
+
+@pytest.mark.parametrize("shown", ['0"%"', "0\\%"])
+def test_a_per_cent_sign_that_is_only_text(load, shown):
+    book = workbook(S=[["Unit", "Up"], ["A", 40]], formats=[("B2", shown)])
+    assert load(book, NAMED + SCALED).unit("A").availability == 0.4
