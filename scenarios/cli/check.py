@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _MOST_SERIES = 20
 _MOST_NAMES = 6
-_TAXES = ("tax", "power_tax", "heat_tax", "co2_price")
 
 
 def check(
@@ -57,19 +56,12 @@ def check(
         show_changes(loaded)
         typer.echo(", ".join(f"{count} {table}" for table, count in counts.items()))
         typer.echo(f"Self-scheduling: {', '.join(loaded.self_schedulers()) or 'none'}")
-        shown = series if full else _without_zero_taxes(series)
-        if full or len(shown) <= _MOST_SERIES:
-            _show_each(shown)
+        if full or len(series) <= _MOST_SERIES:
+            _show_each(series)
         else:
             _show_summary(series)
         for line in describe(series.attrs["rows"], full=full):
             typer.echo(line)
-
-
-def _without_zero_taxes(series: "pd.DataFrame") -> "pd.DataFrame":
-    """Every unit has these keys, and few cases set them."""
-    is_zero = (series["min"] == 0) & (series["max"] == 0) & series["file"].isna()
-    return series[~(is_zero & series.index.isin(_TAXES, level="series"))]
 
 
 def _show_each(series: "pd.DataFrame") -> None:

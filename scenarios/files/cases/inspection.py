@@ -14,6 +14,7 @@ from scenarios.files.series.steps import HOUR
 from scenarios.files.tables.usage import summarise
 
 _COLUMNS = ("min", "mean", "max", "start", "end", "periods", "file", "sheet", "column", "file_step_hours", "timezone")
+_ONLY_IF_SET = ("tax", "power_tax", "heat_tax", "co2_price", "marginal_cost")
 
 
 def check_case(case: Case | Source) -> pd.DataFrame:
@@ -38,6 +39,7 @@ def inspect_case(
         start = horizon.start.astimezone(zone).isoformat()
         end = (horizon.start + horizon.periods * step_length(horizon.step_hours)).astimezone(zone).isoformat()
     window = (start, end, horizon.periods)
+    unset = _unset(loaded)
     rows = [
         (
             entry or "case",
@@ -49,12 +51,24 @@ def inspect_case(
             *_origin(sources.get((entry, field))),
         )
         for entry, field, values in loaded.replace(units=list(map(loaded.operated, loaded.units))).all_series()
+        if (entry, field) not in unset
     ]
     table = pd.DataFrame(rows, columns=["entry", "series", *_COLUMNS], dtype=object)
     typed = table.astype({"entry": str, "series": str, "min": float, "mean": float, "max": float, "periods": int})
     series = typed.set_index(["entry", "series"])
     series.attrs["rows"] = summarise(list(usages.values()))
     return loaded, series
+
+
+def _unset(case: Case) -> set[tuple[str, str]]:
+    """Keys that nearly every entry has and few cases set. Their defaults would crowd out what was read."""
+    unset = {("", key) for key in _ONLY_IF_SET if key not in case.model_fields_set}
+    for entry in case.entries:
+        unset |= {(entry.entry, key) for key in _ONLY_IF_SET if key not in entry.model_fields_set}
+    for part in case.network:
+        if "availability" not in part.model_fields_set:
+            unset.add((part.entry, "availability"))
+    return unset
 
 
 def _origin(read: Reading | None) -> tuple[object, ...]:

@@ -62,4 +62,3 @@ def test_the_example_of_loads_and_links(town):
 def test_check_shows_a_tax_only_if_it_is_set(heatwatt, town):
     shown = heatwatt("check", town, "--set", "North.heat_tax=4").stdout
     assert re.findall(r'"(\w+)": (\w+_tax)', shown) == [("North", "heat_tax")]
-    assert "power_tax" in heatwatt("check", town, "--full").stdout
