@@ -8,6 +8,9 @@ from agents.units import algebra
 from network import CaseError, Unit
 from network.fuels import Charge
 
+DRAWN = ("power_drawn", "heat_drawn")
+"""Variables that only count what a taxed store or trade draws."""
+
 
 def write_unit(unit: Unit, charges: Sequence[Charge], block: UnitBlock) -> None:
     """A unit's algebra, and the charges on it."""

@@ -31,6 +31,11 @@ def commitment(unit: Committed, block: UnitBlock, p: pyo.Var, load: Rule | None 
     return scaled
 
 
+def is_switching(variable: str) -> bool:
+    """Whether a unit's variable is settled with its commitment."""
+    return variable in ("on", "start", "stop") or variable.startswith("cold_start_")
+
+
 def heat_commitment(unit: HeatPlant, block: UnitBlock, q: pyo.Var) -> None:
     """heat_min u <= q <= availability heat_max u."""
     runs, most = unit.can_run(block.horizon), unit.heat_limits(block.horizon)[1]

@@ -17,6 +17,8 @@ from network.pipework import Pipework, Temperatures
 from network.temperature_limits import temperature_limits
 
 NewBlock = Callable[[str], UnitBlock]
+TRANSFERS = ("flow", "back")
+"""The variables of lines and links."""
 
 
 @dataclass

@@ -69,7 +69,7 @@ def clear_reserves(
 def _within_energy(battery: Battery, level: pyo.Var, block: UnitBlock) -> None:
     """called[t] >= kept called[t-1] + h reserve[t] / discharge_efficiency, and the level leaves room for it."""
     hours = block.horizon.step_hours
-    least, most = battery.replace(final_level=0).level_limits(block.horizon)
+    least, most = battery.without_target().level_limits(block.horizon)
 
     def called(way: Direction) -> pyo.Var:
         energy, reserve = block.variable(f"called_{way}", 0, battery.capacity), block.variables[f"reserve_{way}"]

@@ -27,7 +27,7 @@ from network.settings import Settings
 from network.timed import cut
 from network.topology import checked_places
 from network.uncertainty import Assumption, Chance, WindError
-from network.units import Coupling, Renewable, Tank, Unit
+from network.units import Coupling, FlexibleLoad, Renewable, Tank, Unit
 from network.units.base import Fired
 from network.window import Window
 
@@ -377,6 +377,10 @@ class Case(Settings):
         found = of_units + [f"{part.entry}: {doubt}" for part in parts for doubt in part.doubts()]
         if self.co2_price != 0 and not any(fuel.co2 != 0 for fuel in map(self.fuel_of, self.units) if fuel):
             found.append("co2_price: has no effect, since no unit has a fuel with co2")
+        for bid in self.every(FlexibleLoad):
+            if (value := max(self.horizon.spread(bid.value))) > self.shortage_price:
+                cause = f"{value:g} is above the shortage_price of {self.shortage_price:g}"
+                found.append(f"{bid.entry}: value: {cause}, so what it lacks counts as shortage")
         return found
 
     def check_clearable(self) -> None:

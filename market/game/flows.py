@@ -1,15 +1,23 @@
-"""The choice of flows where links leave more than one way."""
+"""The flows of lines and links, and their choice where links leave more than one way."""
 
 from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
 
+from agents.networks import TRANSFERS
 from market.game.game import Game
-from market.programs.program import Vector
+from market.programs.program import Indices, Vector, joined
 from market.programs.solver import solve
+from network.entry import Carrier
 from network.errors import SolverError
 from network.grid import Line, Transfer
+
+
+def transfer_columns(game: Game, carrier: Carrier, branch: str | None = None) -> Indices:
+    """The variables of one line or link, by default of all that have the carrier."""
+    by_branch = (game.networks[carrier].get(quantity, {}) for quantity in TRANSFERS)
+    return joined(at for columns in by_branch for name, at in columns.items() if branch in (None, name))
 
 
 def with_least_flows(game: Game, x: Vector) -> Vector:

@@ -47,7 +47,8 @@ def producer_case(case: Case, heat_model: HeatModel) -> Case:
     if not any("power" in unit.carriers for unit in units):
         raise CaseError("the case has no CHP or heat pump, so there is no power to offer")
     network = [part for part in case.network if part.carrier == "heat"]
-    own = case.replace(units=units, loads=case.every(HeatLoad), network=network, assumptions=(), periods=case.periods)
+    loads = case.every(HeatLoad)
+    own = case.replace(units=units, loads=loads, network=network, assumptions=(), firms=(), periods=case.periods)
     if heat_model == "none":
         return own.without_pipes()
     if own.pipework is None:

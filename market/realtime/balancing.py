@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from agents.commitment import is_switching
 from market.designs.clearing import Designs
 from market.designs.integrated import BENCHMARK
 from market.game.commitment import round_up
@@ -22,7 +23,7 @@ from market.results.outcome import Outcome
 from market.results.statistics import margin_of
 from network import Balancing, Case
 from network.entry import CARRIERS
-from network.units import Committed, Renewable
+from network.units import Committed, Renewable, Switched
 
 
 @dataclass(frozen=True)
@@ -86,12 +87,9 @@ def market_orders(outcome: Outcome, case: Case) -> Orders:
 def _staying_on(game: Game, possible: Vector) -> Game:
     """Where being on costs and forces nothing, a solver's tie must not take a started unit's room away."""
     program = game.program
-    free = [
-        game.delivered[unit.name]
-        for unit in game.case.every(Committed)
-        if not (unit.power_range[0] or unit.no_load_cost or unit.cost_lines())
-    ]
-    on, starts = (joined(own[name] for own in free if name in own) for name in ("on", "start"))
+    free = [game.delivered[unit.name] for unit in game.case.every(Switched) if _idles_for_free(unit)]
+    on = joined(own["on"] for own in free if "on" in own)
+    starts = joined(at for own in free for name, at in own.items() if is_switching(name) and name not in ("on", "stop"))
     if not on.size:
         return game
     upper = program.upper.copy()
@@ -99,6 +97,11 @@ def _staying_on(game: Game, possible: Vector) -> Game:
     upper[on] = possible[on]
     longest = replace(program, upper=upper, cost=scatter(len(upper), on, -np.ones(len(on))))
     return game.committed(solve_mixed(longest, on, Deadline(TIME_LIMIT), insist=True).x)
+
+
+def _idles_for_free(unit: Switched) -> bool:
+    has_curve = isinstance(unit, Committed) and unit.cost_lines()
+    return not (unit.output_range[0] or unit.no_load_cost or has_curve)
 
 
 def _nearest(game: Game, planned: Vector) -> Program:

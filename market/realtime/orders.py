@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from agents.commitment import is_switching
 from market.game.game import Game, Point
 from market.programs.program import Indices, Matrix, Program, Vector, joined, only
-from network import Case
+from network import Case, CaseError
 from network.units import Battery, Committed, Renewable, Store
 
 Bounds = tuple[Vector, Vector]
@@ -33,6 +34,9 @@ class Orders:
     redispatch_price: float = 0.0
     spill_price: float = 0.0
 
+    def __post_init__(self) -> None:
+        check_cycles(self.game.case)
+
     @property
     def periods(self) -> tuple[Indices, Indices]:
         """That of each row, and that of each variable."""
@@ -53,7 +57,7 @@ class Orders:
     def physical(self) -> Program:
         """The game's program at this commitment, without headroom and targets, which only a plan has."""
         game, x = self.game, self.schedule.x
-        program = game.program.fixing(switches := game.unit_columns("on", "start", "stop"), x[switches])
+        program = game.program.fixing(switches := switching_columns(game), x[switches])
         lower, upper = program.lower, program.upper
         row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
         upper[game.slack_columns()] = upper[self.wind] = np.inf
@@ -116,11 +120,24 @@ class Orders:
         return np.flatnonzero([label.name == END_OF_DAY for label in self.game.constraints])
 
 
+def switching_columns(game: Game) -> Indices:
+    """Commitment, starts and stops, which real time takes as given."""
+    return joined(at for own in game.delivered.values() for name, at in own.items() if is_switching(name))
+
+
+def check_cycles(case: Case) -> None:
+    """Real time begins at a cyclic store's last scheduled level, which must be another period's."""
+    for store in case.every(Store):
+        if store.cyclic and case.horizon.periods == 1:
+            cause = "needs two periods or more to meet errors and outages; give an initial_level instead"
+            raise CaseError(cause, entry=store.entry, field="cyclic")
+
+
 def working_levels(case: Case, store: Store) -> Bounds:
     """The levels that a store's reserve may use, MWh by period. The target at the end binds only the schedule."""
     operated = case.operated(store)
     assert isinstance(operated, Store)
-    least, most = operated.replace(final_level=0).level_limits(case.horizon)
+    least, most = operated.without_target().level_limits(case.horizon)
     return np.array(least), np.array(most)
 
 

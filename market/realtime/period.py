@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from market.game.flows import transfer_columns
 from market.programs.program import Indices, Matrix, Program, Vector, joined, only, placed
 from market.realtime.bunching import solve_each
 from market.realtime.days import Days, Outage, uncertain_loads
-from market.realtime.orders import Orders
+from market.realtime.orders import Orders, switching_columns
 from network import Line, Unit
 from network.entry import CARRIERS
 from network.pipes import SIDES
@@ -93,7 +94,7 @@ class Operator:
     def _step(self, t: int, all_rows: _Rows, days: Days, x: Vector, set_points: Vector) -> Vector:
         """Fill period `t` of `x`. Later periods still hold the schedule, so nothing of their errors is seen."""
         game = self.orders.game
-        columns = np.setdiff1d(np.flatnonzero(self._column_period == t), game.unit_columns("on", "start", "stop"))
+        columns = np.setdiff1d(np.flatnonzero(self._column_period == t), switching_columns(game))
         rows = np.flatnonzero(all_rows.period == t)
         rows = rows[np.diff(all_rows.matrix[rows][:, columns].indptr) > 0]
         whole, soft = all_rows.matrix[rows], np.flatnonzero(np.isfinite(all_rows.price[rows]))
@@ -144,7 +145,7 @@ class Operator:
         """The places of the variables that an outage stops, and of the rows that give way to it."""
         game = self.orders.game
         if not isinstance(outage, Unit):
-            stopped, waived = game.networks["power"]["flow"][outage.name], rows[:0]
+            stopped, waived = transfer_columns(game, "power", outage.name), rows[:0]
         elif isinstance(outage, Store):
             stopped, waived = np.setdiff1d(game.decides[outage.name], game.delivered[outage.name]["level"]), rows[:0]
         else:
@@ -167,7 +168,7 @@ class Operator:
         game = self.orders.game
         nodes = game.case.pipework.nodes if game.case.pipework else []
         rows = joined(game.balances["heat", node].rows for node in nodes)
-        feeding = joined([game.unit_columns("heat"), *game.networks["heat"].get("flow", {}).values()])
+        feeding = joined([game.unit_columns("heat"), transfer_columns(game, "heat")])
         weights = only(np.full(len(game.variables), 1 / game.case.step_hours), feeding)
         matrix = game.program.matrix[rows] @ sparse.diags_array(weights)
         intake = matrix @ self.orders.schedule.x

@@ -1,6 +1,6 @@
 """A heat schedule played through the pipes' simulator, as labelled tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -79,11 +79,18 @@ def simulate_pipes(source: Case | Outcome, heat: Any = None, *, before: BySide |
     )
 
 
-def heat_added(case: Case, output: Callable[[str], Vector], flow: Callable[[str], Vector]) -> dict[str, Vector]:
-    """What each node puts into the water, MW, given each unit's heat and each link's flow by period and any day."""
+def heat_added(
+    case: Case, output: Callable[[str], Vector], flow: Callable[[str], Vector], back: Mapping[str, Vector] | None = None
+) -> dict[str, Vector]:
+    """What each node puts into the water, MW, given each unit's heat and each link's flow by period and any day.
+
+    A link carries one way at a time, unless `back` says what it sends backwards.
+    """
     parts = [(case.place_of(unit, "heat"), output(unit.name)) for unit in case.units if "heat" in unit.carriers]
     for link in case.every(HeatLink):
-        parts += [(link.from_node, -flow(link.name)), (link.to_node, flow(link.name))]
+        net = flow(link.name)
+        lost = link.loss * (back or {}).get(link.name, np.maximum(-net, 0))
+        parts += [(link.from_node, -net - lost), (link.to_node, (1 - link.loss) * net - lost)]
     shape = (-1, 1) if parts and parts[0][1].ndim > 1 else (-1,)
     added = {node: -np.reshape(case.demand("heat", node), shape) for node in case.places("heat")}
     for node, heat in parts:
@@ -95,7 +102,10 @@ def simulated(game: Game, x: Vector, nominal: Vector) -> Vector:
     """`x`, which may have a column for each day, with the simulator's temperatures. A cyclic day follows `nominal`."""
     heat, x = game.networks["heat"], x.copy()
     assert game.case.pipework is not None
-    added = heat_added(game.case, lambda unit: x[game.delivered[unit]["heat"]], lambda link: x[heat["flow"][link]])
+    back = {link: x[at] for link, at in heat.get("back", {}).items()}
+    added = heat_added(
+        game.case, lambda unit: x[game.delivered[unit]["heat"]], lambda link: x[heat["flow"][link]], back
+    )
     for node in added:
         balance = game.balances["heat", node]
         added[node] = added[node] + x[balance.shortage] - x[balance.surplus]

@@ -10,11 +10,13 @@ from market.game.game import Game
 from market.programs.compiler import Label
 from market.programs.program import Indices, Matrix, Program, Vector, placed
 from market.realtime.orders import END_OF_DAY
-from market.robust.response import Response
-from network import Generator, HeatLink
-from network.units import Renewable, Store, Unit
+from market.robust.response import ACCOUNTS, Response
+from network import Generator
+from network.entry import Entry
+from network.grid import Transfer
+from network.units import Renewable, Store
 from network.units.chps import Cogenerator
-from network.units.heat_plants import HeatPlant
+from network.units.heat_plants import HeatPlant, HeatSource
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def limits_of(game: Game, response: Response) -> Limits:
     # A battery's limits on its power hold however that is made up.
     columns = np.setdiff1d(columns, game.unit_columns("discharge"))
     # Rows that only keep accounts hold for the nominal schedule, as does the pipes' heat at the end of the day.
-    accounts = game.unit_columns("curve", "export")
+    accounts = game.unit_columns(*ACCOUNTS)
     rows = np.flatnonzero(
         (program.row_lower < program.row_upper)
         & (np.diff(program.matrix[:, columns].indptr) > 0)
@@ -61,7 +63,8 @@ def limits_of(game: Game, response: Response) -> Limits:
     upper = np.where(np.isin(columns, wind), np.inf, program.upper[columns])
     upper, columns = np.concatenate([program.row_upper[rows], upper, program.upper[wind]]), np.append(columns, wind)
     labels = [*(game.constraints[row] for row in rows), *(game.variables[column] for column in columns)]
-    units, links = {unit.name: unit for unit in game.case.units}, {link.entry for link in game.case.every(HeatLink)}
+    owners: dict[str, Entry] = {unit.name: unit for unit in game.case.units}
+    owners |= {branch.entry: branch for branch in game.case.every(Transfer)}
     return Limits(
         rows,
         columns,
@@ -69,19 +72,19 @@ def limits_of(game: Game, response: Response) -> Limits:
         lower,
         upper,
         labels,
-        np.array([_family(label.name, units.get(label.owner), label.owner in links) for label in labels], dtype=str),
+        np.array([_family(label.name, owners.get(label.owner)) for label in labels], dtype=str),
         placed(np.arange(len(lower) - len(wind), len(lower)), len(lower)),
     )
 
 
-def _family(name: str, unit: Unit | None, heat_link: bool) -> str:
-    if unit is None:
-        if name == "flow":
-            return "heat_link" if heat_link else "line"
+def _family(name: str, owner: Entry | None) -> str:
+    if isinstance(owner, Transfer):
+        return "heat_link" if owner.carrier == "heat" else "line"
+    if owner is None:
         return name if name.endswith("_temperature") else "storage"
-    if isinstance(unit, Generator):
+    if isinstance(owner, Generator):
         return "generator_ramp" if name.startswith("ramp") else "generator_limit"
-    if isinstance(unit, Cogenerator):
+    if isinstance(owner, Cogenerator):
         return "chp_ramp" if name.startswith("ramp") else "heat_output" if name.startswith("heat") else "chp_region"
-    kinds = {HeatPlant: "heat_output", Store: "storage", Renewable: "curtailment"}
-    return next((family for kind, family in kinds.items() if isinstance(unit, kind)), "other_units")
+    kinds = {HeatPlant: "heat_output", HeatSource: "heat_output", Store: "storage", Renewable: "curtailment"}
+    return next((family for kind, family in kinds.items() if isinstance(owner, kind)), "other_units")

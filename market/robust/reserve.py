@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agents.flows.products import FlowModel
+from agents.networks import TRANSFERS
 from market.designs.clearing import Cleared, Designs
 from market.designs.integrated import INTEGRATED
 from market.game.game import Game
@@ -62,7 +63,7 @@ class Reserved:
     def allowed(self) -> Bounds:
         """Power stays within the reserves. Pumps and pressures stay as they are, and steady temperatures too."""
         game, x = self.plan.game, self.plan.x
-        quantities = [parts for name, parts in game.networks["heat"].items() if self.steady and name != "flow"]
+        quantities = [parts for name, parts in game.networks["heat"].items() if self.steady and name not in TRANSFERS]
         lower, upper = holding(x, joined(at for parts in quantities for at in parts.values()))
         for name, reserve in self.reserves.items():
             at = game.delivered[name]["power"]
@@ -161,7 +162,7 @@ class _Market:
 def _stays(outcome: Outcome, t: int) -> bool:
     """Whether pipes that are full of a period's water stay at its temperatures."""
     # A store's target is for the end of the day, and one period alone might not meet it.
-    units = [unit.replace(final_level=0) if isinstance(unit, Store) else unit for unit in outcome.case.units]
+    units = [unit.without_target() if isinstance(unit, Store) else unit for unit in outcome.case.units]
     case = outcome.case.replace(units=units).window(t, 1).with_cyclic_pipes()
     before = BySide(*(outcome.temperatures[side].iloc[[t]] for side in SIDES))
     heat = {**outcome.dispatch.heat.iloc[t].to_dict(), **outcome.flows.heat.iloc[t].to_dict()}

@@ -6,15 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from agents.charges import DRAWN
+from agents.commitment import is_switching
+from market.game.flows import transfer_columns
 from market.game.game import Game
 from market.programs.program import Indices, Mask, Matrix, joined, placed
+from market.realtime.orders import check_cycles
 from network import Case, CaseError, Generator, Line, Trade
 from network.pipes import SIDES
 from network.uncertainty import Policy
 from network.units import Battery, Renewable, Store, Unit
 from network.wind_errors import WindErrors
 
-_NEVER = ("on", "start", "stop", "curve", "export", "level", "charge", "discharge")
+ACCOUNTS = ("curve", "export", *DRAWN)
+"""Variables that only count a cost. They hold for the nominal schedule."""
+_NEVER = (*ACCOUNTS, "level", "charge", "discharge")
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,7 @@ def response(game: Game, errors: WindErrors, answers: Answers, apart: Mask | Non
     controls, dependents, temperatures = _parts(game, answers)
     controls = controls[program.lower[controls] < program.upper[controls]]
     equations = np.flatnonzero(program.row_lower == program.row_upper)
-    matrix = program.matrix[equations]
+    matrix = _without_cycles(game)[equations]
     wind = joined(game.delivered[plant.name]["power"] for plant in errors.plants)
 
     # Flows settle all of an island's balances but one, and that one is left for the units to keep.
@@ -101,6 +107,15 @@ def response(game: Game, errors: WindErrors, answers: Answers, apart: Mask | Non
     )
 
 
+def _without_cycles(game: Game) -> Matrix:
+    """The game's matrix, in which a cyclic store's last level no longer moves its first."""
+    check_cycles(game.case)
+    entries = game.program.matrix.tocoo()
+    later = game.column_periods[entries.col] > game.row_periods[entries.row]
+    kept = ~(later & np.isin(entries.col, game.unit_columns("level")))
+    return sparse.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), entries.shape)
+
+
 def _signals(case: Case, apart: Mask) -> tuple[list[str], list[str], Matrix]:
     periods, of_plant = case.horizon.periods, plant_areas(case)
     pooled = list(dict.fromkeys(of_plant))
@@ -121,17 +136,20 @@ def _parts(game: Game, answers: Answers) -> tuple[Indices, Indices, Indices]:
         lossy = isinstance(unit, Store) and "charge" in variables
         if lossy and not (answers.lossy_batteries and isinstance(unit, Battery)):
             continue
-        moving = [name for name in variables if name not in _NEVER and answers.variable(unit, name)]
+        free = (name for name in variables if name not in _NEVER and not is_switching(name))
+        moving = [name for name in free if answers.variable(unit, name)]
         controls += [variables[name] for name in moving]
         if moving:
             dependents += [variables[name] for name in ("level", "discharge") if name in variables]
         heat_moves |= "heat" in moving
     lines = {line.name for line in game.case.every(Line)}
-    for name, flow in game.networks["power"].get("flow", {}).items():
-        (dependents if name in lines else controls).append(flow)
+    for name in game.networks["power"].get("flow", {}):
+        (dependents if name in lines else controls).append(transfer_columns(game, "power", name))
+    if heat_moves:
+        controls.append(transfer_columns(game, "heat"))
     heat = game.networks["heat"] if heat_moves else {}
     temperatures = [at for side in SIDES for at in heat.get(side, {}).values()] if answers.pipes else []
-    return joined([*controls, *heat.get("flow", {}).values()]), joined(dependents + temperatures), joined(temperatures)
+    return joined(controls), joined(dependents + temperatures), joined(temperatures)
 
 
 def _solved(square: Matrix, sides: Matrix) -> Matrix:

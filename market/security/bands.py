@@ -45,12 +45,14 @@ def band_cost(first: FirstStage, weather: Weather, radius: float) -> Recourse:
     game, case = first.game, first.game.case
     rules, (days, size), hours = case.assumed(Balancing), weather.samples.shape, case.step_hours
     prices = first.plain.duals[joined(game.balances["power", case.place_of(p, "power")].rows for p in first.plants)]
-    saved = np.clip(prices - rules.redispatch_price, -rules.spill_price, case.shortage_price)
+    # The schedule pays a plant's own cost, so each MWh more or less counts net of that.
+    own = game.program.cost[first.wind] / hours
+    shed, spill = np.maximum(case.shortage_price - own, 0), np.full(size, rules.spill_price)
+    saved = np.clip(prices - own - rules.redispatch_price, -rules.spill_price, shed)
     # A curtailed plant sets the price itself, which then says nothing of what taking more of its power costs.
     forecast = game.program.upper[first.wind]
     saved[first.plain.x[first.wind] < forecast - _CURTAILED] = -rules.spill_price
-    paid = np.clip(np.maximum(prices + rules.redispatch_price, first.shortfall_price), saved, case.shortage_price)
-    shed, spill = np.full(size, case.shortage_price), np.full(size, rules.spill_price)
+    paid = np.clip(np.maximum(prices + rules.redispatch_price, first.shortfall_price) - own, saved, shed)
     schedule, lower, upper = (first.pick(at) for at in (first.wind, *first.ends.values()))
 
     def times(weights: Vector, columns: Matrix) -> Matrix:

@@ -8,10 +8,11 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from market.game.flows import transfer_columns
 from market.game.game import Game, Point
 from market.programs.program import NONE, Indices, Matrix, Program, Vector, joined, only, placed
 from market.realtime.days import Days, Outage
-from market.realtime.orders import Bounds, Orders, working_levels
+from market.realtime.orders import Bounds, Orders, switching_columns, working_levels
 from market.realtime.period import Operator
 from market.security.outages import cut_off
 from network import Balancing, Unit
@@ -70,7 +71,7 @@ class FirstStage:
         fee = case.assumed(Balancing).redispatch_price
         orders = Orders(game, self.plain, redispatch_price=fee)
         change = Operator(orders).operate(Days(np.maximum(x[self.wind] - case.wind_errors.std, 0)[None]))[0][:, 0] - x
-        change[game.slack_columns()] = 0
+        change[game.slack_columns()] = change[self.wind] = 0
         by_period, replaced = placed(self.column_period, case.horizon.periods), only(change, self.power)
         # What earlier periods took from a store is charged to them, and not again to each later one.
         inherited = placed(self.row_period, case.horizon.periods) @ (self._carried_prices * (self.across @ change))
@@ -165,7 +166,7 @@ def recourse(
     wind_rows = np.arange(rows - plants, rows)
     weights = np.repeat([1 / len(ends), 0], [len(ends), len(corners)])
 
-    switches = game.unit_columns("on", "start", "stop")
+    switches = switching_columns(game)
     spent = only(first.worth, joined([copy.own, shared])) + only(program.cost, np.setdiff1d(failed, switches))
     by_period = placed(first.column_period, case.horizon.periods)
     offered = sum(by_period[:, first.wind] @ first.pick(first.ends[end]) for end in ends) / len(ends)
@@ -194,7 +195,7 @@ def recourse(
 def _copy(first: FirstStage, outage: Outage | None, shared: Indices, failed: Indices, *, firm: bool) -> _Copy:
     game, program, case = first.game, first.game.program, first.game.case
     rules, hours, size = case.assumed(Balancing), case.step_hours, len(game.variables)
-    fixed = [game.slack_columns(), game.unit_columns("on", "start", "stop"), failed]
+    fixed = [game.slack_columns(), switching_columns(game), failed]
     if outage is None:
         # Errors come in every period, and what they left in the water would add up.
         fixed += [at for side in SIDES for at in game.networks["heat"].get(side, {}).values()]
@@ -205,6 +206,7 @@ def _copy(first: FirstStage, outage: Outage | None, shared: Indices, failed: Ind
         flow = game.networks["power"]["flow"][outage.name]
         in_balance = sparse.diags_array(np.isin(np.arange(matrix.shape[0]), game.balance_rows).astype(float))
         matrix = matrix - in_balance @ matrix[:, flow] @ placed(flow, size).T
+        upper[transfer_columns(game, "power", outage.name)] = 0
         lower[flow], upper[flow] = -np.inf, np.inf
     upper[first.wind], lower[first.states] = np.inf, first.state_limits[0]
     gone = np.array([isinstance(outage, Unit) and label.owner == outage.name for label in game.constraints])

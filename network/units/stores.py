@@ -1,6 +1,6 @@
 """Heat tanks and batteries."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from network.entry import Carrier
 from network.errors import CaseError
@@ -61,6 +61,10 @@ class Store(Unit):
         if self.cyclic:
             return self.level_min
         return max(self.level_min, self.first_level if self.final_level is None else self.final_level)
+
+    def without_target(self) -> Self:
+        """The store that may end at any level."""
+        return self if self.cyclic else self.replace(final_level=0)
 
     def kept(self, step_hours: float) -> float:
         """The share of the level that is left after one step."""

@@ -16,6 +16,7 @@ from market.offering.risk import Stance, tail_mean
 from market.programs.program import Vector
 from market.programs.threads import with_one_blas_thread
 from market.realtime.pipes import UNCONFIRMED, confirms
+from market.results.plant_notes import plant_notes
 from market.results.settlement import Labels
 from market.results.tables import period_index, stored_heat
 from market.water.search import given_flows
@@ -148,7 +149,7 @@ def _caveats(bid: Bid, past: Vector) -> list[str]:
         caveats.append(f"{imbalance:,.6g} MWh of heat are short or in surplus, at the shortage price")
     if len(past) == 1:
         caveats.append("a one-day history shows no risk: its tail is its mean")
-    return caveats
+    return caveats + plant_notes(bid.game, bid.x)
 
 
 def _network_value(case: Case, past: Vector, stance: Stance, options: Options, varied: Bid | None) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from market.designs.integrated import INTEGRATED
 from market.game.options import TIME_LIMIT, Commitment, Options
 from market.programs.program import Indices
 from market.programs.threads import with_one_blas_thread
+from market.results.plant_notes import plant_notes
 from market.results.settlement import Labels
 from market.results.tables import period_index
 from market.security.design import Secured, TwoStage, first_stage
@@ -87,7 +88,7 @@ def secure(
         provenance=Provenance(digest("secure", loaded, settings, variants, swept)),
         settings=settings,
         certified=not faults,
-        warnings=faults + _imbalance(found) + broken_promises(promises),
+        warnings=faults + _imbalance(found) + plant_notes(first.game, found.z) + broken_promises(promises),
         cost=found.cost,
         bound=found.bound,
         gap=_gap(found),
