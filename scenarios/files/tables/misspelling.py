@@ -12,6 +12,8 @@ from scenarios.files.tables.usage import Usage, by_file
 _DITTOS = ('"', "''", '-"-', "\u3003", "\u201d", "ditto", "do.")
 _SHORTEST_WORD = 5
 """Shorter words that differ by a letter are mostly different things, as CHP and HP are."""
+_MOST_VALUES = 50
+"""A longer list picks rows by name, and each name would be compared with every row."""
 
 
 def misspelt_cells(usages: Sequence[Usage]) -> Iterator[str]:
@@ -65,7 +67,10 @@ def _values(usage: Usage) -> Iterator[tuple[int, str, bool]]:
     for at, condition in zip(usage.filtering, (usage.listing.keys.where or {}).values(), strict=True):
         excluded = isinstance(condition, dict)
         stated: Any = condition.get("not", []) if excluded else condition
-        for value in stated if isinstance(stated, list) else [stated]:
+        values = stated if isinstance(stated, list) else [stated]
+        if len(values) > _MOST_VALUES:
+            continue
+        for value in values:
             if isinstance(value, str):
                 yield at, tidy_name(value), excluded
 
