@@ -1,9 +1,9 @@
 """Who decides: each participant's problem as Pyomo blocks. This package builds models and never solves them.
 
-It exports what a new kind of unit needs. Its other modules serve `market` and may change between releases.
+It exports what a new kind of unit or a new design needs. Its other modules serve `market`, and may change.
 """
 
-__all__ = ["UnitBlock", "algebra"]
+__all__ = ["Agent", "Market", "UnitBlock", "algebra"]
 
 
 def _import_pyomo_lightly() -> None:
@@ -21,5 +21,7 @@ def _import_pyomo_lightly() -> None:
 
 _import_pyomo_lightly()
 
+from agents.agent import Agent  # noqa: E402
 from agents.block import UnitBlock  # noqa: E402
+from agents.market import Market  # noqa: E402
 from agents.units import algebra  # noqa: E402

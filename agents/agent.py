@@ -1,118 +1,237 @@
-"""An agent: a Pyomo block with one objective, the units that it schedules and the balances that it clears."""
+"""An agent as a design states it: what it decides, clears and sells, and what it adds of its own."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
-from agents.block import Expression, UnitBlock
-from agents.charges import write_unit
-from agents.networks import Connections, connect
-from agents.reserves import clear_reserves, offer_reserves
-from network import Case
-from network.entry import Carrier
-from network.fuels import Charge
-from network.horizon import Horizon
-from network.reserves import DIRECTIONS
-from network.units import Flexible, Unit
+from agents.agent_block import AgentBlock
+from agents.block import SKIP, Bound, Expression, Rule, UnitBlock
+from agents.model import MarketModel
+from agents.terms import by_period, check_cost, check_figure, checked_constraint
+from network import CaseError
+from network.entry import CARRIERS, Carrier
+from network.errors import suggest
+from network.units import Unit
 
-Writer = Callable[[Unit, tuple[Charge, ...], Horizon, UnitBlock | None], UnitBlock]
-"""Gives the block with a unit's algebra, which it may have kept from another model."""
+Units = Unit | str | Iterable[Unit | str]
+_COMMON = ("power", "heat", "on")
+
+
+@dataclass(frozen=True)
+class Sale:
+    carrier: Carrier
+    at: str | tuple[float, ...]
+    """A kind of price, or a price for each period."""
+    units: tuple[str, ...] | None
 
 
 @dataclass
+class Terms:
+    """What an agent's objective is made from, once the whole design is known."""
+
+    block: AgentBlock
+    sales: list[Sale] = field(default_factory=list)
+    perceived_prices: set[int] = field(default_factory=set)
+
+
 class Agent:
-    """It decides the variables declared on its block, and takes any others in its problem as given."""
+    """It minimises its units' costs and what it perceives, less what it sells. All else it takes as given.
 
-    name: str
-    pyomo: pyo.Block
-    case: Case
-    write: Writer | None = None
-    units: dict[str, UnitBlock] = field(default_factory=dict)
-    balances: dict[tuple[Carrier, str], pyo.Block] = field(default_factory=dict)
-    networks: dict[Carrier, Connections] = field(default_factory=dict)
-    reserves: dict[str, UnitBlock] = field(default_factory=dict)
-    reserve_markets: dict[str, pyo.Block] = field(default_factory=dict)
+    `Market.agent` makes one. Wherever units are asked for, give one or several, or their names.
+    """
 
-    def schedule(self, unit: Unit, given: UnitBlock | None = None) -> UnitBlock:
-        """Put a unit's algebra into this agent's problem."""
-        if self.write is None:
-            block = UnitBlock(self.pyomo.unit[unit.name], self.case.horizon, given)
-            write_unit(self.case.operated(unit), self.case.charges(unit), block)
-        else:
-            block = self.write(self.case.operated(unit), self.case.charges(unit), self.case.horizon, given)
-        self.units[unit.name] = block
-        return block
+    def __init__(self, model: MarketModel, terms: Terms) -> None:
+        self._model, self._terms, self._block, self._case = model, terms, terms.block, model.case
 
-    def hold_reserves(self, units: Iterable[Unit]) -> list[UnitBlock]:
-        """Let those of its scheduled units that can hold reserve do so, if the case asks for any."""
-        if self.case.reserve_needs is None:
-            return []
-        self.pyomo.reserve = pyo.Block(pyo.Any)
-        for unit in units:
-            if isinstance(unit, Flexible) and "power" in unit.carriers:
-                self.reserves[unit.name] = UnitBlock(self.pyomo.reserve[unit.name], self.case.horizon)
-                offer_reserves(unit, self.units[unit.name], self.reserves[unit.name])
-        return list(self.reserves.values())
+    @property
+    def name(self) -> str:
+        return self._block.name
 
-    def buy_reserves(self, units: Iterable[Unit], offered: Iterable[UnitBlock] = ()) -> Expression:
-        """Meet the requirement with its own units and what others have `offered`. Returns what that costs it."""
-        if (needs := self.case.reserve_needs) is None:
-            return 0
-        own = self.hold_reserves(units)
-        for way in DIRECTIONS:
-            self.reserve_markets[way] = self.pyomo.market["reserve", way]
-            clear_reserves(self.reserve_markets[way], way, needs, [*own, *offered], self.case.step_hours)
-        return sum(part.cost for part in (*own, *self.reserve_markets.values()))
+    @property
+    def units(self) -> list[Unit]:
+        """Those that it decides, in whole or in part."""
+        return [unit for unit in self._case.units if unit.name in self._block.units]
 
-    def part(self, name: str) -> UnitBlock:
-        """A block for one part of a network."""
-        return UnitBlock(self.pyomo.part[name], self.case.horizon)
+    def decides(self, units: Units) -> None:
+        """Give it every variable of these units."""
+        with self._stating("decides"):
+            for unit in self._listed(units):
+                if earlier := self._model.deciders.get(unit.name):
+                    raise CaseError(
+                        f"the variables of {unit.entry} would have two owners, since {earlier[0].name} decides them; "
+                        "use redecides to take some over"
+                    )
+                self._block.schedule(unit)
+                self._model.deciders[unit.name] = [self._block]
 
-    def clear(self, carrier: Carrier, suppliers: Iterable[UnitBlock]) -> Expression:
-        """Run a carrier's network and balance each of its places. Returns the cost of shortage and surplus."""
-        case, units = self.case, {unit.name: unit for unit in self.case.units}
-        supply: dict[str, list[UnitBlock]] = {place: [] for place in case.places(carrier)}
-        for block in suppliers:
-            if carrier in block.variables:
-                supply[case.place_of(units[block.pyomo.index()], carrier)].append(block)
-        sizes = {place: self._turnover(carrier, place, outputs) for place, outputs in supply.items()}
-        turnover = sum(map(max, sizes.values()))
-        self.networks[carrier] = connect(case, carrier, self.part, turnover, self.networks.get(carrier))
-        outputs = {place: [block.variables[carrier] for block in blocks] for place, blocks in supply.items()}
-        return sum(self._balance(carrier, place, outputs[place], sizes[place]) for place in supply)
+    def redecides(self, units: Units, *variables: str) -> None:
+        """Let it decide some variables again, such as "power", with the units' others given.
 
-    def _turnover(self, carrier: Carrier, place: str, supply: Sequence[UnitBlock]) -> list[float]:
-        sizes = [block.reach(carrier) for block in supply]
-        return [load + sum(most) for load, *most in zip(self.case.demand(carrier, place), *sizes, strict=True)]
+        The earlier agent's choice of them is then only a plan. A unit that has none of them is passed over.
+        """
+        with self._stating("redecides"):
+            if not variables or not all(isinstance(name, str) for name in variables):
+                raise CaseError('needs the names of variables after the units, such as "power"')
+            planned = [(unit, self._plan(unit)) for unit in self._listed(units)]
+            self._check_variables(variables, [plan for _, plan in planned])
+            for unit, plan in planned:
+                if anew := tuple(sorted(set(variables) & set(plan.variables))):
+                    self._block.schedule(unit, plan, anew)
+                    self._model.deciders[unit.name].append(self._block)
 
-    def _balance(
-        self, carrier: Carrier, place: str, supply: Sequence[pyo.Var], turnover: Sequence[float]
-    ) -> Expression:
-        """The balance is in MWh with supply on the left, so that its dual is the price per MWh."""
-        steps, hours = self.case.horizon.steps, self.case.step_hours
-        demand, network = self.case.demand(carrier, place), self.networks[carrier]
+    def clears(self, *carriers: Carrier) -> None:
+        """Let it run the network of "power" or "heat" and meet demand there. Its multipliers are the real prices."""
+        with self._stating("clears"):
+            for carrier in carriers or [None]:
+                if (known := checked_carrier(carrier)) in self._model.operators:
+                    raise CaseError(f"{self._model.operators[known].name} clears the {known} balance already")
+                self._model.operators[known] = self._block
 
-        def out_of_reach(_: pyo.Block, t: int) -> tuple[float, float]:
-            # Finite for the big-Ms, but never binding, so `shortage_price` bounds the price.
-            return 0, 1 + turnover[t] + network.reach[place]
+    def sells(self, carrier: Carrier, at: str | Bound = "real", units: Units | None = None) -> None:
+        """Value its units' output at the "real", "forecast" or "posted" price, or at a posted number or series.
 
-        def balance(b: pyo.Block, t: int) -> Expression:
-            feeding = [*(output[t] for output in supply), *(inflow(t) for inflow in network.inflows[place])]
-            return hours * (pyo.quicksum(feeding) + b.shortage[t] - b.surplus[t]) == hours * demand[t]
+        What they draw, they buy at the same price.
+        """
+        with self._stating("sells"):
+            checked_carrier(carrier)
+            if isinstance(at, str):
+                self._model.prices_of(carrier, at)
+            names = None if units is None else tuple(unit.name for unit in self._own(units))
+            self._terms.sales.append(Sale(carrier, at if isinstance(at, str) else self._series(at, "at"), names))
 
-        market = self.balances[carrier, place] = self.pyomo.market[carrier, place]
-        market.shortage = pyo.Var(steps, bounds=out_of_reach)
-        market.surplus = pyo.Var(steps, bounds=out_of_reach)
-        market.balance = pyo.Constraint(steps, rule=balance)
-        imbalance = pyo.quicksum(market.shortage[t] + market.surplus[t] for t in steps)
-        market.cost = pyo.Expression(expr=self.case.shortage_price * hours * imbalance)
-        return market.cost
+    def total(self, variable: str, units: Units | None = None) -> list[Expression]:
+        """A variable such as "power", "heat" or "on", summed over its units so far, for each period."""
+        with self._stating("total"):
+            summed = self._variables(variable, units)
+        return [pyo.quicksum(levels[t] for levels in summed) for t in self._case.horizon.steps]
 
-    def minimise(self, objective: Expression) -> None:
-        self.pyomo.objective = pyo.Objective(expr=objective)
+    def limits(self, variable: str, units: Units | None = None) -> tuple[list[float], list[float]]:
+        """The least and the most that `total` can be in each period, by the variables' own bounds."""
+        with self._stating("limits"):
+            summed, steps = self._variables(variable, units), self._case.horizon.steps
+        least = [float(sum(levels[t].lb for levels in summed)) for t in steps]
+        return least, [float(sum(levels[t].ub for levels in summed)) for t in steps]
 
-    def __post_init__(self) -> None:
-        self.pyomo.unit = pyo.Block(pyo.Any)
-        self.pyomo.part = pyo.Block(pyo.Any)
-        self.pyomo.market = pyo.Block(pyo.Any)
+    def variable(self, name: str, lower: Bound, upper: Bound) -> Any:
+        """A variable of its own for each period, between finite bounds: numbers or series."""
+        with self._stating(f'variable "{name}"'):
+            self._check_name(name)
+            least, most = self._series(lower, "lower"), self._series(upper, "upper")
+            if crossed := [t for t in self._case.horizon.steps if least[t] > most[t]]:
+                raise CaseError(f"lower is above upper in period {crossed[0] + 1}")
+            return self._block.own.variable(name, least, most)
+
+    def constraint(self, name: str, rule: Rule | Expression) -> None:
+        """A linear constraint: `rule(t)` for each period in which that is not None, or one for the whole horizon."""
+        with self._stating(f'constraint "{name}"'):
+            self._check_name(name)
+            own, prices = self._own_variables(), self._prices()
+            rows = [checked_constraint(row, own, prices) for row in by_period(rule, self._case.horizon.periods)]
+            self._block.own.constraint(name, lambda t: rows[t] if t < len(rows) else SKIP)
+
+    def perceives(self, rule: Rule) -> None:
+        """Add `rule(t)`, in money per hour, to what it minimises. It stays out of the real cost and the accounts."""
+        with self._stating("perceives"):
+            costs = self._each_period(rule)
+            prices = self._prices()
+            for cost in costs:
+                self._terms.perceived_prices |= check_cost(cost, prices)
+            self._block.own.cost_per_hour("perceived", costs.__getitem__)
+
+    def reports(self, name: str, rule: Rule) -> None:
+        """Show the linear `rule(t)` in an outcome, as this agent's column of `reported[name]`."""
+        with self._stating(f'reports "{name}"'):
+            if not isinstance(name, str) or name in self._block.reports:
+                raise CaseError("needs a name that this agent does not report yet")
+            figures, prices = self._each_period(rule), self._prices()
+            for figure in figures:
+                check_figure(figure, prices)
+            self._block.reports[name] = figures
+
+    def __repr__(self) -> str:
+        return f"<Agent {self.name}>"
+
+    @contextmanager
+    def _stating(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except CaseError as error:
+            # A fault in a unit's own algebra has its address already.
+            raise error if error.entry else error.within(entry=f'agent "{self.name}"', field=what) from error.__cause__
+
+    def _listed(self, units: Units) -> list[Unit]:
+        several = [units] if isinstance(units, Unit | str) or not isinstance(units, Iterable) else list(units)
+        by_name = {unit.name: unit for unit in self._case.units}
+        for unit in several:
+            if not isinstance(unit, Unit | str):
+                raise CaseError(f"needs units or their names, not a {type(unit).__name__}")
+        names = dict.fromkeys(unit if isinstance(unit, str) else unit.name for unit in several)
+        return [by_name.get(name) or self._case.unit(name) for name in names]
+
+    def _own(self, units: Units) -> list[Unit]:
+        for unit in (listed := self._listed(units)):
+            if unit.name not in self._block.units:
+                raise CaseError(f"it does not decide {unit.entry}")
+        return listed
+
+    def _plan(self, unit: Unit) -> UnitBlock:
+        if not (earlier := self._model.deciders.get(unit.name)):
+            raise CaseError(f"the other variables of {unit.entry} would have no owner; let an agent decide it first")
+        if unit.name in self._block.units:
+            raise CaseError(f"it decides {unit.entry} already")
+        if self._model.agents.index(earlier[-1]) > self._model.agents.index(self._block):
+            raise CaseError(f"{earlier[-1].name} decides {unit.entry} first, so make that agent first")
+        return earlier[-1].units[unit.name]
+
+    def _variables(self, name: str, units: Units | None) -> list[pyo.Var]:
+        blocks = [self._block.units[unit.name] for unit in (self.units if units is None else self._own(units))]
+        self._check_variables([name], blocks)
+        return [block.variables[name] for block in blocks if name in block.variables]
+
+    @staticmethod
+    def _check_variables(names: Sequence[str], blocks: Sequence[UnitBlock]) -> None:
+        known = dict.fromkeys([*_COMMON, *(name for block in blocks for name in block.variables)])
+        for name in names:
+            if blocks and name not in known:
+                raise CaseError(f'none of these units has a variable "{name}"; {suggest(str(name), known)}')
+
+    def _check_name(self, name: str) -> None:
+        if not isinstance(name, str) or not name.strip():
+            raise CaseError("needs a name first")
+        if hasattr(self._block.own.pyomo, name):
+            raise CaseError("this name is taken; choose another")
+
+    def _series(self, values: Any, what: str) -> tuple[float, ...]:
+        periods = self._case.horizon.periods
+        try:
+            series = np.asarray(values, dtype=float)
+        except (TypeError, ValueError):
+            series = np.array(np.nan)
+        if series.shape not in ((), (periods,)) or not np.isfinite(series).all():
+            raise CaseError(f"{what} must be a finite number, or one for each of the {periods} periods")
+        return tuple(np.broadcast_to(series, periods).tolist())
+
+    def _each_period(self, rule: Rule) -> list[Expression]:
+        if not callable(rule) or isinstance(rule, pyo.NumericValue | pyo.Var):
+            raise CaseError("needs a function of the period, such as lambda t: 5 * power[t]")
+        return by_period(rule, self._case.horizon.periods)
+
+    def _own_variables(self) -> set[int]:
+        blocks = [*self._block.units.values(), self._block.own]
+        decided = (block.variables[name] for block in blocks for name in block.variables if block.decides(name))
+        return {id(level) for levels in decided for level in levels.values()}
+
+    def _prices(self) -> set[int]:
+        stated = (series for by_place in self._model.stated.values() for series in by_place.values())
+        return {id(level) for series in (*self._model.prices.values(), *stated) for level in series.values()}
+
+
+def checked_carrier(carrier: Any) -> Carrier:
+    for known in CARRIERS:
+        if carrier == known:
+            return known
+    raise CaseError(f'needs "power" or "heat", not {carrier!r}')

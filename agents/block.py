@@ -20,7 +20,7 @@ class UnitBlock:
     """A Pyomo block that a unit's algebra is written on.
 
     Variables called `power` and `heat` feed the balances, in MW, and `on` is reported. With `given`, another
-    agent has scheduled the unit already: only its power is decided anew, under the same constraints.
+    agent has scheduled the unit already: only the variables in `anew` are decided again, under the same constraints.
     """
 
     pyomo: pyo.Block
@@ -28,15 +28,16 @@ class UnitBlock:
     given: "UnitBlock | None" = None
     variables: dict[str, pyo.Var] = field(default_factory=dict)
     costs: dict[str, Expression] = field(default_factory=dict)
+    anew: tuple[str, ...] = ("power",)
 
     def variable(
         self, name: str, lower: Bound, upper: Bound, *, binary: bool = False, with_power: bool = False
     ) -> pyo.Var:
         """A variable for each period. Its bounds must be finite: the big-Ms come from them.
 
-        `with_power` marks one that follows the power, so that the power operator decides it anew too.
+        `with_power` marks one that follows the power, so that whoever decides the unit again decides it too.
         """
-        if self.given is not None and name != "power" and not with_power:
+        if self.given is not None and name not in self.anew and not with_power:
             variable = self.given.variables[name]
         else:
             bounds: Any = (lower, upper)
@@ -47,6 +48,12 @@ class UnitBlock:
             self.pyomo.add_component(name, variable)
         self.variables[name] = variable
         return variable
+
+    def decides(self, name: str) -> bool:
+        """Whether it has this variable, and does not take it as given."""
+        if name not in self.variables:
+            return False
+        return self.given is None or self.variables[name] is not self.given.variables.get(name)
 
     def constraint(self, name: str, rule: Rule) -> None:
         """A linear constraint for each period in which `rule` does not return `SKIP`."""

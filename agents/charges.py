@@ -28,7 +28,7 @@ def write_unit(unit: Unit, charges: Sequence[Charge], block: UnitBlock) -> None:
             cause = f"must not be negative on a unit that both makes and draws {carrier}, which could do both at once"
             raise CaseError(cause, entry=unit.entry, field=f"{carrier}_tax")
         most_drawn = [max(0.0, -level.lb) for level in output.values()]
-        drawn = block.variable(f"{carrier}_drawn", 0, most_drawn, with_power=carrier == "power")
+        drawn = block.variable(f"{carrier}_drawn", 0, most_drawn, with_power=block.decides(carrier))
         block.constraint(f"{carrier}_intake", lambda t: drawn[t] >= -output[t])
         return lambda t: output[t] + 2 * drawn[t]
 

@@ -73,7 +73,7 @@ def _switching(unit: Switched, block: UnitBlock, u: pyo.Var, runs: Sequence[bool
         binds = span > 1 or bool(earlier)
         if not cost and not binds:
             return
-        change = block.variable(name, 0, 1)
+        change = block.variable(name, 0, 1, with_power=block.decides("on"))
         block.constraint(part, lambda t: change[t] >= sign * (u[t] - (u[t - 1] if t else float(unit.starts_on))))
         if cost:
             block.costs[part] = cost * block.total(lambda t: change[t])
@@ -90,7 +90,7 @@ def _switching(unit: Switched, block: UnitBlock, u: pyo.Var, runs: Sequence[bool
                     recent.append(earlier[k])
             return pyo.quicksum(recent) <= (u[t] if sign > 0 else 1 - u[t]) if recent else SKIP
 
-        if binds and block.given is None:
+        if binds and block.decides("on"):
             block.constraint(time, lasts)
 
     switch("start", "startup", 1, unit.startup_cost, "min_up")
@@ -101,7 +101,10 @@ def _switching(unit: Switched, block: UnitBlock, u: pyo.Var, runs: Sequence[bool
 
 def _cold_start(unit: Switched, block: UnitBlock, u: pyo.Var, name: str, step: ColdStart) -> None:
     """c[t] >= u[t] - (u[t-1] + ... + u[t-periods]), which is 1 for a start after so many periods off."""
-    cold, warmth = block.variable(name, 0, 1), unit.warmth(step, block.horizon.step_hours)
+    cold, warmth = (
+        block.variable(name, 0, 1, with_power=block.decides("on")),
+        unit.warmth(step, block.horizon.step_hours),
+    )
 
     def was_off(t: int) -> Expression:
         earlier = warmth[t] if t < step.periods else 0

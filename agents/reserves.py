@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from agents.block import SKIP, Bound, Expression, UnitBlock
@@ -33,6 +34,24 @@ def offer_reserves(unit: Flexible, scheduled: UnitBlock, block: UnitBlock) -> No
     if isinstance(unit, Battery):
         _within_energy(unit, scheduled.variables["level"], block)
 
+    _within_limits(limits, tied, up, down, block)
+
+
+def keep_reserves(unit: Flexible, scheduled: UnitBlock, held: UnitBlock, block: UnitBlock) -> None:
+    """Whoever decides a unit again must leave room for the reserve that it has `held` since."""
+    limits = [] if isinstance(unit, Battery) else list(_limits(unit, scheduled))
+    tied = {t for limit in limits if limit.equation for t in limit.weights}
+    own = {
+        id(level)
+        for name, levels in scheduled.variables.items()
+        if scheduled.decides(name)
+        for level in levels.values()
+    }
+    movable = [limit for limit in limits if own & set(map(id, identify_variables(limit.excess)))]
+    _within_limits(movable, tied, held.variables["reserve_up"], held.variables["reserve_down"], block)
+
+
+def _within_limits(limits: "Sequence[_Limit]", tied: set[int], up: pyo.Var, down: pyo.Var, block: UnitBlock) -> None:
     # A ramp has two periods in it. It must allow a call in either, and so the way there and the way back.
     rows: dict[str, dict[int, Expression]] = {}
     for limit in limits:

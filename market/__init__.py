@@ -3,8 +3,9 @@
 from importlib import import_module
 
 import agents  # noqa: F401  First, since it keeps Pyomo from importing more than is needed.
-from market.api import best_responses, cost_range, integrated, self_scheduling, sequential
+from market.api import best_responses, clear, cost_range, integrated, self_scheduling, sequential
 from market.audit import certify
+from market.designs.design import Design
 from market.game.certificate import Certificate
 from market.ranges.extremes import CostRange
 from market.realtime.pipes import simulate_pipes
@@ -19,12 +20,14 @@ for _design in ("robust.design", "offering.design", "offering.curves"):
 __all__ = [
     "Certificate",
     "CostRange",
+    "Design",
     "Dispatch",
     "Outcome",
     "Prices",
     "SolverError",
     "best_responses",
     "certify",
+    "clear",
     "cost_range",
     "integrated",
     "self_scheduling",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from market.designs.clearing import Designs
-from market.designs.design import check_design
+from market.designs.design import Design, standing_alone
 from market.designs.integrated import INTEGRATED
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import SEQUENTIAL
@@ -70,9 +70,30 @@ def self_scheduling(
 
 
 @with_one_blas_thread
+def clear(
+    case: Case,
+    design: str | Design,
+    units: Iterable[str] | None = None,
+    *,
+    method: Method = "iterative",
+    commitment: Commitment = "relaxed",
+    start: Start = "auto",
+    time_limit: float = TIME_LIMIT,
+    gap: float | None = None,
+    least_regret: bool = False,
+) -> Outcome:
+    """Find an equilibrium of a design: your own, or a built-in one such as "posted-price".
+
+    The other arguments are those of `self_scheduling`. Check `certified` on the outcome.
+    """
+    designs = Designs(case, Options(method, commitment, time_limit, start, gap=gap, least_regret=least_regret))
+    return announced(designs.clear(standing_alone(design), units).outcome)
+
+
+@with_one_blas_thread
 def cost_range(
     case: Case,
-    design: str = SEQUENTIAL.name,
+    design: str | Design = SEQUENTIAL.name,
     units: Iterable[str] | None = None,
     *,
     commitment: Commitment = "relaxed",
@@ -84,9 +105,8 @@ def cost_range(
 
     `units` names the self-schedulers. Raises `SolverError` if there is no certified outcome to start from.
     """
-    check_design(design)
     options = Options(commitment=commitment, time_limit=time_limit, range_time=range_time, gap=gap)
-    cleared = Designs(case, options).clear(design, units)
+    cleared = Designs(case, options).clear(standing_alone(design), units)
     if not cleared.outcome.certified:
         raise SolverError(cleared.outcome.warnings[0])
     return extremes(cleared, options, min(range_time, time_limit))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from market.designs.clearing import Designs
-from market.designs.design import check_design
+from market.designs.design import Design, standing_alone
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.game.certificate import Certificate, check
 from market.game.game import Point
@@ -26,7 +26,7 @@ def certify(
     dispatch: Dispatch,
     prices: Prices,
     *,
-    design: str = SELF_SCHEDULING.name,
+    design: str | Design = SELF_SCHEDULING.name,
     units: Iterable[str] | None = None,
     commitment: Commitment = "relaxed",
     time_limit: float = TIME_LIMIT,
@@ -42,9 +42,8 @@ def certify(
     A case with a reserve requirement needs `reserves`, as in an outcome.
     With binary commitment, an operator may gain the share `gap`.
     """
-    check_design(design)
     game = Designs(case, Options(commitment=commitment, time_limit=time_limit, gap=gap)).game(
-        design, units, None, price_error
+        standing_alone(design), units, None, price_error
     )
     program, duals = game.program, game.origin().duals
     for name, variables in game.delivered.items():

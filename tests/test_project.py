@@ -20,9 +20,9 @@ PROMISED = {
     "BackPressureCHP Battery Bus CornerCHP Coupling ElectricBoiler HeatLink HeatNetwork Line Node Pipe PowerLink "
     "Balancing Chance ReserveRequirement Security WindError Series Solar Tank Trade Unit about "
     "Firm FlexibleLoad Fuel SolarHeat WasteHeat",
-    "agents": "UnitBlock algebra",
-    "market": "Certificate CostRange Dispatch Outcome Prices SolverError "
-    "best_responses certify cost_range integrated self_scheduling sequential simulate_pipes",
+    "agents": "Agent Market UnitBlock algebra",
+    "market": "Certificate CostRange Design Dispatch Outcome Prices SolverError "
+    "best_responses certify clear cost_range integrated self_scheduling sequential simulate_pipes",
     "scenarios": "Comparison Roll Sweep builtin_cases check_case compare load_case load_result "
     "RobustDispatch dispatch "
     "Reserves reserve "

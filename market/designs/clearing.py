@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from market.designs.design import DESIGNS, Design
+from agents.model import HEAT_FORECAST, POSTED_HEAT_PRICE, POWER_FORECAST
+from market.designs.design import Choice, StudiedDesign, studied
 from market.designs.integrated import BENCHMARK
 from market.equilibrium.gap import Search
 from market.game.commitment import staying_on
@@ -16,9 +17,11 @@ from market.game.diagnosis import explaining
 from market.game.game import Game, Point
 from market.game.options import Options
 from market.programs.activity import step
+from market.programs.compiler import Unsupported
 from market.programs.program import Indices
 from market.results.outcome import Outcome
 from market.results.settlement import settle
+from market.results.tables import Prices
 from network import Case, CaseError, MarketWarning
 from network.pipes import SIDES
 from network.schema import Values
@@ -52,6 +55,22 @@ class Cleared:
         return {name: state for name, state in states.items() if state}
 
 
+def compiled_design(design: StudiedDesign, case: Case, units: Iterable[str] | None = None) -> Game:
+    """Its game before any price is known. One that makes no sense is refused here, with nothing solved."""
+    self_schedulers = case.self_schedulers(units) if design.self_scheduled else ()
+    if design.standard:
+        return game_of(design.agents, case, self_schedulers)
+    case.check_clearable()
+    try:
+        return game_of(design.agents, case, self_schedulers)
+    except Unsupported as error:
+        raise CaseError(str(error), entry=f'design "{design.name}"') from None
+    except CaseError as error:
+        entry = ": ".join(filter(None, [f'design "{design.name}"', error.entry]))
+        # With its traceback, which leads to the line of the design.
+        raise CaseError(error.cause, entry=entry, field=error.field).with_traceback(error.__traceback__) from None
+
+
 class Designs:
     def __init__(self, case: Case, options: Options, *, traces: bool = True) -> None:
         """Without `traces`, outcomes leave out the rounds of their search."""
@@ -63,21 +82,28 @@ class Designs:
         self._searches: dict[str, Search] = {}
 
     def game(
-        self, name: str, units: Iterable[str] | None = None, forecast: Any = None, price_error: Any = None
+        self,
+        choice: Choice,
+        units: Iterable[str] | None = None,
+        forecast: Any = None,
+        price_error: Any = None,
+        heat_forecast: Mapping[str, Values] | None = None,
     ) -> Game:
-        """By default the self-schedulers and the forecast are the case's."""
-        design = DESIGNS[name]
-        self_schedulers = self.case.self_schedulers(units) if design.self_scheduled else ()
-        game = game_of(design.agents, self.case, self_schedulers)
-        if design.uses_forecast:
+        """By default the self-schedulers and the forecasts are the case's."""
+        game = compiled_design(studied(choice), self.case, units)
+        if POWER_FORECAST in game.stated_prices:
             game = game.expecting(self.forecast if forecast is None else forecast)
-        if price_error is not None and self_schedulers:
+        if HEAT_FORECAST in game.stated_prices:
+            game = game.with_heat_prices(HEAT_FORECAST, heat_forecast or self.heat_prices(HEAT_FORECAST))
+        if POSTED_HEAT_PRICE in game.stated_prices:
+            game = game.with_heat_prices(POSTED_HEAT_PRICE, self.heat_prices(POSTED_HEAT_PRICE))
+        if price_error is not None and game.price_takers:
             game = game.misinformed(self._error(price_error))
         return game
 
     def clear(
         self,
-        name: str,
+        choice: Choice,
         units: Iterable[str] | None = None,
         forecast: Any = None,
         price_error: Any = None,
@@ -85,16 +111,17 @@ class Designs:
         stay_on: bool = False,
         history: Any = None,
         kept: int | None = None,
+        heat_forecast: Mapping[str, Values] | None = None,
     ) -> Cleared:
         """With `stay_on`, no unit is switched off where that gains nothing, as befits a day that others follow.
 
         `history` is what a design with offers makes them from. With `kept`, only so many periods are settled.
         """
-        design, game = DESIGNS[name], self.game(name, units, forecast, price_error)
+        design, game = studied(choice), self.game(choice, units, forecast, price_error, heat_forecast)
         if design.offer is not None and history is not None:
             game = design.offer(game, self.options, history)
         with step(design.label):
-            return self._settled(name, game, self._search(design, game), stay_on, kept)
+            return self._settled(design.name, game, self._search(design, game), stay_on, kept)
 
     def _settled(self, name: str, game: Game, search: Search, stay_on: bool, kept: int | None) -> Cleared:
         search = replace(search, notes=[*game.notes, *search.notes])
@@ -107,14 +134,14 @@ class Designs:
                 return Cleared(game, on.point, outcome, search.bounds)
         return Cleared(game, search.point, settle(game, search, name, self.options, kept), search.bounds)
 
-    def _search(self, design: Design, game: Game) -> Search:
+    def _search(self, design: StudiedDesign, game: Game) -> Search:
         if design.name in self._searches:
             return self._searches[design.name]
         # A design that hedges can fail within the case's own limits, and names the cause itself.
         with nullcontext() if design.hedges else explaining(game, binary=self.options.binary):
             search = design.clear(game, self.options)
         # It depends on the case alone, and other designs may take their forecast from it.
-        if not (design.uses_forecast or design.self_scheduled):
+        if not (game.stated_prices or design.self_scheduled):
             self._searches[design.name] = search
         return search
 
@@ -124,10 +151,21 @@ class Designs:
         stated = self.case.forecasts()
         if None not in stated.values():
             return stated
+        prices = self._integrated_prices.power
+        return {bus: tuple(prices[bus]) if own is None else own for bus, own in stated.items()}
+
+    def heat_prices(self, key: str) -> dict[str, Values]:
+        """At each node the heat price that the case states under this key, or else the integrated market's."""
+        if (stated := getattr(self.case, key)) is not None:
+            return dict.fromkeys(self.case.places("heat"), stated)
+        return {node: tuple(self._integrated_prices.heat[node]) for node in self.case.places("heat")}
+
+    @cached_property
+    def _integrated_prices(self) -> Prices:
         benchmark = self.clear(BENCHMARK).outcome
         if not benchmark.certified:
             warnings.warn("the price forecast is from an integrated outcome that is not certified", MarketWarning, 4)
-        return {bus: tuple(benchmark.prices.power[bus]) if own is None else own for bus, own in stated.items()}
+        return benchmark.prices
 
     def _error(self, price_error: Any) -> tuple[float, ...]:
         try:
@@ -136,3 +174,12 @@ class Designs:
             raise CaseError(fault.cause, field="price_error") from None
         assert error is not None
         return self.case.horizon.spread(error)
+
+
+def price_taking(
+    design: StudiedDesign, outcome: Outcome, units: Iterable[str], options: Options, *, stay_on: bool = False
+) -> Cleared:
+    """The design as it was cleared for this outcome, but with no market power."""
+    assert design.price_taking is not None
+    designs = Designs(design.price_taking(outcome.case), options, traces=False)
+    return designs.clear(design, units, None, outcome.price_error, stay_on=stay_on, kept=len(outcome.dispatch.power))

@@ -32,7 +32,7 @@ class _Trial(NamedTuple):
 
 def with_least_regret(game: Game, rounded: Search, clear: Callable[[Game], Search], deadline: Deadline) -> Search:
     """The best of a fixed number of trials from the `rounded` outcome. None may add shortage or surplus."""
-    switches = np.intersect1d(joined(game.agents[name].columns for name in game.self_schedulers), game.commitment)
+    switches = np.intersect1d(joined(game.agents[name].columns for name in game.price_takers), game.commitment)
     trials = _TRIALS if len(game.variables) <= SMALL_GAME else _TRIALS_IF_LARGE
     best, most_imbalance = _judged(game, rounded), game.imbalance(rounded.point.x) + 1e-6
     tried = {(rounded.point.x[switches].round() + 0.0).tobytes()}

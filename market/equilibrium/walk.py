@@ -18,7 +18,6 @@ from market.game.responses import equally_good
 from market.programs.program import Vector, scatter
 from market.programs.solver import Deadline, solve
 from network.errors import SolverError
-from network.operators import POWER_OPERATOR
 
 CHEAPEST, DEAREST = 1.0, -1.0
 _CLIMBS = 200
@@ -74,13 +73,15 @@ class Walk:
         return scatter(len(self.game.variables), self.game.commitment, np.ones(len(self.game.commitment)))
 
     def jump(self, point: Point, direction: Vector) -> Point | None:
-        """Let the heat side break its ties along `direction`, and find the equilibrium that follows, if any."""
-        game = self.game
-        heat_side = [agent for agent in game.agents if agent != POWER_OPERATOR]
-        wanted = direction.copy()
-        wanted[game.agents[POWER_OPERATOR].columns] = 0
+        """Let all but the last operator break their ties along `direction`, and find the equilibrium that follows."""
+        game, wanted = self.game, direction.copy()
+        earlier = list(game.agents)
+        if not game.has_one_agent:
+            final = (game.turns or [agent for agent in game.agents if agent in game.operators.values()])[-1]
+            earlier.remove(final)
+            wanted[game.agents[final].columns] = 0
         with suppress(SolverError):
-            schedule = solve(equally_good(game, heat_side, point).with_cost(wanted), presolve=False).x
+            schedule = solve(equally_good(game, earlier, point).with_cost(wanted), presolve=False).x
             if is_closed(game, last := exchange_from(self._exchange, schedule, self.deadline, _JUMP_ROUNDS)[-1]):
                 return last.point
         return None

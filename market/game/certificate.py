@@ -82,13 +82,13 @@ def check(
     """Certify the schedules and prices in `point`.
 
     With `binary`, units are judged at their commitment, since no prices need support a binary choice. Operators
-    may still change it, unless there are self-schedulers: that game has an equilibrium only once it is fixed.
+    may still change it, if they move in turn. Any other game has an equilibrium only once it is fixed.
     An operator may then gain the share `gap`, and a MILP whose digest is in `bounds` is not solved again.
     """
     x, scale = point.x, game.money_scale(point.x)
     tolerance = REGRET_TOLERANCE * scale
     violation, violated = _worst_breach(game, x, binary)
-    fixed = binary and bool(game.self_schedulers)
+    fixed = binary and not game.turns
     held = game.committed(x) if binary else game
     regret, allowance, bounded, reached = {}, {}, [], 0.0
     for agent, share in game.agents.items():
@@ -112,10 +112,14 @@ def check(
             bounded.append(agent)
 
     gains = _gains_at_prices(held, point, tolerance)
+    # An agent's own constraints tie its units together, so that only the sum of their gains has a meaning.
+    pooled = {agent: float(gains[game.agents[agent].columns].sum()) for agent in game.constrained}
+    for agent in pooled:
+        gains[game.agents[agent].columns] = 0
     return Certificate(
         regret=regret,
         unit_regret={name: max(0.0, float(gains[columns].sum())) for name, columns in game.decides.items()},
-        price_regret=_price_regret(game, gains),
+        price_regret=_price_regret(game, gains, pooled),
         tolerance=tolerance,
         violation=violation,
         violated=violated,
@@ -150,10 +154,12 @@ def _bound_with_switches(
     return best.bound, reached - best.bound <= 1e-8 * max(1.0, abs(reached))
 
 
-def _price_regret(game: Game, gains: Vector) -> dict[str, float]:
+def _price_regret(game: Game, gains: Vector, pooled: Mapping[str, float]) -> dict[str, float]:
     regret = {carrier: max(0.0, float(gains[game.network_columns(carrier)].sum())) for carrier in CARRIERS}
     for (carrier, _), balance in game.balances.items():
         regret[carrier] += max(0.0, float(gains[balance.shortage].sum() + gains[balance.surplus].sum()))
+    for carrier, operator in game.operators.items():
+        regret[carrier] += max(0.0, pooled.get(operator, 0.0))
     by_product = {str(carrier): gain for carrier, gain in regret.items()}
     if game.reserve_balances:
         by_product["reserve"] = max(0.0, float(gains[game.reserve_slack()].sum()))

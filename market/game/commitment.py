@@ -13,9 +13,7 @@ from market.programs.activity import step
 from market.programs.program import Indices, Program, Vector, joined, scatter
 from market.programs.solver import Deadline, Infeasible, solve, solve_mixed
 from network.errors import SolverError
-from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
 
-UNFINISHED_TIES = "the time limit ended the search for the heat operator's cheapest tie"
 _OFF = 1e-7
 
 
@@ -28,11 +26,19 @@ class Commitments(NamedTuple):
     """As in `Search`."""
 
 
+def unfinished_ties(game: Game) -> str:
+    return f"the time limit ended the search for {_spoken(game.turns[0])}'s cheapest tie"
+
+
+def _spoken(agent: str) -> str:
+    return f"the {agent.replace('_', ' ')}"
+
+
 def best_commitment(game: Game, agent: str, point: Point, options: Options) -> tuple[Vector, dict[bytes, float]]:
     """An operator's best schedule in its own columns, and the bound that was proved."""
     problem, switches = game.problem(agent, point), game.switches(agent)
     gap = options.gap_for(len(game.commitment))
-    with step(f"commitment by the {agent.replace('_', ' ')}"):
+    with step(f"commitment by {_spoken(agent)}"):
         best = solve_mixed(problem, switches, Deadline(options.time_limit), insist=True, gap=gap)
     # An incumbent keeps its rows only within a tolerance, and others will take it as given.
     with suppress(SolverError):
@@ -41,14 +47,14 @@ def best_commitment(game: Game, agent: str, point: Point, options: Options) -> t
 
 
 def commit_jointly(game: Game, options: Options) -> Commitments:
-    """The commitment of least total cost."""
-    x, bounds = best_commitment(game, INTEGRATED_OPERATOR, game.origin(), options)
+    """The best commitment of a game's only agent."""
+    x, bounds = best_commitment(game, game.turns[0], game.origin(), options)
     return Commitments(game.committed(x), [], bounds)
 
 
-def heat_ties(game: Game, schedule: Vector) -> Program:
-    """The game's program within the schedules that the heat operator likes as well as this one of its own."""
-    columns = game.agents[HEAT_OPERATOR].columns
+def leader_ties(game: Game, schedule: Vector) -> Program:
+    """The game's program within the schedules that the leader likes as well as this one of its own."""
+    columns = game.agents[game.turns[0]].columns
     cost = game.program.cost[columns]
     return game.program.with_rows(
         scatter(len(game.variables), columns, cost)[None, :],
@@ -57,50 +63,51 @@ def heat_ties(game: Game, schedule: Vector) -> Program:
     )
 
 
-def commit_after_heat(game: Game, schedule: Vector, deadline: Deadline, gap: float = 0.0) -> Vector:
-    """The power market's answer to the heat operator's `schedule`, with that schedule."""
-    x = scatter(len(game.variables), game.agents[HEAT_OPERATOR].columns, schedule)
-    # The heat operator's own rows are left out: its rounding errors there are not the power market's to mend.
-    problem = game.problem(POWER_OPERATOR, Point(x, game.origin().duals))
-    with step("commitment by the power operator"):
-        best = solve_mixed(problem, game.switches(POWER_OPERATOR), deadline, insist=True, gap=gap)
-    x[game.agents[POWER_OPERATOR].columns] = best.x
+def commit_after_leader(game: Game, schedule: Vector, deadline: Deadline, gap: float = 0.0) -> Vector:
+    """The follower's answer to the leader's `schedule`, with that schedule."""
+    leader, follower = game.turns
+    x = scatter(len(game.variables), game.agents[leader].columns, schedule)
+    # The leader's own rows are left out: its rounding errors there are not the follower's to mend.
+    problem = game.problem(follower, Point(x, game.origin().duals))
+    with step(f"commitment by {_spoken(follower)}"):
+        best = solve_mixed(problem, game.switches(follower), deadline, insist=True, gap=gap)
+    x[game.agents[follower].columns] = best.x
     return x
 
 
 def commit_in_turn(game: Game, options: Options) -> Commitments:
-    """The heat operator's best commitment, with its ties and the generators settled at least total cost."""
+    """The leader's best commitment, with its ties and the follower's units settled at least total cost."""
     gap = options.gap_for(len(game.commitment))
-    schedule, bounds = best_commitment(game, HEAT_OPERATOR, game.origin(), options)
+    schedule, bounds = best_commitment(game, game.turns[0], game.origin(), options)
     if gap:
         return Commitments(_commit_within_gap(game, schedule, options, gap), [], bounds)
-    x = commit_after_heat(game, schedule, Deadline(options.time_limit))
-    ties, start = heat_ties(game, schedule).with_cost(game.system_cost), (np.arange(len(x)), x)
-    with step("the heat operator's cheapest tie"):
+    x = commit_after_leader(game, schedule, Deadline(options.time_limit))
+    ties, start = leader_ties(game, schedule).with_cost(game.system_cost), (np.arange(len(x)), x)
+    with step(f"{_spoken(game.turns[0])}'s cheapest tie"):
         cheapest = solve_mixed(ties, game.commitment, Deadline(options.time_limit), start=start, insist=True)
-    return Commitments(game.committed(cheapest.x), [] if cheapest.optimal else [UNFINISHED_TIES], bounds)
+    return Commitments(game.committed(cheapest.x), [] if cheapest.optimal else [unfinished_ties(game)], bounds)
 
 
 def _commit_within_gap(game: Game, schedule: Vector, options: Options, gap: float) -> Game:
-    """Within a gap, only those ties count that leave the heat operator's commitment as it is, or change it for free."""
-    columns = game.agents[HEAT_OPERATOR].columns
+    """Within a gap, only those ties count that leave the leader's commitment as it is, or change it for free."""
+    columns = game.agents[game.turns[0]].columns
     x, switches = scatter(len(game.variables), columns, schedule), np.intersect1d(columns, game.commitment)
     held = switches[game.program.cost[switches] != 0]
 
     def cheapest(ties: Program) -> Vector:
-        with step("commitment by the power operator"):
+        with step(f"commitment by {_spoken(game.turns[1])}"):
             deadline = Deadline(options.time_limit)
             return solve_mixed(ties.with_cost(game.system_cost), game.commitment, deadline, insist=True, gap=gap).x
 
     free = len(held) < len(switches)
     if free:
-        x = cheapest(heat_ties(game, schedule).fixing(held, x[held]))
+        x = cheapest(leader_ties(game, schedule).fixing(held, x[held]))
     fixed = game.fixing(switches, x[switches])
-    best = best_response(fixed, HEAT_OPERATOR, game.origin())
-    # A schedule that the heat operator will still improve is not the one for which to commit the generators.
+    best = best_response(fixed, game.turns[0], game.origin())
+    # A schedule that the leader will still improve is not the one for which to commit the follower's units.
     gain = game.program.cost[columns] @ (x - best.x)[columns]
     if not free or gain > 1e-9 * game.money_scale(x):
-        x = cheapest(equally_good(fixed, [HEAT_OPERATOR], best))
+        x = cheapest(equally_good(fixed, [game.turns[0]], best))
     return game.committed(x)
 
 
@@ -121,7 +128,7 @@ def round_up(game: Game, x: Vector, deadline: Deadline, switches: Indices | None
 
 
 def heat_side_switches(game: Game) -> Indices:
-    """The commitment of the units that have heat, in the case's order, which is the same in every design."""
+    """The commitment of the units that have heat."""
     columns = joined(game.decides[unit.name] for unit in game.case.units if "heat" in unit.carriers)
     return columns[np.isin(columns, game.commitment)]
 

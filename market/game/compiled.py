@@ -1,13 +1,13 @@
 """Compiled games, of which the last few are kept: a notebook or a sweep clears one case again and again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection
 from functools import lru_cache
-from typing import Any, Protocol
 
 from pyomo.common.gc_manager import PauseGC
 
-from agents.agent import Writer
-from agents.markets import MarketModel
+from agents.flows.products import FlowModel
+from agents.market import Rules, model_of
+from market.game.fingerprint import is_heatwatts
 from market.game.game import Game
 from market.game.library import LIBRARY, fingerprints
 from market.game.stacking import compile_game
@@ -16,23 +16,20 @@ from network import Case
 _KEPT_GAMES = 4
 
 
-class Builder(Protocol):
-    def __hash__(self) -> int: ...
-
-    def __call__(self, case: Case, self_schedulers: Sequence[str], /, *, write: Writer | None) -> MarketModel: ...
-
-
-def game_of(build: Builder, case: Case, self_schedulers: tuple[str, ...]) -> Game:
-    return kept_games(build, case, self_schedulers, fingerprints(case))
+def game_of(rules: Rules, case: Case, self_schedulers: tuple[str, ...]) -> Game:
+    # A user's design may read values that are in no key.
+    if not is_heatwatts(rules):
+        return compiled(rules, case, self_schedulers)
+    return kept_games(rules, case, self_schedulers, fingerprints(case))
 
 
 @lru_cache(maxsize=_KEPT_GAMES)
-def kept_games(build: Builder, case: Case, self_schedulers: tuple[str, ...], rules: tuple[str, ...]) -> Game:
-    """Users' own units are in the key as `rules`, since a notebook may change them."""
-    return compiled(build, case, self_schedulers)
+def kept_games(rules: Rules, case: Case, self_schedulers: tuple[str, ...], algebras: tuple[str, ...]) -> Game:
+    """Users' own units are in the key as `algebras`, since a notebook may change them."""
+    return compiled(rules, case, self_schedulers)
 
 
-def compiled(build: Callable[..., MarketModel], *arguments: Any) -> Game:
+def compiled(rules: Rules, case: Case, self_schedulers: Collection[str] = (), flows: FlowModel | None = None) -> Game:
     # A model that dies before the collector has seen it never sets off a full collection, which takes 0.2 s.
     with PauseGC():
-        return compile_game(build(*arguments, write=LIBRARY.block))
+        return compile_game(model_of(rules, case, self_schedulers, flows, write=LIBRARY.block))

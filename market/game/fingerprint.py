@@ -1,4 +1,4 @@
-"""What a user's own kind of unit is made of, as a hash. Any edit of it must outdate what was kept."""
+"""What a user's own unit or design is made of, as a hash. Any edit of it must outdate what was kept."""
 
 import hashlib
 import sys
@@ -18,7 +18,7 @@ _SKIPPED_ATTRIBUTES = ("__", "_abc", "model_")
 
 def is_built_in(unit: Unit) -> bool:
     """Whether both its class and its algebra are heatwatt's own."""
-    return _is_heatwatts(type(unit)) and _is_heatwatts(algebra.dispatch(type(unit)))
+    return is_heatwatts(type(unit)) and is_heatwatts(algebra.dispatch(type(unit)))
 
 
 def code_fingerprints(units: Iterable[Unit]) -> tuple[str, ...]:
@@ -30,9 +30,13 @@ def code_fingerprints(units: Iterable[Unit]) -> tuple[str, ...]:
 def _fingerprint(kind: type[Unit]) -> str:
     rule = algebra.dispatch(kind)
     defaults = {key: field.default for key, field in kind.model_fields.items()}
-    # An installed package may define the unit, and is then read like the user's own code.
-    walk = _Walk({_package(kind), _package(rule)})
-    return hashlib.sha256("\n".join(walk.parts([kind, defaults, rule])).encode()).hexdigest()
+    return code_fingerprint(kind, defaults, rule)
+
+
+def code_fingerprint(*things: Any) -> str:
+    # An installed package may define them, and is then read like the user's own code.
+    walk = _Walk({_package(thing) for thing in things if callable(thing)})
+    return hashlib.sha256("\n".join(walk.parts(list(things))).encode()).hexdigest()
 
 
 def _package(thing: Any) -> str:
@@ -40,7 +44,7 @@ def _package(thing: Any) -> str:
     return str(name).partition(".")[0]
 
 
-def _is_heatwatts(thing: Any) -> bool:
+def is_heatwatts(thing: Any) -> bool:
     # A function that wraps one of ours takes its module's name, but not its globals.
     module = thing.__globals__.get("__name__", "") if isinstance(thing, FunctionType) else _package(thing)
     return module.partition(".")[0] in _OWN_PACKAGES
@@ -107,7 +111,7 @@ class _Walk:
         return repr(thing)
 
     def _is_library(self, thing: Any) -> bool:
-        if _is_heatwatts(thing):
+        if is_heatwatts(thing):
             return True
         package = _package(thing)
         if package in self._packages:

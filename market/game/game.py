@@ -1,6 +1,6 @@
 """All agents' problems stacked into one set of arrays, in which every variable and row has an owner."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from agents.model import POSTED_HEAT_PRICE, POWER_FORECAST
 from market.programs.compiler import Label
 from market.programs.program import Indices, Matrix, Program, Vector, joined, only
 from network import Case
 from network.entry import Carrier
+from network.schema import Values
 
 Place = tuple[Carrier, str]
 
@@ -68,8 +70,19 @@ class Game:
     system_cost: Vector
     constraints: list[Label]
     variables: list[Label]
-    forecast_matrix: Matrix
-    """What a power price forecast of 1 at each bus, and in each period there, adds to each variable's cost."""
+    stated_prices: dict[str, Matrix]
+    """By its key in the case, each price known in advance that an agent answers: what a price of 1 at each place,
+    and in each period there, adds to each variable's cost."""
+    operators: dict[Carrier, str]
+    """Who clears each carrier."""
+    constrained: tuple[str, ...] = ()
+    """The agents to whom the design has given constraints of their own."""
+    turns: tuple[str, ...] = ()
+    """One or two agents, if they can move in this order. Otherwise an equilibrium must be searched for."""
+    posted: dict[tuple[Carrier, str], tuple[float, ...] | None] = field(default_factory=dict)
+    """What a unit gets for a carrier in place of the real price. None until the case's posted price is set."""
+    reports: dict[tuple[str, str], tuple[Matrix, Vector]] = field(default_factory=dict)
+    """Coefficients and constants, by period, of what the design reports: by its name and its agent."""
     price_error: tuple[float, ...] | None = None
     notes: tuple[str, ...] = ()
     """Warnings from what was decided before the markets, for every outcome of this game."""
@@ -108,12 +121,29 @@ class Game:
 
     @property
     def self_schedulers(self) -> tuple[str, ...]:
-        return tuple(name for name in self.delivered if name in self.agents)
+        """The units that are agents."""
+        return tuple(name for name in self.delivered if name in self.agents and name not in self.operators.values())
+
+    @property
+    def price_takers(self) -> tuple[str, ...]:
+        """The agents that clear nothing, with the self-schedulers first."""
+        others = (name for name in self.agents if name not in self.operators.values())
+        return tuple(dict.fromkeys([*self.self_schedulers, *others]))
 
     @property
     def has_one_agent(self) -> bool:
-        """Then all of its outcomes cost the same."""
         return len(self.agents) == 1
+
+    @property
+    def has_one_cost(self) -> bool:
+        """Whether all of its outcomes cost the same."""
+        return self.has_one_agent and self.minimises_real_cost(*self.agents)
+
+    def minimises_real_cost(self, agent: str) -> bool:
+        columns = self.agents[agent].columns
+        if any(np.any(matrix.tocsr()[columns].data) for matrix in self.stated_prices.values()):
+            return False
+        return bool(np.allclose(self.program.cost[columns], self.system_cost[columns], rtol=1e-12, atol=0))
 
     def network_columns(self, carrier: Carrier) -> Indices:
         return joined(columns for quantity in self.networks[carrier].values() for columns in quantity.values())
@@ -177,19 +207,32 @@ class Game:
         return Point(np.zeros(len(self.variables)), np.zeros(len(self.constraints)))
 
     def expecting(self, forecast: Any) -> "Game":
-        """A game as compiled, once the heat operator expects these power prices: one series, or one for each bus."""
+        """A game as compiled, once its agents expect these power prices: one series, or one for each bus."""
         own = isinstance(forecast, dict) and forecast == self.case.forecasts()
         case = self.case if own else self.case.with_forecast(forecast)
         expected = [case.horizon.spread(prices) for prices in case.forecasts().values() if prices is not None]
-        cost = self.program.cost + self.forecast_matrix @ np.concatenate(expected)
-        return replace(self, case=case, program=self.program.with_cost(cost))
+        return replace(self._stating(POWER_FORECAST, expected), case=case)
+
+    def with_heat_prices(self, key: str, by_node: Mapping[str, Values]) -> "Game":
+        """A game as compiled, once the heat prices that are forecast or posted under this `key` are known."""
+        case = self.case
+        prices = {node: case.horizon.spread(by_node[node]) for node in case.places("heat")}
+        posted = dict(self.posted)
+        for (carrier, unit), own in self.posted.items():
+            if own is None and key == POSTED_HEAT_PRICE:
+                posted[carrier, unit] = prices[case.place_of(case.unit(unit), carrier)]
+        return replace(self._stating(key, list(prices.values())), posted=posted)
+
+    def _stating(self, key: str, by_place: Sequence[Sequence[float]]) -> "Game":
+        cost = self.program.cost + self.stated_prices[key] @ np.concatenate(by_place)
+        return replace(self, program=self.program.with_cost(cost))
 
     def misinformed(self, error: Sequence[float]) -> "Game":
-        """The game in which self-schedulers see 1 + `error` times the power price of each period."""
+        """The game in which price takers see 1 + `error` times the power price of each period."""
         by_row, misled = np.zeros(len(self.constraints)), np.zeros(len(self.variables))
         for (carrier, _), balance in self.balances.items():
             by_row[balance.rows] = error if carrier == "power" else 0.0
-        for name in self.self_schedulers:
+        for name in self.price_takers:
             misled[self.agents[name].columns] = 1
         change = sparse.diags_array(by_row) @ self.dual_matrix @ sparse.diags_array(misled)
         return replace(self, dual_matrix=self.dual_matrix + change, price_error=tuple(error))

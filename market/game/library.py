@@ -41,17 +41,24 @@ class CompiledUnit(UnitBlock):
 
     given: "CompiledUnit | None"
 
-    def __init__(self, unit: Unit, charges: tuple[Charge, ...], horizon: Horizon, given: "CompiledUnit | None") -> None:
+    def __init__(
+        self,
+        unit: Unit,
+        charges: tuple[Charge, ...],
+        horizon: Horizon,
+        given: "CompiledUnit | None" = None,
+        anew: tuple[str, ...] = (),
+    ) -> None:
         self._model = pyo.ConcreteModel()
         self._model.unit = pyo.Block(pyo.Any)
-        super().__init__(self._model.unit[unit.name], horizon, given)
+        super().__init__(self._model.unit[unit.name], horizon, given, anew=anew)
         write_unit(unit, charges, self)
         try:
             self._compile(unit)
         except Unsupported as error:
             raise CaseError(str(error), entry=unit.entry) from None
-        self.redecided: CompiledUnit | None = None
-        """The block in which the power operator decides its power anew."""
+        self.redecided: dict[tuple[str, ...], CompiledUnit] = {}
+        """The blocks in which a later agent decides some of its variables anew."""
         self.cost_symbol = pyo.Var()
         self.cost_symbol.construct()
 
@@ -72,7 +79,8 @@ class CompiledUnit(UnitBlock):
         if not is_built_in(unit):
             check_parts(self.pyomo)
         self.own: list[Any] = variables_of(self.pyomo)
-        columns = Columns([*self.own, *(self.given.own if self.given else ())])
+        self.seen: list[Any] = [*self.own, *(self.given.seen if self.given else ())]
+        columns = Columns(self.seen)
         constraints = constraints_of(self.pyomo)
         self.program = program = columns.program(constraints, np.zeros(len(columns)))
         if self.given is None:
@@ -102,7 +110,7 @@ def fingerprints(case: Case) -> tuple[str, ...]:
         if not is_built_in(unit):
             # An algebra that fails here fails its clearing too, which reports it.
             with suppress(Exception):
-                found.append(CompiledUnit(unit, (), case.horizon, None).digest())
+                found.append(CompiledUnit(unit, (), case.horizon).digest())
     return tuple(found)
 
 
@@ -126,13 +134,16 @@ class Library:
         self._variables = self._dropped = 0
         self._lock = threading.Lock()
 
-    def block(self, unit: Unit, charges: tuple[Charge, ...], horizon: Horizon, given: UnitBlock | None) -> CompiledUnit:
+    def block(
+        self, unit: Unit, charges: tuple[Charge, ...], horizon: Horizon, given: UnitBlock | None, anew: tuple[str, ...]
+    ) -> CompiledUnit:
         if isinstance(given, CompiledUnit):
-            given.redecided = given.redecided or CompiledUnit(unit, charges, horizon, given)
-            return given.redecided
+            if anew not in given.redecided:
+                given.redecided[anew] = CompiledUnit(unit, charges, horizon, given, anew)
+            return given.redecided[anew]
         # A user's algebra may read values that are in no key.
         if not is_built_in(unit):
-            return CompiledUnit(unit, charges, horizon, None)
+            return CompiledUnit(unit, charges, horizon)
         undated = replace(horizon, start=None, timezone="UTC")
         with self._lock:
             for key in ((unit, charges, undated), (unit, charges, horizon)):
@@ -140,7 +151,7 @@ class Library:
                     self._kept.move_to_end(key)
                     return kept
             watched = _WatchedHorizon(**vars(horizon))
-            block = CompiledUnit(unit, charges, watched, None)
+            block = CompiledUnit(unit, charges, watched)
             self._keep((unit, charges, horizon if watched.asked else undated), block)
             return block
 

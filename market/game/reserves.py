@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from agents.markets import MarketModel
+from agents.model import MarketModel
 from market.game.game import Balance, Game
 from market.programs.compiler import Columns
 from market.programs.program import joined

@@ -1,17 +1,19 @@
 """From the agents' Pyomo blocks to a `Game`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from agents.agent import Agent
-from agents.markets import MarketModel
+from agents.agent_block import AgentBlock
+from agents.model import MarketModel
 from market.game.game import Balance, Game, Share
 from market.game.library import CompiledUnit
 from market.game.reserves import with_reserves
+from market.game.turns import turns_in
 from market.programs.compiler import Columns, Label, bounds_of, constraints_of, labels, telling_rows, variables_of
 from market.programs.program import Indices, Matrix, Program, Vector, joined
 
@@ -28,7 +30,7 @@ class _Rows(NamedTuple):
 
 
 def compile_game(model: MarketModel) -> Game:
-    """A model of compiled units as arrays. A heat operator in it expects a price of 0 until `expecting` is called."""
+    """A model of compiled units as arrays. Its forecasts and posted prices are 0 until they are set."""
     stack = _Stack(model)
     program, columns = stack.program(), stack.columns
     markets = {place: block for agent in model.agents for place, block in agent.balances.items()}
@@ -36,7 +38,7 @@ def compile_game(model: MarketModel) -> Game:
     reserves = {way: stack.balance(block) for agent in model.agents for way, block in agent.reserve_markets.items()}
     priced = [(prices, balances[place]) for place, prices in model.prices.items()]
     priced += [(prices, reserves[way]) for way, prices in model.reserve_prices.items()]
-    cost, payments, forecast_matrix = _objectives(model, stack, priced)
+    cost, payments, stated_prices = _objectives(model, stack, priced)
     delivered = cast(dict[str, CompiledUnit], model.delivered())
     part_matrix = stack.costs(list(delivered.values()))
     imbalance = columns.linear([market.cost for market in markets.values()])[0]
@@ -69,17 +71,26 @@ def compile_game(model: MarketModel) -> Game:
         system_cost=part_matrix.sum(axis=0) + imbalance.sum(axis=0),
         constraints=[label for rows in stack.rows for label in rows.labels],
         variables=stack.column_labels,
-        forecast_matrix=forecast_matrix,
+        stated_prices=stated_prices,
+        operators={carrier: agent.name for carrier, agent in model.operators.items()},
+        constrained=tuple(agent.name for agent in model.agents if constraints_of(agent.own.pyomo)),
+        posted=model.posted,
+        reports={
+            (name, agent.name): columns.linear(figures)
+            for agent in model.agents
+            for name, figures in agent.reports.items()
+        },
     )
-    return with_reserves(game, model, columns, reserves) if reserves else game
+    game = with_reserves(game, model, columns, reserves) if reserves else game
+    return replace(game, turns=turns_in(game))
 
 
-def _units(agent: Agent) -> list[CompiledUnit]:
+def _units(agent: AgentBlock) -> list[CompiledUnit]:
     return cast(list[CompiledUnit], list(agent.units.values()))
 
 
 class _Stack:
-    """Agent after agent: its units' arrays, and then its networks and balances, which are compiled here."""
+    """AgentBlock after agent: its units' arrays, and then its networks and balances, which are compiled here."""
 
     def __init__(self, model: MarketModel) -> None:
         self._periods = model.case.horizon.periods
@@ -115,7 +126,7 @@ class _Stack:
         own.eliminate_zeros()
         return own
 
-    def _number_columns(self, agents: Sequence[Agent]) -> None:
+    def _number_columns(self, agents: Sequence[AgentBlock]) -> None:
         variables: list[Any] = []
         self.column_labels: list[Label] = []
         self._bounds: list[Vector] = []
@@ -134,7 +145,7 @@ class _Stack:
         self.columns = Columns(variables)
         self.column_owner = np.repeat(np.arange(len(agents)), np.diff(ends))
 
-    def _number_rows(self, agents: Sequence[Agent]) -> None:
+    def _number_rows(self, agents: Sequence[AgentBlock]) -> None:
         self.rows: list[_Rows] = []
         self.row_of: dict[int, int] = {}
         for owner, agent in enumerate(agents):
@@ -162,20 +173,23 @@ class _Stack:
         return stacked
 
 
-def _objectives(model: MarketModel, stack: _Stack, priced: list[tuple[Any, Balance]]) -> tuple[Vector, Matrix, Matrix]:
-    """Each variable's cost to its owner, and its products with prices (by balance row) and with the forecast."""
+def _objectives(
+    model: MarketModel, stack: _Stack, priced: list[tuple[Any, Balance]]
+) -> tuple[Vector, Matrix, dict[str, Matrix]]:
+    """Each variable's cost to its owner, and its products with prices (by balance row) and with stated ones."""
     columns, rows = stack.columns, len(stack.row_owner)
     price_row = {
         id(price): row for prices, balance in priced for price, row in zip(prices.values(), balance.rows, strict=True)
     }
-    expected = [price for prices in model.forecast.values() for price in prices.values()]
-    price_row |= {id(price): row for row, price in enumerate(expected, rows)}
+    stated, end = {}, rows
+    for key, by_place in model.stated.items():
+        levels = [price for prices in by_place.values() for price in prices.values()]
+        price_row |= {id(price): row for row, price in enumerate(levels, end)}
+        stated[key], end = slice(end, end + len(levels)), end + len(levels)
     cost = np.zeros(len(columns))
     paid_rows, paid_columns, amounts = [], [], []
     for index, agent in enumerate(model.agents):
         terms = generate_standard_repn(agent.pyomo.objective.expr, quadratic=True)
-        if terms.nonlinear_expr is not None:
-            raise TypeError(f"the objective of {agent.name} is not linear in its own variables")
         weights = dict(zip(map(id, terms.linear_vars), terms.linear_coefs, strict=True))
         units = _units(agent)
         by_part = np.repeat([weights.pop(id(unit.cost_symbol), 0.0) for unit in units], [len(u.parts) for u in units])
@@ -186,9 +200,9 @@ def _objectives(model: MarketModel, stack: _Stack, priced: list[tuple[Any, Balan
         cost += np.where(stack.column_owner == index, linear, 0.0)
         for pair, coefficient in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
             price, variable = pair if id(pair[0]) in price_row else pair[::-1]
-            paid_rows.append(price_row[id(price)])
-            paid_columns.append(columns.position[id(variable)])
-            amounts.append(-coefficient)
-    shape = rows + len(expected), len(columns)
-    paid = sparse.csr_array((amounts, (paid_rows, paid_columns)), shape, dtype=float)
-    return cost, paid[:rows], -paid[rows:].T
+            if stack.column_owner[column := columns.position[id(variable)]] == index:
+                paid_rows.append(price_row[id(price)])
+                paid_columns.append(column)
+                amounts.append(-coefficient)
+    paid = sparse.csr_array((amounts, (paid_rows, paid_columns)), (end, len(columns)), dtype=float)
+    return cost, paid[:rows], {key: -paid[span].T for key, span in stated.items()}

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from market.designs.design import register
-from market.designs.self_scheduling import SELF_SCHEDULING, find_equilibrium
+from market.designs.design import Design, register
+from market.designs.self_scheduling import self_scheduling
+from market.designs.solving import find_equilibrium
 from market.game.certificate import check
 from market.game.game import Game
 from market.game.options import Options
@@ -61,5 +62,5 @@ def _with_room_for_heat(duty: HeatDuty, heat: Indices, cost: Vector) -> Program:
 
 
 CURVES = register(
-    replace(SELF_SCHEDULING, name="offering_curves", label="offering curves", place=5, offer=clear_curves)
+    Design("offering_curves", self_scheduling), label="offering curves", place=5, standard=True, offer=clear_curves
 )

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.designs.design import register
-from market.designs.self_scheduling import SELF_SCHEDULING
+from market.designs.design import Design, register
+from market.designs.self_scheduling import self_scheduling
 from market.game.game import Game
 from market.game.options import Options
 from market.offering.producer import sales_of
@@ -77,4 +77,4 @@ def fix_offers(game: Game, options: Options, history: PriceHistory) -> Game:
     return replace(game, program=program, notes=duty.notes)
 
 
-OFFERING = register(replace(SELF_SCHEDULING, name="offering", label="offering", place=4, offer=fix_offers))
+OFFERING = register(Design("offering", self_scheduling), place=4, standard=True, offer=fix_offers)

@@ -9,7 +9,7 @@ from market.designs.clearing import Cleared
 from market.equilibrium.gap import Search, gap
 from market.equilibrium.iterative import SMALL_GAME
 from market.equilibrium.walk import CHEAPEST, DEAREST, Walk
-from market.game.commitment import UNFINISHED_TIES, commit_after_heat, heat_ties
+from market.game.commitment import commit_after_leader, leader_ties, unfinished_ties
 from market.game.game import Game, Point
 from market.game.options import Options
 from market.game.pricing import with_chosen_prices
@@ -19,7 +19,6 @@ from market.results.outcome import Outcome
 from market.results.settlement import settle
 from market.results.trace import Round, Trace
 from network.errors import SolverError
-from network.operators import HEAT_OPERATOR, POWER_OPERATOR
 
 _BINARY_TRIES = 30
 _STARTS, _STARTS_IF_LARGE = 4, 2
@@ -65,20 +64,20 @@ def extremes(cleared: Cleared, options: Options, seconds: float) -> CostRange:
 
     outcome, deadline = cleared.outcome, Deadline(seconds)
     milp_gap = options.gap_for(len(cleared.game.commitment)) if options.binary else 0.0
-    if cleared.game.has_one_agent:
+    if cleared.game.has_one_cost:
         return CostRange(outcome, outcome, not milp_gap, not milp_gap)
     game = _at_its_commitment(cleared, options)
-    signs = [CHEAPEST, DEAREST] if game.self_schedulers else [DEAREST]
+    two_turns = len(game.turns) == 2
+    signs = [DEAREST] if two_turns else [CHEAPEST, DEAREST]
     ends = {CHEAPEST: cleared, DEAREST: cleared}
-    # Without self-schedulers, the outcome is the cheapest by its own rule, unless that was cut short.
-    finished = not milp_gap and UNFINISHED_TIES not in outcome.notes
-    proven = {CHEAPEST: CHEAPEST not in signs and finished, DEAREST: False}
+    # In turns, the outcome is the cheapest by its own rule, unless that was cut short.
+    proven = {CHEAPEST: two_turns and not milp_gap and unfinished_ties(game) not in outcome.notes, DEAREST: False}
     for sign in signs:
         walk = Walk(game, sign, Deadline(seconds / 2 / len(signs)))
         ends[sign] = _best(cleared, sign, walk.records(cleared.point), options)
 
     big_m = None
-    if options.binary and not game.self_schedulers:
+    if options.binary and two_turns:
         others = _other_commitments(cleared.game, cleared.point, Walk(cleared.game, DEAREST, deadline), milp_gap)
         ends[DEAREST] = _best(ends[DEAREST], DEAREST, others, options)
     elif (proof := Proof(game, [cleared.point, *(end.point for end in ends.values())])).fits(deadline):
@@ -97,7 +96,7 @@ def other_equilibria(cleared: Cleared, options: Options) -> tuple[Cleared, list[
     """The cheapest equilibrium that a few seeded starts lead to, and all others that they found."""
     game = cleared.game
     # Another equilibrium has other prices, and so would undo the choice of a commitment for its regret.
-    if not game.self_schedulers or not cleared.outcome.certified or options.least_regret:
+    if game.turns or not cleared.outcome.certified or options.least_regret:
         return cleared, []
     walk = Walk(_at_its_commitment(cleared, options), CHEAPEST, Deadline(options.time_limit))
     small = len(game.variables) <= SMALL_GAME
@@ -120,7 +119,7 @@ def other_equilibria(cleared: Cleared, options: Options) -> tuple[Cleared, list[
 
 def dearer_tie(cleared: Cleared, options: Options, known: Sequence[Point] = ()) -> float | None:
     """The cost of a dearer certified outcome, if a few LPs find one, or one is among the `known`."""
-    if cleared.game.has_one_agent or not cleared.outcome.certified:
+    if cleared.game.has_one_cost or not cleared.outcome.certified:
         return None
     walk = Walk(_at_its_commitment(cleared, options), DEAREST, Deadline(options.time_limit))
     starts = known or [walk.jump(cleared.point, walk.least_commitment) or cleared.point]
@@ -149,13 +148,14 @@ def _best(known: Cleared, sign: float, points: Iterable[Point], options: Options
 
 
 def _other_commitments(game: Game, point: Point, walk: Walk, milp_gap: float) -> Iterator[Point]:
-    """The power market's answers to binary schedules that the heat operator likes equally."""
-    columns = game.agents[HEAT_OPERATOR].columns
+    """The follower's answers to binary schedules that the leader likes equally."""
+    leader, follower = game.turns
+    columns = game.agents[leader].columns
     with suppress(SolverError):
-        ties = heat_ties(game, point.x[columns])
+        ties = leader_ties(game, point.x[columns])
         for direction in islice(walk.directions(), _BINARY_TRIES):
             if direction is None or walk.deadline.passed:
                 continue
             schedule = solve_mixed(ties.with_cost(direction), game.commitment, walk.deadline, gap=milp_gap).x[columns]
-            x = commit_after_heat(game, schedule, walk.deadline, milp_gap)
-            yield best_response(game.committed(x), POWER_OPERATOR, Point(x, game.origin().duals))
+            x = commit_after_leader(game, schedule, walk.deadline, milp_gap)
+            yield best_response(game.committed(x), follower, Point(x, game.origin().duals))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from agents.markets import one_operator
+from agents.problems import one_operator
 from market.game.compiled import compiled
 from market.game.game import Game
 from market.game.options import Options

@@ -9,7 +9,6 @@ from market.game.game import Game, Point
 from market.game.inequalities import Inequalities
 from market.game.responses import equally_good
 from market.programs.solver import Deadline
-from network.operators import HEAT_OPERATOR
 
 _MARGIN = 10.0
 _PAIRS_A_SECOND = 400
@@ -22,13 +21,13 @@ class Proof:
     def __init__(self, game: Game, known: Sequence[Point]) -> None:
         whole = Inequalities.of(game)
         self.money_bound = _MARGIN * first_bound(game, whole, known)
-        if not game.self_schedulers:
-            # The heat operator then answers to nobody, and its optimal face stands in for its conditions.
-            game = replace(game, program=equally_good(game, [HEAT_OPERATOR], known[0]))
+        if game.turns:
+            # The leader then answers to nobody, and its optimal face stands in for its conditions.
+            game = replace(game, program=equally_good(game, game.turns[:1], known[0]))
         self.game, self.system = game, Inequalities.of(game)
         self.dual_bounds = self.money_bound / self.system.span
-        if not game.self_schedulers:
-            self.dual_bounds[self.system.owned_by(game.agents[HEAT_OPERATOR]) & ~self.system.two_sided] = 0
+        if game.turns:
+            self.dual_bounds[self.system.owned_by(game.agents[game.turns[0]]) & ~self.system.two_sided] = 0
         self._milp: BigM | None = None
 
     def fits(self, deadline: Deadline) -> bool:

@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from market.designs.clearing import Cleared
-from market.designs.design import DESIGNS
+from market.designs.design import traits_of
+from market.designs.solving import find_equilibrium
 from market.game.commitment import heat_side_switches, round_up
 from market.game.game import Game
 from market.game.options import Options
 from market.programs.activity import step
-from market.programs.program import Indices
+from market.programs.program import Indices, joined
 from market.programs.solver import Deadline, Simplex, SolverError, solve
 from market.results.settlement import settle
 
@@ -29,11 +30,19 @@ def rounded_costs(cleared: dict[str, Cleared], options: Options) -> dict[str, fl
         return {}
     cheapest = min(found.values(), key=lambda rounded: rounded.outcome.cost)
     for name, rounded in found.items():
-        if rounded.game.has_one_agent and rounded.outcome.cost > cheapest.outcome.cost:
-            on = cheapest.point.x[heat_side_switches(cheapest.game)].round()
-            game = rounded.game.fixing(heat_side_switches(rounded.game), on)
-            found[name] = _cleared_again(game, cleared[name], options) or rounded
+        if rounded.game.has_one_cost and rounded.outcome.cost > cheapest.outcome.cost:
+            on = cheapest.point.x[_real_switches(cheapest.game)].round()
+            again = _cleared_again(rounded.game.fixing(_real_switches(rounded.game), on), cleared[name], options)
+            if again and again.outcome.cost < rounded.outcome.cost:
+                found[name] = again
     return {name: rounded.outcome.cost for name, rounded in found.items()}
+
+
+def _real_switches(game: Game) -> Indices:
+    """The heat side's commitment without any plans for it, in an order that is the same in every design."""
+    units = (game.delivered[unit.name] for unit in game.case.units if "heat" in unit.carriers)
+    columns = joined(at for variables in units for at in variables.values())
+    return columns[np.isin(columns, game.commitment)]
 
 
 def with_whole_heat_side(cleared: Cleared, options: Options) -> Cleared | None:
@@ -43,10 +52,10 @@ def with_whole_heat_side(cleared: Cleared, options: Options) -> Cleared | None:
     switches, x = heat_side_switches(cleared.game), cleared.point.x
     if abs(x[switches] - x[switches].round()).max(initial=0) < 1e-9:
         return cleared
-    with step(f"{DESIGNS[cleared.outcome.design].label}, with whole commitment"):
+    with step(f"{traits_of(cleared.outcome.design).label}, with whole commitment"):
         try:
             game = round_up(cleared.game, x, Deadline(options.time_limit), switches)[0]
-            if game.has_one_agent:
+            if game.has_one_cost:
                 game = _cheaper_by_diving(cleared.game, game, switches)
         except SolverError:
             return None
@@ -72,7 +81,7 @@ def _cheaper_by_diving(relaxed: Game, rounded: Game, switches: Indices) -> Game:
 def _cleared_again(game: Game, relaxed: Cleared, options: Options) -> Cleared | None:
     name, kept = relaxed.outcome.design, len(relaxed.outcome.dispatch.power)
     try:
-        search = DESIGNS[name].clear(game, replace(options, method="iterative"))
+        search = find_equilibrium(game, replace(options, method="iterative"))
         outcome = settle(game, replace(search, steps=[]), name, options, kept)
     except SolverError:
         return None

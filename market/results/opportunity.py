@@ -1,9 +1,11 @@
 """What units forgo: the most that each could earn at an outcome's prices, alone and with its commitment free."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from agents.markets import one_operator
+from agents.problems import one_operator
 from market.game.compiled import game_of
 from market.game.game import Game, Point
 from market.game.options import TIME_LIMIT
@@ -13,15 +15,22 @@ from market.programs.threads import with_one_blas_thread
 from market.results.reserves import HeldReserves
 from market.results.tables import Prices
 from network import Case
+from network.entry import CARRIERS
 
 _WHOLE = 1e-7
 
 
 @with_one_blas_thread
 def lost_opportunity(
-    case: Case, prices: Prices, profit: "pd.Series[float]", *, binary: bool, reserves: HeldReserves | None = None
+    case: Case,
+    prices: Prices,
+    profit: "pd.Series[float]",
+    *,
+    binary: bool,
+    reserves: HeldReserves | None,
+    posted: Mapping[str, pd.DataFrame],
 ) -> "pd.Series[float]":
-    """Each unit's best profit at the prices, less its `profit`."""
+    """Each unit's best profit at the prices, or at those `posted` for it, less its `profit`."""
     game = game_of(one_operator, case, ())
     point = game.origin()
     for (carrier, place), balance in game.balances.items():
@@ -30,6 +39,10 @@ def lost_opportunity(
         point.duals[balance.rows] = reserves.price[way].to_numpy() if reserves else 0.0
     # With the balances priced, the units separate, and one LP holds them all.
     alone = game.at_prices(point)
+    for carrier in CARRIERS:
+        for name, price in posted.get(carrier, pd.DataFrame()).items():
+            real = prices[carrier][case.place_of(case.unit(str(name)), carrier)]
+            alone.cost[game.delivered[str(name)][carrier]] += case.step_hours * (real - price).to_numpy()
     x = solve(alone, presolve=False).x
     best = pd.Series(0.0, profit.index)
     for (name, _), constant in zip(game.cost_parts, game.part_constants, strict=True):
@@ -45,9 +58,9 @@ def lost_opportunity(
 
 
 def commitment_regret(game: Game, point: Point) -> tuple[dict[str, float], Vector]:
-    """What each self-scheduler would gain with another binary commitment, and the schedules with which they would."""
+    """What each price taker would gain with another binary commitment, and the schedules with which they would."""
     gains, wished = {}, point.x.copy()
-    for name in game.self_schedulers:
+    for name in game.price_takers:
         problem, columns = game.problem(name, point), game.agents[name].columns
         wished[columns] = _best_whole(problem, game.switches(name))
         gain = float(problem.cost @ (point.x[columns] - wished[columns]))

@@ -52,6 +52,12 @@ class Outcome:
     """Who holds reserve and at what price, if the case has a requirement."""
     period_costs: pd.DataFrame | None = None
     """Each unit's cost in each period, in money. A result that was saved without it has None."""
+    prices_used: tuple[str, ...] = ()
+    """The case's keys for the forecasts and posted prices that agents acted on."""
+    posted_prices: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By carrier, a column for each unit that is paid a posted price in place of the real one."""
+    reported: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """What the design reports, such as "markup", with a column for each agent that does."""
 
     @property
     def certified(self) -> bool:
@@ -133,7 +139,7 @@ class Outcome:
 
     @cached_property
     def accounts(self) -> pd.DataFrame:
-        """For each unit: energy in MWh, then revenue, cost and profit in money, at the real prices."""
+        """For each unit: energy in MWh, then revenue, cost and profit in money, at the prices that it is paid."""
         hours = self.case.step_hours
         energy = {str(carrier): hours * self.dispatch[carrier].to_numpy().sum(axis=0) for carrier in CARRIERS}
         revenue = {f"{c}_revenue": self._revenue(c) for c in CARRIERS}
@@ -162,7 +168,9 @@ class Outcome:
     def lost_opportunity(self) -> "pd.Series[float]":
         """What each unit would gain in money with the schedule and commitment that suit it best at these prices."""
         binary = self.commitment == "binary"
-        return lost_opportunity(self.case, self.prices, self.profit, binary=binary, reserves=self.reserves)
+        return lost_opportunity(
+            self.case, self.prices, self.profit, binary=binary, reserves=self.reserves, posted=self.posted_prices
+        )
 
     @property
     def payment(self) -> "pd.Series[float]":
@@ -179,9 +187,14 @@ class Outcome:
         rents = {}
         for c in CARRIERS:
             slack = np.vdot(self.prices[c].to_numpy(), self.shortage[c].to_numpy() - self.surplus[c].to_numpy())
-            rent = self.payment[c] - self._revenue(c).sum() - self.case.step_hours * slack
+            rent = self.payment[c] - self._value(c).sum() - self.case.step_hours * slack
             rents[c] = float(rent) if len(self.case.places(c)) > 1 else 0.0
         return pd.Series(rents, name="congestion_rent")
+
+    @property
+    def posted_margin(self) -> float:
+        """What operators keep, in money, by buying at posted prices and selling at real ones. A loss is negative."""
+        return float(sum((self._value(c) - self._revenue(c)).sum() for c in CARRIERS if c in self.posted_prices))
 
     @property
     def stored_heat(self) -> "pd.Series[float]":
@@ -239,6 +252,13 @@ class Outcome:
         return (available - used.to_numpy()[:, [list(used).index(farm.name) for farm in farms]]).clip(0)
 
     def _revenue(self, carrier: Carrier) -> Any:
+        revenue, dispatch = self._value(carrier), self.dispatch[carrier]
+        for name, price in self.posted_prices.get(carrier, pd.DataFrame()).items():
+            revenue[list(dispatch).index(name)] = self.case.step_hours * float(price @ dispatch[name])
+        return revenue
+
+    def _value(self, carrier: Carrier) -> Any:
+        """Each unit's output at the real prices."""
         dispatch, prices, case = self.dispatch[carrier], self.prices[carrier], self.case
         places = {unit.name: case.place_of(unit, carrier) for unit in case.units}
         paid = prices.to_numpy()[:, [list(prices).index(places[str(name)]) for name in dispatch]]

@@ -53,12 +53,15 @@ def settle(game: Game, search: Search, design: str, options: Options, kept: int 
         temperatures=labels.temperatures(x),
         storage=labels.storage(x),
         self_schedulers=game.self_schedulers,
-        method=options.method if game.self_schedulers else None,
+        method=options.method if not game.turns else None,
         trace=Trace(rounds, search.cycle_length),
         notes=(*search.notes, *_relaxed_choices(game, x, options), *plant_notes(game, x, kept)),
         price_error=game.price_error,
         reserves=held_reserves(game, point, labels.periods),
         period_costs=labels.period_costs(x),
+        prices_used=tuple(game.stated_prices),
+        posted_prices=labels.posted_prices(),
+        reported=labels.reported(x),
     )
 
 
@@ -124,6 +127,20 @@ class Labels:
 
     def prices(self, point: Point) -> Prices:
         return Prices(*self.by_carrier(lambda balance: point.duals[balance.rows] + 0.0))
+
+    def posted_prices(self) -> dict[str, pd.DataFrame]:
+        posted: dict[str, dict[str, Vector]] = {}
+        for unit in self.game.delivered:
+            for carrier in CARRIERS:
+                if (carrier, unit) in self.game.posted:
+                    posted.setdefault(carrier, {})[unit] = np.array(self.game.posted[carrier, unit])
+        return {carrier: self._table(columns) for carrier, columns in posted.items()}
+
+    def reported(self, x: Vector) -> dict[str, pd.DataFrame]:
+        reported: dict[str, dict[str, Vector]] = {}
+        for (name, agent), (matrix, constants) in self.game.reports.items():
+            reported.setdefault(name, {})[agent] = matrix @ x + constants
+        return {name: self._table(columns) for name, columns in reported.items()}
 
     def by_carrier(self, read: Callable[[Balance], Vector]) -> list[pd.DataFrame]:
         balances = self.game.balances

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from agents.markets import one_operator
+from agents.problems import one_operator
 from market.designs.clearing import Cleared, Designs
 from market.designs.design import Design, register
 from market.designs.integrated import INTEGRATED
@@ -143,7 +143,15 @@ def clear_with_margins(game: Game, options: Options) -> Search:
     return hedging.search(hedging.chance)[2]
 
 
-DRCC = register(Design("drcc", "drcc", one_operator, clear_with_margins, place=3, uses_forecast=False, hedges=True))
+DRCC = register(
+    Design("drcc", one_operator),
+    clear=clear_with_margins,
+    place=3,
+    standard=True,
+    uses_forecast=False,
+    self_scheduled=False,
+    hedges=True,
+)
 
 
 def curtailed(game: Game, x: Vector) -> Mask:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from agents.flows.products import Box, FlowModel
-from agents.markets import integrated_market
+from agents.problems import one_operator
 from market.game.compiled import compiled
 from market.game.game import Game
 from market.programs.program import Program, Vector
@@ -40,7 +40,7 @@ class Plan:
 
 
 def flow_game(case: Case, model: FlowModel) -> Game:
-    return compiled(integrated_market, case, model)
+    return compiled(one_operator, case, flows=model)
 
 
 def given_flows(case: Case) -> Flows:

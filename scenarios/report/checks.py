@@ -10,8 +10,8 @@ from math import comb
 import pandas as pd
 
 from market.designs.integrated import BENCHMARK
-from market.designs.self_scheduling import ADDS_IMBALANCE
 from market.designs.sequential import BASELINE
+from market.designs.solving import ADDS_IMBALANCE
 from market.results.excess import ExcessCost
 from scenarios.files.cases.case_data import Data
 from scenarios.report.figures import SHOWN, figure
@@ -101,8 +101,8 @@ def imbalance_sentence(warnings: Iterable[str]) -> str:
     return "Rounding commitment up adds shortage or surplus in self-scheduling, so that cost may say little about it."
 
 
-def regret_sentence(gains: Mapping[str, float], currency: str, qualifier: str = "") -> str:
-    """Who would leave a binary self-scheduling outcome."""
+def regret_sentence(design: str, gains: Mapping[str, float], currency: str, qualifier: str = "") -> str:
+    """Who would leave an outcome that holds only for its binary commitment."""
     ranked = sorted(((gain, name) for name, gain in gains.items() if gain >= SHOWN), reverse=True)
     if not ranked:
         return ""
@@ -111,7 +111,7 @@ def regret_sentence(gains: Mapping[str, float], currency: str, qualifier: str = 
         listed.append(f"{len(ranked) - 3} more units less")
     (most, first), others = ranked[0], "".join(f", {text}" for text in listed)
     return (
-        f"Self-scheduling holds only for its commitment: by changing that, {first} would gain "
+        f"{subject_of(design, ())} holds only for its commitment: by changing that, {first} would gain "
         f"{qualifier}{figure(most)} {currency}{others}."
     )
 

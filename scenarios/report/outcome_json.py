@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from agents.model import POWER_FORECAST
 from market import Certificate, Dispatch, Outcome, Prices
-from market.designs.design import DESIGNS
+from market.designs.design import traits_of
 from market.realtime.wind import at_expected_wind
 from market.results.emissions import emitted
 from market.results.reserves import HeldReserves
@@ -67,6 +68,10 @@ def outcome_to_data(outcome: Outcome) -> Data:
         "shortage": carriers_to_data(outcome.shortage),
         "surplus": carriers_to_data(outcome.surplus),
         **({"reserves": outcome.reserves.to_data()} if outcome.reserves else {}),
+        "prices_used": list(outcome.prices_used),
+        "posted_prices": {carrier: columns_to_data(table) for carrier, table in outcome.posted_prices.items()},
+        "posted_margin": outcome.posted_margin,
+        "reported": {name: columns_to_data(table) for name, table in outcome.reported.items()},
         "units": units,
         "notes": list(outcome.notes),
         "trace": [
@@ -83,9 +88,7 @@ def outcome_to_data(outcome: Outcome) -> Data:
 
 
 def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
-    # A saved design may be a user's own, which this process has not registered.
-    if design in DESIGNS and DESIGNS[design].hedges and case.wind_errors:
-        case = at_expected_wind(case)
+    case = at_expected_wind(case) if traits_of(design).hedges and case.wind_errors else case
     periods, units = period_index(case), pd.Index(list(data["units"]), name="unit")
 
     def carriers(tables: Data) -> list[pd.DataFrame]:
@@ -93,6 +96,9 @@ def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
 
     def optional(key: str, parts: Sequence[str]) -> list[pd.DataFrame]:
         return [pd.DataFrame(data[key][part] if key in data else {}, periods, dtype=float) for part in parts]
+
+    def named(key: str) -> dict[str, pd.DataFrame]:
+        return {name: pd.DataFrame(columns, periods, dtype=float) for name, columns in data.get(key, {}).items()}
 
     def dispatch(schedules: Data) -> Dispatch:
         columns = ({name: schedules[name][quantity] for name in units} for quantity in QUANTITIES)
@@ -131,4 +137,7 @@ def outcome_from_data(case: Case, design: str, data: Data) -> Outcome:
         notes=tuple(data["notes"]),
         reserves=HeldReserves.from_data(data["reserves"], periods) if "reserves" in data else None,
         period_costs=pd.DataFrame(costs, periods, units, dtype=float) if len(costs) == len(units) else None,
+        prices_used=tuple(data.get("prices_used", [POWER_FORECAST] if forecast else [])),
+        posted_prices=named("posted_prices"),
+        reported=named("reported"),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from market.designs.design import DESIGNS
+from market.designs.design import traits_of
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
@@ -31,7 +31,7 @@ class Description:
 
 
 def label_of(design: str) -> str:
-    return DESIGNS[design].label if design in DESIGNS else design
+    return traits_of(design).label
 
 
 def amount(value: float | None) -> str:
@@ -57,7 +57,7 @@ def subject_of(design: str, self_schedulers: Sequence[str]) -> str:
         return "Integration"
     label = label_of(design)
     subject = label[0].upper() + label[1:]
-    if not (DESIGNS[design].self_scheduled and self_schedulers):
+    if not (traits_of(design).standard and traits_of(design).self_scheduled and self_schedulers):
         return subject
     return (
         f"{subject} by {', '.join(self_schedulers) if len(self_schedulers) <= 4 else f'{len(self_schedulers)} units'}"
@@ -66,7 +66,7 @@ def subject_of(design: str, self_schedulers: Sequence[str]) -> str:
 
 def rivals(designs: Iterable[str]) -> list[str]:
     """Those that set out to recover the benchmark's saving with the same knowledge."""
-    return [design for design in designs if design not in (BASELINE, BENCHMARK) and DESIGNS[design].stands_alone]
+    return [design for design in designs if design not in (BASELINE, BENCHMARK) and traits_of(design).stands_alone]
 
 
 def savings(currency: str, base: float, saved: Mapping[str, float], self_schedulers: Sequence[str]) -> str:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from agents.model import POWER_FORECAST
 from market import Dispatch, Outcome, Prices
-from market.designs.design import DESIGNS
 from market.results.excess import ExcessCost
 from market.results.tables import ByCarrier, stored_heat
 from network import Case
@@ -85,7 +85,7 @@ def _alone(outcome: Outcome) -> list[Outcome]:
 
 
 def _view(o: Outcome) -> View:
-    forecast = o.case.price_forecast if DESIGNS[o.design].uses_forecast else None
+    forecast = o.case.price_forecast if POWER_FORECAST in o.prices_used else None
     return View(o.case, o.design, o.dispatch, o.prices, o.profit, o.shortage, o.certified, forecast)
 
 

@@ -71,6 +71,10 @@ class Markets:
             metavar="A,B", help='Units that schedule themselves, or "all" or "none". Default: as the case says.'
         ),
     ] = None
+    design: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Add a design: posted-price, power-first or strategic. Repeatable."),
+    ] = None
     method: Annotated[Literal["iterative", "kkt-milp"], typer.Option(help="How to find the equilibrium.")] = "iterative"
     gap: Annotated[
         float | None,
@@ -82,7 +86,9 @@ class Markets:
 
     def arguments(self, case: "Case", source: "Case | str") -> dict[str, Any]:
         file = source if isinstance(source, str) else ""
-        return {**vars(self), "self_schedule": self_schedulers(case, self.self_schedule, file)}
+        arguments = {**vars(self), "self_schedule": self_schedulers(case, self.self_schedule, file)}
+        arguments["designs"] = [name for option in arguments.pop("design") or () for name in option.split(",")]
+        return arguments
 
 
 @dataclass(frozen=True)

@@ -8,16 +8,18 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from agents.model import POWER_FORECAST
 from agents.units import algebra, algebras
 from market import Outcome
-from market.designs.clearing import Cleared, Designs
-from market.designs.design import DESIGNS
+from market.designs.clearing import Cleared, Designs, price_taking
+from market.designs.design import StudiedDesign, studied
 from market.designs.integrated import BENCHMARK
 from market.game.library import fingerprints
 from market.game.options import Options
 from market.offering.design import PriceHistory
 from market.programs.threads import with_one_blas_thread
 from market.ranges.emissions import emissions_range
+from market.ranges.market_power import market_power
 from market.ranges.rounding import with_whole_heat_side
 from market.realtime.balancing import balance
 from market.results.opportunity import commitment_regret
@@ -51,7 +53,7 @@ class Task(Protocol):
 class Clearing:
     case: Case
     options: Options
-    design: str
+    design: str | StudiedDesign
     units: tuple[str, ...] = ()
     forecast: Forecast | None = None
     price_error: tuple[float, ...] | None = None
@@ -64,11 +66,13 @@ class Clearing:
     """Whether the forecast for those further periods only repeats that for the kept ones."""
     rounded: bool = False
     """Whether the outcome is the one with the heat side's commitment whole."""
+    heat_forecast: dict[str, tuple[float, ...]] | None = None
 
     @cached_property
     def key(self) -> str:
         """Equal for clearings that must give the same record."""
-        inputs = self.case, self.options, self.design, self.units, self.forecast, self.price_error, self.rolling
+        design, forecasts = studied(self.design).identity, (self.forecast, self.heat_forecast)
+        inputs = self.case, self.options, design, self.units, forecasts, self.price_error, self.rolling
         return digest(versions(), source_digest(), *inputs, self.history, self.kept, self.blind, self.rounded)
 
     def algebras(self) -> dict[type, Any]:
@@ -83,9 +87,12 @@ class Clearing:
             record["commitment_regret"] = commitment_regret(cleared.game, cleared.point)[0]
         if not self.rounded and (tonnes := emissions_range(cleared)):
             record["emissions_low"], record["emissions_high"] = tonnes
+        if (design := studied(self.design)).price_taking and outcome.certified and not self.rounded:
+            fair = price_taking(design, outcome, self.units, self.options, stay_on=self.rolling)
+            record["market_power"] = market_power(cleared, fair.outcome).to_data()
         if self.rolling:
             return record | _schedules(outcome) | {"state": cleared.state()}
-        if self.design == BENCHMARK and outcome.prices.power.shape[1] > 1:
+        if design.name == BENCHMARK and outcome.prices.power.shape[1] > 1:
             record["prices"] = carriers_to_data(outcome.prices)
         if self.case.wind_errors is not None and outcome.certified and not self.rounded:
             record |= balance(outcome, self.case).figures()
@@ -102,7 +109,9 @@ class Clearing:
             }
         given = self.design, self.units, forecast, self.price_error
         stay_on = self.rolling and not self.rounded
-        cleared = designs.clear(*given, stay_on=stay_on, history=self.history, kept=self.kept)
+        cleared = designs.clear(
+            *given, stay_on=stay_on, history=self.history, kept=self.kept, heat_forecast=self.heat_forecast
+        )
         if not self.rounded:
             return cleared
         if (whole := with_whole_heat_side(cleared, self.options)) is None:
@@ -137,7 +146,7 @@ def forecast_to_data(outcome: Outcome) -> Data:
     """The forecast that the heat operator used: the mean over the buses, and each bus's own if they differ."""
     case = outcome.case
     by_bus = {bus: list(case.horizon.spread(prices)) for bus, prices in case.forecasts().items() if prices is not None}
-    if not DESIGNS[outcome.design].uses_forecast:
+    if POWER_FORECAST not in outcome.prices_used:
         return {"price_forecast": None}
     first, *others = by_bus.values()
     if all(prices == first for prices in others):
@@ -164,6 +173,8 @@ def _figures(outcome: Outcome) -> Data:
         "penalty": outcome.penalty,
         "payment": outcome.payment.to_dict(),
         "profit": outcome.profit.to_dict(),
+        **({"posted_margin": outcome.posted_margin} if outcome.posted_prices else {}),
+        "prices_used": list(outcome.prices_used),
         "mean_prices": {carrier: outcome.prices[carrier].to_numpy().mean(axis=1).tolist() for carrier in CARRIERS},
         "price_forecast": forecast and forecast[: len(outcome.dispatch.power)],
     }

@@ -3,7 +3,13 @@
 import pyomo.environ as pyo
 import pytest
 
-from agents.markets import integrated_market, separate_markets
+from agents.market import model_of
+from agents.problems import one_operator
+from market.designs.self_scheduling import self_scheduling
+
+
+def separate_markets(case, units=()):
+    return model_of(self_scheduling, case, units)
 
 
 def solved(block):
@@ -25,13 +31,15 @@ def relaxed(market):
 
 
 def test_the_integrated_operator(two_hour):
-    assert solved(integrated_market(two_hour).pyomo.agent["integrated_operator"]) == pytest.approx(15_159.05, abs=0.005)
+    assert solved(model_of(one_operator, two_hour).pyomo.agent["integrated_operator"]) == pytest.approx(
+        15_159.05, abs=0.005
+    )
 
 
 def test_the_heat_operator_nets_its_anticipated_sales(two_hour):
     # The paper's schedule: fuel 7,605 and 1,267.5, a quarter start of 280, and 300 MWh at the forecast of 20.
     model = relaxed(separate_markets(two_hour))
-    model.forecast["system"].level.fix(20)
+    model.price["price_forecast", "system"].level.fix(20)
     assert solved(model.agent["heat_operator"]) == pytest.approx(7605 + 1267.5 + 70 - 300 * 20)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from market import Outcome
 from market.designs.clearing import Cleared, Designs
-from market.designs.design import DESIGNS, check_design
+from market.designs.design import Design, StudiedDesign, studied
 from market.designs.integrated import BENCHMARK
 from market.game.certificate import REGRET_TOLERANCE
 from market.game.game import Game
@@ -50,7 +50,7 @@ class Exported:
 def export(
     case: Case | Source,
     out: Source,
-    design: str = BENCHMARK,
+    design: str | Design = BENCHMARK,
     *,
     agent: str | None = None,
     commitment: Commitment = "relaxed",
@@ -65,11 +65,12 @@ def export(
     options of `compare`; `SolverError` is raised unless it is certified. The result has the file's `path`, its
     numbers of `variables`, `integers` and `constraints`, and the agent's `objective` in that outcome.
     """
-    path, design = _new_file(out), design if design in DESIGNS else str(design).replace("-", "_")
+    path, design = _new_file(out), studied(design)
     options = Options(method, commitment, time_limit, gap=gap)
-    if design in DESIGNS and not DESIGNS[design].stands_alone:
-        raise CaseError(f'"{design}" is not a linear program of the case alone, so it has no such file', field="design")
-    check_design(design)
+    if not design.stands_alone:
+        raise CaseError(
+            f'"{design.name}" is not a linear program of the case alone, so it has no such file', field="design"
+        )
     loaded = clearable(case)
     designs, units = Designs(loaded, options, traces=False), loaded.self_schedulers(self_schedule)
     game = designs.game(design, units)
@@ -83,7 +84,7 @@ def export(
     if not named.columns:
         raise CaseError(f'"{agent}" has nothing to decide in this case', field="agent")
     sizes = len(named.columns), int(named.integer.sum()), len(named.rows)
-    exported = Exported(path, loaded, design, agent, *sizes, objective, notes)
+    exported = Exported(path, loaded, design.name, agent, *sizes, objective, notes)
     comments = [line for text in _comments(exported, named, options) for line in textwrap.wrap(_in_ascii(text), 110)]
     _write(path, _FORMATS[path.suffix.lower()](named, legal_word(loaded.name), comments))
     return exported
@@ -98,11 +99,11 @@ def _new_file(out: Source) -> Path:
     return path
 
 
-def _chosen_agent(game: Game, design: str, agent: str | None) -> str:
+def _chosen_agent(game: Game, design: StudiedDesign, agent: str | None) -> str:
     if agent is None:
         if game.has_one_agent:
             return next(iter(game.agents))
-        cause = f"is needed, since {DESIGNS[design].label} is not one problem; choose from {', '.join(game.agents)}"
+        cause = f"is needed, since {design.label} is not one problem; choose from {', '.join(game.agents)}"
         raise CaseError(cause, field="agent")
     for name in (tidy_name(agent), tidy_name(agent).replace("-", "_")):
         if name in game.agents:
@@ -113,12 +114,12 @@ def _chosen_agent(game: Game, design: str, agent: str | None) -> str:
     raise CaseError(f'"{agent}" is no agent of this design; {suggest(agent, game.agents)}', field="agent")
 
 
-def _certified(designs: Designs, design: str, units: tuple[str, ...]) -> Cleared:
+def _certified(designs: Designs, design: StudiedDesign, units: tuple[str, ...]) -> Cleared:
     cleared = designs.clear(design, units)
     if objections := cleared.outcome.certificate.objections():
         raise SolverError(f"the outcome is not certified, so nothing is written: {'; '.join(objections[:3])}")
     for message in cleared.outcome.warnings:
-        warnings.warn(f"{design}: {message}", MarketWarning, stacklevel=4)
+        warnings.warn(f"{design.name}: {message}", MarketWarning, stacklevel=4)
     return cleared
 
 

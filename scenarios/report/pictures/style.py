@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import zlib
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -47,7 +48,10 @@ _LOOKS = (
     _Look("#aa3377", "-.", 1.5, "D"),
     _Look("#885533", ":", 1.7, "v"),
     _Look("#332288", "--", 1.3, "P"),
+    _Look("#b8960c", "-.", 1.5, "X"),
+    _Look("#3aa6d0", ":", 1.9, "h"),
 )
+_SPARE_COLOURS = ("#882255", "#117733", "#6b6b00", "#7a4fc2", "#cc6677", "#2f4f4f", "#a0522d")
 
 
 class Picture(Figure):
@@ -101,9 +105,12 @@ def legend(picture: Picture, entries: Iterable[tuple[Artist, str]]) -> None:
 
 
 def _look(design: str) -> _Look:
-    """By its place among the designs, so that it is the same in every picture. Any other name has a spare one."""
+    """By its place among the designs, so that it is the same in every picture. A user's goes by its name."""
     names = [known.name for known in all_designs()]
-    return _LOOKS[names.index(design) % len(_LOOKS) if design in names else 3]
+    if design in names:
+        return _LOOKS[names.index(design) % len(_LOOKS)]
+    rest, colour = divmod(zlib.crc32(design.encode()), len(_SPARE_COLOURS))
+    return _Look(_SPARE_COLOURS[colour], ("-.", ":", "--")[rest % 3], 1.5, "D<>p"[rest % 4])
 
 
 def colour(design: str) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from market import CostRange, Outcome
 from market.designs.integrated import BENCHMARK
+from market.ranges.market_power import MarketPower
 from market.realtime.balancing import RealTime
 from market.results.excess import excess_cost
 from market.results.tables import STORAGE, stored_heat
@@ -30,6 +31,10 @@ def comparison_to_data(comparison: Comparison) -> Data:
         data["excess_cost"] = _excess_to_data(comparison, design)
         if design in comparison.emission_ranges:
             data["emissions_low"], data["emissions_high"] = comparison.emission_ranges[design]
+        if design in comparison.market_power:
+            data["market_power"] = comparison.market_power[design].to_data()
+        if design in comparison.commitment_regret:
+            data["commitment_regret"] = comparison.commitment_regret[design]
         lost = comparison.lost_opportunity.get(design)
         for name, unit in data["units"].items():
             unit["lost_opportunity"] = None if lost is None else float(lost[name])
@@ -96,7 +101,20 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
             for name, item in designs.items()
             if "emissions_low" in item
         },
+        {name: MarketPower(**item["market_power"]) for name, item in designs.items() if "market_power" in item},
+        {
+            name: designs[name]["commitment_regret"]
+            if "commitment_regret" in designs[name]
+            else _regrets(outcomes[name], by_unit)
+            for name, by_unit in lost.items()
+            if outcomes[name].certificate.commitment_fixed
+        },
     )
+
+
+def _regrets(outcome: Outcome, lost: dict[str, float]) -> dict[str, float]:
+    """For a result that was saved without them. A self-scheduler gains with its tanks."""
+    return {name: sum(lost[unit.name] for unit in outcome.case.holdings(name)) for name in outcome.self_schedulers}
 
 
 def _markets(result: Comparison) -> pd.DataFrame:

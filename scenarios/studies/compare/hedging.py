@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market.designs.design import DESIGNS
+from market.designs.design import traits_of
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.results.statistics import margin_of
@@ -32,7 +32,7 @@ def hedging_sentences(comparison: Comparison, design: str) -> str:
     lacking = {
         name: case.step_hours * float(outcome.reserves.shortage.to_numpy().sum())
         for name, outcome in comparison.designs.items()
-        if outcome.reserves and not DESIGNS[name].hedges
+        if outcome.reserves and not traits_of(name).hedges
     }
     if short := [f"{figure(energy)} MWh in {label_of(name)}" for name, energy in lacking.items() if energy > SHOWN]:
         text += f" Reserve lacks, so the reliability is not equal: {', '.join(short)}."

@@ -11,6 +11,7 @@ from market import CostRange, Outcome
 from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
+from market.ranges.market_power import MarketPower
 from market.realtime.balancing import RealTime
 from market.results.excess import ExcessCost, excess_cost
 from market.results.statistics import margin_of
@@ -48,6 +49,10 @@ class Comparison:
     """With uncertain heat demand, how often the integrated schedule's tanks fail, beside what was `promised`."""
     emission_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The least and the most CO2 that were found among each design's equally valid outcomes, in tonnes."""
+    market_power: dict[str, MarketPower] = field(default_factory=dict)
+    """The mark-ups and who pays them, for each certified design in which firms have any."""
+    commitment_regret: dict[str, dict[str, float]] = field(default_factory=dict)
+    """For each design that holds only for its commitment: what each price taker would gain by changing its own."""
 
     @cached_property
     def excess(self) -> dict[str, ExcessCost]:

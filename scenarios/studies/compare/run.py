@@ -7,8 +7,8 @@ from dataclasses import replace
 import pandas as pd
 
 from market import CostRange, Outcome
-from market.designs.clearing import Cleared, Designs
-from market.designs.design import DESIGNS, designs_for
+from market.designs.clearing import Cleared, Designs, price_taking
+from market.designs.design import StudiedDesign, designs_for, traits_of
 from market.designs.integrated import BENCHMARK
 from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Options
 from market.programs.activity import step
@@ -16,14 +16,17 @@ from market.programs.solver import Deadline
 from market.programs.threads import with_one_blas_thread
 from market.ranges.emissions import emissions_range
 from market.ranges.extremes import dearer_tie, extremes, other_equilibria
+from market.ranges.market_power import MarketPower, market_power
 from market.ranges.rounding import rounded_costs
 from market.realtime.balancing import RealTime, balance
+from market.results.opportunity import commitment_regret
 from network import Case, CaseError, MarketWarning
 from network.errors import SolverError
 from scenarios.files.cases.case_file import Source
 from scenarios.studies.common import chosen_units, load_with_wind_errors, save_and_warn
 from scenarios.studies.compare.result import Comparison
 from scenarios.studies.compare.uncertainty import demand_promises, with_sized_reserves
+from scenarios.studies.designs import Added, checked_designs
 from scenarios.work.provenance import Provenance, digest
 
 
@@ -42,6 +45,7 @@ def compare(
     least_regret: bool = False,
     quick: bool = False,
     reserves: bool = False,
+    designs: Added = None,
 ) -> Comparison:
     """Clear a case, a built-in name or a path in the sequential, integrated and self-scheduling designs.
 
@@ -49,7 +53,8 @@ def compare(
     With none, that design is left out. `time_limit` is in seconds, for each search. With `ranges`, up to
     `range_time` seconds in all go into each design's cheapest and dearest outcome. `gap` is the MILPs' relative
     gap. `least_regret` is as in `self_scheduling`. `quick` only clears and certifies: it looks for no other equilibria,
-    and skips the checks of commitment.
+    and skips the checks of commitment. `designs` adds some: a `Design` of your own, "posted-price", "power-first" or
+    "strategic".
 
     With wind errors, the case's or a `wind_error` as a share of the forecast, "drcc" is a fourth design, and all
     meet the same unseen days in real time. The case's `[chance]` and `[balancing]` say how. With `reserves`, the
@@ -61,30 +66,34 @@ def compare(
     if quick and ranges:
         raise CaseError("skips every search, so it cannot go with ranges", field="quick")
     units = chosen_units(loaded, self_schedule, case)
-    designs = Designs(loaded, options)
-    cleared, failures = _clear_all(designs, units)
-    provenance = Provenance(digest("compare", loaded, units, options, ranges, quick))
+    added, markets = checked_designs(designs, loaded, units), Designs(loaded, options)
+    cleared, failures = _clear_all(markets, units, added)
+    inputs = loaded, units, options, ranges, quick, *(design.identity for design in added)
+    provenance = Provenance(digest("compare", *inputs))
     result = Comparison(loaded, {}, provenance=provenance, failures=failures, quick=quick)
     if quick:
         result = replace(result, designs={name: item.outcome for name, item in cleared.items()})
+        result = replace(result, market_power={name: market_power(cleared[name]) for name in _with_firms(cleared)})
     else:
-        result = _checked(result, cleared, options, ranges=ranges)
+        result = _checked(result, cleared, units, options, ranges=ranges)
         result = replace(result, promises=demand_promises(result[BENCHMARK], loaded))
-    return save_and_warn(replace(result, real_time=_real_time(designs, result.designs)))
+    return save_and_warn(replace(result, real_time=_real_time(markets, result.designs)))
 
 
-def _checked(result: Comparison, cleared: dict[str, Cleared], options: Options, *, ranges: bool) -> Comparison:
+def _checked(
+    result: Comparison, cleared: dict[str, Cleared], units: tuple[str, ...], options: Options, *, ranges: bool
+) -> Comparison:
     """The result with the cheapest equilibria that are found, their spread, and what else could move a saving."""
     unhedged, others = {}, {}
     for name, item in cleared.items():
-        if not DESIGNS[name].hedges:
-            with step(f"{DESIGNS[name].label}, other equilibria"):
+        if not traits_of(name).hedges:
+            with step(f"{traits_of(name).label}, other equilibria"):
                 unhedged[name], others[name] = other_equilibria(item, options)
     with step("ranges"):
         found = _ranges(unhedged, options) if ranges else {}
     ties = {}
     for name, item in unhedged.items():
-        with step(f"{DESIGNS[name].label}, dearer ties"):
+        with step(f"{traits_of(name).label}, dearer ties"):
             dearest = found[name].high if name in found else dearer_tie(item, options, others[name])
         if dearest is not None and dearest > item.outcome.cost:
             ties[name] = dearest
@@ -94,18 +103,36 @@ def _checked(result: Comparison, cleared: dict[str, Cleared], options: Options, 
         lost = pd.DataFrame({name: outcome.lost_opportunity for name, outcome in outcomes.items() if outcome.certified})
     with step("ties in CO2"):
         tonnes = {name: ends for name, item in unhedged.items() if (ends := emissions_range(item, others[name]))}
-    result = replace(result, emission_ranges=tonnes)
+    powers = {name: _market_power(unhedged[name], units, options) for name in _with_firms(unhedged)}
+    fixed = [
+        name for name, item in unhedged.items() if item.outcome.certified and item.outcome.certificate.commitment_fixed
+    ]
+    regrets = {name: commitment_regret(unhedged[name].game, unhedged[name].point)[0] for name in fixed}
+    result = replace(result, emission_ranges=tonnes, market_power=powers, commitment_regret=regrets)
     return replace(result, designs=outcomes, ranges=found, ties=ties, rounded_costs=rounded, lost_opportunity=lost)
 
 
-def _clear_all(designs: Designs, units: tuple[str, ...]) -> tuple[dict[str, Cleared], dict[str, str]]:
+def _with_firms(cleared: dict[str, Cleared]) -> list[str]:
+    return [name for name, item in cleared.items() if traits_of(name).price_taking and item.outcome.certified]
+
+
+def _market_power(cleared: Cleared, units: tuple[str, ...], options: Options) -> MarketPower:
+    """Price taking gets the same search for a cheaper equilibrium, or that would count as market power."""
+    with step("price taking"):
+        fair = price_taking(traits_of(cleared.outcome.design), cleared.outcome, units, options)
+        return market_power(cleared, other_equilibria(fair, options)[0].outcome)
+
+
+def _clear_all(
+    designs: Designs, units: tuple[str, ...], added: list[StudiedDesign]
+) -> tuple[dict[str, Cleared], dict[str, str]]:
     """Each design that applies, and why any that hedges has no solution."""
     cleared, failures = {}, {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
-        for design in designs_for(units, wind_errors=designs.case.wind_errors is not None):
+        for design in designs_for(units, added, wind_errors=designs.case.wind_errors is not None):
             try:
-                cleared[design.name] = designs.clear(design.name, units)
+                cleared[design.name] = designs.clear(design, units)
             except SolverError as error:
                 if not design.hedges:
                     raise
@@ -118,7 +145,7 @@ def _ranges(cleared: dict[str, Cleared], options: Options) -> dict[str, CostRang
     deadline, found = Deadline(min(options.range_time, options.time_limit)), {}
     certified = {name: item for name, item in cleared.items() if item.outcome.certified}
     for name, item in certified.items():
-        searches = sum(other not in found and not certified[other].game.has_one_agent for other in certified)
+        searches = sum(other not in found and not certified[other].game.has_one_cost for other in certified)
         found[name] = extremes(item, options, deadline.left / max(1, searches))
     return found
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 import pandas as pd
 
 from market import CostRange, Outcome
-from market.designs.design import DESIGNS
+from market.designs.design import traits_of
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
@@ -21,6 +21,14 @@ from scenarios.report.checks import (
     regret_sentence,
     rounding_sentence,
     shortage_sentence,
+)
+from scenarios.report.designs import (
+    MARKET_POWER,
+    foresight_sentence,
+    market_power_notes,
+    market_power_sentences,
+    market_power_table,
+    posted_margin_title,
 )
 from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
 from scenarios.report.figures import figure, span
@@ -54,10 +62,13 @@ def describe_comparison(comparison: Comparison) -> Description:
         brief.append(causes)
     if len(losses := _losses(comparison)):
         tables["Lost opportunity and make-whole payments"] = losses
+    if powers := comparison.market_power:
+        tables[MARKET_POWER] = market_power_table({label_of(name): powers[name] for name in powers}, case.currency)
     notes = [*_tie_notes(comparison), *_check_notes(comparison), *fuel_notes(case, comparison.summary)]
     if comparison.certified:
         notes += gap_note(outcome.gap for outcome in comparison.designs.values())
     notes += method_notes(case, commitment, _self_schedulers(comparison))
+    notes += market_power_notes(powers.values(), case.currency, quick=comparison.quick)
     if comparison.real_time:
         tables["Unseen wind days"] = _real_time(comparison)
         brief.append(tables["Unseen wind days"])
@@ -75,13 +86,29 @@ def answer(comparison: Comparison) -> str:
     open_costs = {design: outcome.gap * abs(outcome.cost) for design, outcome in outcomes.items()}
     sentences = [gap_sentence(_costs(comparison), open_costs, currency)]
     sentences.append(savings(currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison)))
+    sentences += _foresight(comparison)
+    sentences += [market_power_sentences(power, currency) for power in comparison.market_power.values()]
     sentences += fuel_sentences(comparison.case, comparison.summary)
     sentences.append(imbalance_sentence(note for outcome in outcomes.values() for note in outcome.notes))
     sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
     sentences.append(excess_sentence(comparison.excess, comparison.case.currency))
-    sentences += [hedging_sentences(comparison, design) for design in comparison.real_time if DESIGNS[design].hedges]
+    sentences += [hedging_sentences(comparison, design) for design in comparison.real_time if traits_of(design).hedges]
     sentences += [f"{design} has no solution: {cause}." for design, cause in comparison.failures.items()]
     return joined_sentences(sentences)
+
+
+def _foresight(comparison: Comparison) -> list[str]:
+    case, outcomes = comparison.case, comparison.designs
+    flattered = [name for name, outcome in outcomes.items() if foresight_sentence(case, outcome.prices_used)]
+    sentences = [foresight_sentence(case, {key for name in flattered for key in outcomes[name].prices_used})]
+    dearer = [
+        f"{label_of(name)} {figure(comparison.ties[name] - outcomes[name].cost)}"
+        for name in flattered
+        if name in comparison.ties
+    ]
+    if dearer:
+        sentences.append(f"Equally valid outcomes cost more, in {case.currency}: {', '.join(dearer)}.")
+    return sentences
 
 
 def _costs(comparison: Comparison) -> dict[str, float]:
@@ -99,14 +126,8 @@ def _shortage(comparison: Comparison) -> str:
 
 
 def _regrets(comparison: Comparison) -> list[str]:
-    """A self-scheduler gains with its tanks."""
-    sentences = []
-    for design, lost in comparison.lost_opportunity.items():
-        if (outcome := comparison[str(design)]).certificate.commitment_fixed:
-            holdings = {name: outcome.case.holdings(name) for name in outcome.self_schedulers}
-            gains = {name: sum(lost[unit.name] for unit in units) for name, units in holdings.items()}
-            sentences.append(regret_sentence(gains, comparison.case.currency))
-    return sentences
+    regrets = comparison.commitment_regret.items()
+    return [regret_sentence(design, gains, comparison.case.currency) for design, gains in regrets if gains]
 
 
 def _check_notes(comparison: Comparison) -> list[str]:
@@ -118,7 +139,7 @@ def _check_notes(comparison: Comparison) -> list[str]:
         regrets = _regrets(comparison)
         steady = regrets and not any(regrets)
         return ["No self-scheduler would gain by changing its commitment."] if steady else []
-    compared = [design for design in comparison.designs if DESIGNS[design].stands_alone]
+    compared = [design for design in comparison.designs if traits_of(design).stands_alone]
     if missing := [label_of(design) for design in compared if design not in comparison.rounded_costs]:
         return [f"No certified outcome with the heat side's commitment whole was found for: {', '.join(missing)}."]
     return []
@@ -205,6 +226,8 @@ def _overview(comparison: Comparison, *, brief: bool = False) -> pd.DataFrame:
         if not brief:
             money |= {f"Fuel {fuel}, MWh": energy for fuel, energy in outcome.fuel_use.items()}
         money[f"Consumers pay, {currency}"] = outcome.payment.sum()
+        if outcome.posted_prices:
+            money[posted_margin_title(currency)] = outcome.posted_margin
         money |= {title: by_design[name] for title, by_design in prices.items()}
         if outcome.reserves:
             money |= {f"Mean {way} reserve price": price for way, price in outcome.reserves.price.mean().items()}

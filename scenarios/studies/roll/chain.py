@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from market.designs.design import Design
+from market.designs.design import StudiedDesign
 from market.game.options import Options
 from market.offering.design import PriceHistory
 from market.offering.risk import Stance
@@ -45,7 +45,7 @@ class Days:
 class Chain:
     """One design's days. `state` is all that a day hands to the next, apart from its prices."""
 
-    def __init__(self, days: Days, design: Design, *, rounded: bool = False) -> None:
+    def __init__(self, days: Days, design: StudiedDesign, *, rounded: bool = False) -> None:
         self.days, self.design, self.rounded = days, design, rounded
         self.whole, self.spans = days.case, days.spans
         self.offer = days.offer if design.offer else None
@@ -81,16 +81,13 @@ class Chain:
     def _clearing(self, day: int) -> Clearing:
         (first, periods), seen = self.spans[day], self.days.seen(day)
         today = self.whole.window(first, seen, self.state).handing_over(self.whole, first + seen)
-        forecast = None
-        if self.learns and day and not self.records[-1]["error"]:
-            yesterday = self.whole.horizon.part(*self.spans[day - 1])
-            prices = self.records[-1]["prices"]["power"]
-            forecast = {bus: by_the_clock(prices[bus], yesterday, today.horizon) for bus in prices}
+        forecast = self._yesterdays("power", today) if self.learns else None
+        learns_heat = self.days.forecast == "yesterday" and not self.design.standard
         history = self._history(today)
         return Clearing(
             today,
             self.days.options,
-            self.design.name,
+            self.design,
             # Without any past prices there is no offer, and the heat operator dispatches the unit.
             () if self.offer and not history else self.units,
             forecast,
@@ -99,7 +96,16 @@ class Chain:
             kept=periods if seen > periods else None,
             blind=self.learns and forecast is None,
             rounded=self.rounded,
+            heat_forecast=self._yesterdays("heat", today) if learns_heat else None,
         )
+
+    def _yesterdays(self, carrier: str, today: Case) -> dict[str, tuple[float, ...]] | None:
+        """Its prices of the day before at today's times, by place, if that day has any."""
+        if not self.records or self.records[-1]["error"]:
+            return None
+        yesterday = self.whole.horizon.part(*self.spans[len(self.records) - 1])
+        prices = self.records[-1]["prices"][carrier]
+        return {place: by_the_clock(prices[place], yesterday, today.horizon) for place in prices}
 
     def _history(self, today: Case) -> PriceHistory | None:
         if self.offer is None:

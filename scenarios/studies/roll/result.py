@@ -8,17 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from market.designs.design import DESIGNS
+from market.designs.design import traits_of
 from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
 from market.programs.program import Vector
+from market.ranges.market_power import MarketPower
 from market.results.excess import ExcessCost
 from market.results.tables import QUANTITIES, Dispatch, Prices, period_index
 from network import Case
 from network.entry import CARRIERS
 from network.units import Store
 from scenarios.files.cases.case_data import Data
+from scenarios.report.designs import market_power_in
 from scenarios.report.records import digest_warnings, figures, fuel_keys, saving
 from scenarios.report.views import View, excess_view, views
 from scenarios.studies.roll.excess import excess_by_day
@@ -64,6 +66,16 @@ class Roll:
         if BENCHMARK not in certified or "unit_costs" not in self.records[0]["designs"][BENCHMARK]:
             return {}
         return {design: excess_by_day(self.case, self.records, design) for design in certified if design != BENCHMARK}
+
+    @cached_property
+    def market_power(self) -> dict[str, MarketPower]:
+        """The mark-ups and who pays them. Each day is set beside price taking from the same state."""
+        periods = [day["periods"] for day in self.records]
+        found = {
+            design: market_power_in((day["designs"][design] for day in self.records), periods, summed=True)
+            for design in self.designs
+        }
+        return {design: power for design, power in found.items() if power}
 
     @property
     def days(self) -> int:
@@ -117,7 +129,7 @@ class Roll:
         table.insert(2, "certified_days", groups["certified"].sum())
         possible = table["saving"][BENCHMARK]
         table["recovered_share"] = table["saving"] / possible if possible > self.noise else np.nan
-        if any(DESIGNS[design].offer for design in self.designs):
+        if any(traits_of(design).offer for design in self.designs):
             foreseen = table["saving"][SELF_SCHEDULING.name]
             table["surviving_share"] = table["saving"] / foreseen if foreseen > self.noise else np.nan
         return table

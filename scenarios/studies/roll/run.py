@@ -18,6 +18,7 @@ from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.days import day_spans, load_beyond, load_days
 from scenarios.report.records import with_rounded_cost
 from scenarios.studies.common import check_rounding, chosen_units, save_and_warn
+from scenarios.studies.designs import Added, checked_designs
 from scenarios.studies.roll.bound import BoundChain
 from scenarios.studies.roll.chain import Chain, Days, Forecast, OfferRule
 from scenarios.studies.roll.result import LowerBound, Roll
@@ -49,6 +50,7 @@ def roll(
     least_regret: bool = False,
     rounded: bool = False,
     quick: bool = False,
+    designs: Added = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Source | None = None,
@@ -59,7 +61,8 @@ def roll(
     Give a path to read series files beyond the case's window: a loaded `Case` holds only its own periods.
     Each day's markets see `look_ahead` hours beyond it, by default the case's. `quick` skips the lower bound.
     With `forecast="yesterday"`, the heat operator expects the power prices that its design cleared at the day
-    before; the first day has the case's forecast. With `offer`, a further design "offering" has each self-scheduler
+    before, and a forecast of the heat price is made likewise; the first day has the case's.
+    With `offer`, a further design "offering" has each self-scheduler
     fix its power before the markets clear, from that design's prices on the last `samples` days, and with `beta`,
     `tail` and `radius` as in the study `offer`. In "offering_curves" it offers price-quantity curves.
     The other options are those of `sweep`.
@@ -84,11 +87,12 @@ def roll(
     plan = Days(_without_cycles(seen), day_spans(span.horizon), ahead, options, units, forecast, offers)
     _check_size(plan)
     settings["hours_seen_after_end"] = (plan.case.horizon.periods - span.horizon.periods) * span.step_hours
-    designs = designs_for(units, offers=bool(offer))
-    chains = [Chain(plan, design) for design in designs]
-    whole = [Chain(plan, design, rounded=True) for design in designs if rounded and design.stands_alone]
+    added = checked_designs(designs, plan.case.window(0, plan.seen(0)), units) if designs else []
+    compared = designs_for(units, added, offers=bool(offer))
+    chains = [Chain(plan, design) for design in compared]
+    whole = [Chain(plan, design, rounded=True) for design in compared if rounded and design.stands_alone]
     bound = None if quick else BoundChain(_without_cycles(span), options, chains, open_ended=seen is not span)
-    provenance = Provenance(digest("roll", plan.case, settings))
+    provenance = Provenance(digest("roll", plan.case, settings, *(design.identity for design in added)))
     folder = results_folder(out, "roll")
     with Runner(str(provenance.input_hash), jobs, scheduler, folder, progress) as runner:
         _run(runner, [*chains, *whole], bound)

@@ -38,6 +38,8 @@ def _to_data(result: Roll) -> Data:
         designs[design]["fuel_use"] = {fuel: cell_to_data(energy) for fuel, energy in use.items()}
     for design, parts in result.excess.items():
         designs[design]["excess_cost"] = excess_to_data(parts)
+    for design, power in result.market_power.items():
+        designs[design]["market_power"] = power.to_data()
     return {
         "lower_bound": result.bound.cost,
         "lower_bound_exact": result.bound.exact,

@@ -5,7 +5,8 @@ from itertools import combinations
 
 import pandas as pd
 
-from market.designs.design import DESIGNS
+from agents.model import HEAT_FORECAST
+from market.designs.design import traits_of
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.ranges.lower_bound import pieces_of
@@ -26,6 +27,15 @@ from scenarios.report.checks import (
     rounding_sentence,
     shortage_sentence,
     unranked,
+)
+from scenarios.report.designs import (
+    MARKET_POWER,
+    foresight_sentence,
+    market_power_notes,
+    market_power_sentences,
+    market_power_table,
+    posted_margin_title,
+    prices_used,
 )
 from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
 from scenarios.report.figures import SHOWN, figure, span
@@ -55,6 +65,9 @@ def describe_roll(roll: Roll) -> Description:
     notes = _horizon_notes(roll)
     if learns:
         notes.append("From the second day, the heat operator expects its design's power prices of the day before.")
+    if learns and HEAT_FORECAST in prices_used(_records(roll)):
+        notes.append("The forecast of the heat price is then that of the day before, too.")
+    notes += market_power_notes(roll.market_power.values(), case.currency)
     notes.append(CHEAPEST_TIES)
     notes += [*fuel_notes(case, roll.summary), *_cyclic_note(case)]
     notes += rounding_notes(settings, _records(roll))
@@ -68,6 +81,8 @@ def describe_roll(roll: Roll) -> Description:
     if len(causes := excess_table(roll.excess, case.currency, brief=True)):
         tables[EXCESS] = excess_table(roll.excess, case.currency)
         brief.append(causes)
+    if powers := roll.market_power:
+        tables[MARKET_POWER] = market_power_table({label_of(name): powers[name] for name in powers}, case.currency)
     return Description(heading, _answer(roll), tables, notes, brief if len(case.units) >= BRIEF_FROM else None)
 
 
@@ -105,18 +120,22 @@ def _answer(roll: Roll) -> str:
     saved = summary["saving"].where(summary["saving"].abs() > roll.noise, 0.0)
     currency, costs = roll.case.currency, dict(summary["cost"])
     sentences = [savings(currency, costs[BASELINE], dict(saved), names)]
-    sentences += [_offers(roll, design, saved[design]) for design in roll.designs if DESIGNS[design].offer]
+    sentences += [_offers(roll, design, saved[design]) for design in roll.designs if traits_of(design).offer]
     # A headline that the horizon swamps must not come first.
     pairs = _too_close(roll)
     sentences.insert(0 if (BASELINE, BENCHMARK) in pairs else len(sentences), _unranked(roll, pairs))
     sentences.insert(0, gap_sentence(costs, dict(_by_day(roll, open_cost).sum()), currency))
+    learnt = {HEAT_FORECAST} if roll.settings["forecast"] == "yesterday" and roll.days > 1 else set()
+    sentences.append(foresight_sentence(roll.case, prices_used(_records(roll)) - learnt))
+    sentences += [market_power_sentences(power, currency) for power in roll.market_power.values()]
     sentences += fuel_sentences(roll.case, summary)
     sentences.append(imbalance_sentence(warning for record in _records(roll) for warning in record["warnings"]))
     if "rounded_cost" in summary:
         sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))
     sentences.append(_shortage(roll))
-    regrets = largest_regrets(day["designs"][design] for day in roll.records for design in rivals(roll.designs))
-    sentences.append(regret_sentence(regrets, currency, "in one day's market up to "))
+    for design in rivals(roll.designs):
+        regrets = largest_regrets(day["designs"][design] for day in roll.records)
+        sentences.append(regret_sentence(design, regrets, currency, "in one day's market up to "))
     if (BASELINE, BENCHMARK) not in pairs:
         sentences.append(excess_sentence(roll.excess, currency))
     return joined_sentences(sentences)
@@ -177,6 +196,7 @@ def _offers(roll: Roll, design: str, saved: float) -> str:
 def _totals(roll: Roll) -> pd.DataFrame:
     summary, daily, currency = roll.summary, roll.daily, roll.case.currency
     noise, penalties = roll.noise / roll.days, _penalties(roll).sum()
+    margins = _by_day(roll, lambda record: record.get("posted_margin", 0.0)).sum()
     prices, areas = roll.prices, dict[str, dict[str, float]]()
     for carrier in carriers_in(roll.case):
         areas |= mean_prices(roll.case, carrier, {name: pd.DataFrame(prices[name][carrier]) for name in roll.designs})
@@ -193,6 +213,7 @@ def _totals(roll: Roll) -> pd.DataFrame:
         **{title: totals.map(amount) for title, totals in fuel_rows(roll.case, summary).items()},
         **{f"Fuel {fuel}, MWh": totals.map(amount) for fuel, totals in roll.fuel_use.iterrows()},
         f"Consumers pay, {currency}": summary["payment"].map(amount),
+        **({posted_margin_title(currency): margins.map(amount)} if margins.any() else {}),
         **{title: pd.Series(means).map(amount) for title, means in areas.items()},
         "Wind curtailed, MWh": summary["curtailment"].map(amount),
         **{f"Unserved {carrier}, MWh": summary[f"unserved_{carrier}"].map(amount) for carrier in CARRIERS},

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from market.designs.design import DESIGNS
+from market.designs.design import traits_of
 from market.designs.sequential import BASELINE
 from market.game.options import check_choice
 from scenarios.report.phrases import amount, label_of
@@ -115,7 +115,7 @@ def plot_levels(sweep: Sweep, quantity: Quantity = "cost") -> Figure:
         else:
             axes.vlines(at, low, high, color=look["color"], alpha=0.3, linewidth=5, label=label_of(design))
             # Who self-schedules does not move the other designs, whose lines are then the yardsticks.
-            look["linestyle"] = "-" if by_sets and not DESIGNS[design].self_scheduled else "none"
+            look["linestyle"] = "-" if by_sets and not traits_of(design).self_scheduled else "none"
         (means,) = axes.plot(at, rows[quantity], marker=style.marker(design), label=label_of(design), **look)
         keys.append((means, label_of(design)))
     if summary[f"{quantity}_low"].notna().any():

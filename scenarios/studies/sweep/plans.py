@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from market.designs.design import designs_for
+from market.designs.design import StudiedDesign, designs_for
 from market.game.options import Options
 from market.programs.program import Vector
 from network import Case, CaseError
@@ -35,11 +35,11 @@ class Run:
     forecast: Forecast | None = None
     price_error: tuple[float, ...] | None = None
 
-    def clearings(self, options: Options) -> dict[str, Clearing]:
+    def clearings(self, options: Options, added: Sequence[StudiedDesign] = ()) -> dict[str, Clearing]:
         """Each is given only what its design depends on, so runs that agree in that share it."""
         clearings = {}
-        for design in designs_for(self.units, wind_errors=self.case.wind_errors is not None):
-            clearing = Clearing(self.case, options, design.name)
+        for design in designs_for(self.units, added, wind_errors=self.case.wind_errors is not None):
+            clearing = Clearing(self.case, options, design)
             if design.uses_forecast:
                 clearing = replace(clearing, forecast=self.forecast)
             if design.self_scheduled:

@@ -1,16 +1,20 @@
 """The result of a sweep, and its statistics."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
+from market.ranges.market_power import MarketPower
 from market.results.statistics import student
 from network import Case, Unit
 from scenarios.files.cases.case_data import Data
+from scenarios.report.designs import market_power_in
 from scenarios.report.records import digest_warnings, figures, fuel_keys, saving
 from scenarios.work.provenance import Provenance
 
@@ -89,9 +93,20 @@ class Sweep:
             table = table.join(mean.drop(columns="wind"))
         return table
 
+    @cached_property
+    def market_power(self) -> dict[tuple[Any, str], MarketPower]:
+        """The mark-ups and who pays them, by level and design, as means over the runs that count."""
+        grouped = defaultdict(list)
+        for run in self.records:
+            if all(record["certified"] for record in run["designs"].values()):
+                for design, record in run["designs"].items():
+                    grouped[run["level"], design].append(record)
+        found = {key: market_power_in(records, [1] * len(records), summed=False) for key, records in grouped.items()}
+        return {key: power for key, power in found.items() if power}
+
     @property
     def profit(self) -> pd.DataFrame:
-        """Profit in money at the real prices, with a row for each run and design and a column for each unit."""
+        """Profit in money at the prices that are paid, with a row for each run and design and a column for each unit."""
         rows = [record.get("profit", {}) for run in self.records for record in run["designs"].values()]
         index = pd.MultiIndex.from_frame(self.runs[["run", "level", "sample", "design", "certified"]])
         return pd.DataFrame(rows, index, dtype=float).rename_axis(columns="unit")

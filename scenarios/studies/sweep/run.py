@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from market import SolverError
-from market.designs.design import DESIGNS
+from market.designs.design import StudiedDesign, studied, traits_of
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.options import TIME_LIMIT, Commitment, Method, Options
@@ -20,6 +20,7 @@ from scenarios.files.cases.case_data import Data
 from scenarios.files.cases.case_file import Source
 from scenarios.report.records import with_rounded_cost
 from scenarios.studies.common import check_rounding, chosen_units, load_with_wind_errors, save_and_warn
+from scenarios.studies.designs import Added, checked_designs
 from scenarios.studies.samples import autocorrelated, curves, deviations, generator
 from scenarios.studies.saving import results_folder
 from scenarios.studies.sweep import plans
@@ -35,6 +36,7 @@ FORECAST_CORRELATION = 0.92
 """That of DK1's 2017 prices about their mean for the hour of day."""
 INFORMATION_LEVELS = (0.0, 0.05, 0.1, 0.2, 0.4)
 
+_READ_ONLY_BY = {"posted_heat_price": "posted-price", "heat_price_forecast": "power-first", "price_slope": "strategic"}
 _APPLIES = {
     "a sweep over given forecasts": ("forecasts", "samples"),
     "a sweep over a price history": ("history", "levels", "samples", "floor"),
@@ -66,6 +68,7 @@ def sweep(
     least_regret: bool = False,
     rounded: bool = False,
     wind_error: float | None = None,
+    designs: Added = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Source | None = None,
@@ -99,6 +102,8 @@ def sweep(
         "floor": floor,
     }
     _check_options(over, given, seed)
+    if over == "participants" and designs:
+        raise CaseError("has no meaning in a sweep over participants, which is about self-scheduling", field="designs")
     check_rounding(rounded, options)
     names = self_schedule if self_schedule is None or isinstance(self_schedule, str) else list(self_schedule)
     units = chosen_units(loaded, "all" if over == "participants" and names is None else names, case)
@@ -120,9 +125,13 @@ def sweep(
         change = plans.setter(loaded, over) if isinstance(over, str) else over
         runs = list(plans.parameter_values(loaded, names, change, levels, samples, seed))
 
+    added = checked_designs(designs, *((runs[0].case, runs[0].units) if runs else (loaded, units)))
+    _check_effect(over, added)
     name = over if isinstance(over, str) else getattr(over, "__name__", "function").replace("<lambda>", "function")
     inputs = [runs] if runs else [levels, floor, [error.tolist() for error in errors]]
-    provenance = Provenance(digest("sweep", loaded, name, settings, *inputs), int(seed))
+    provenance = Provenance(
+        digest("sweep", loaded, name, settings, *inputs, *(one.identity for one in added)), int(seed)
+    )
     folder = results_folder(out, "sweep")
     with Runner(str(provenance.input_hash), jobs, scheduler, folder, progress) as runner:
         if not runs:
@@ -131,15 +140,15 @@ def sweep(
             floor = min(0.0, float(prices.min())) if floor is None else float(floor)
             settings["floor"] = floor if np.isfinite(floor) else None
             runs = plans.forecast_errors(loaded, units, prices, levels, errors, floor)
-        records = _cleared(runner, [run.clearings(options) for run in runs], rounded=rounded)
-    data = [_run_data(number, run, designs) for number, (run, designs) in enumerate(zip(runs, records, strict=True), 1)]
+        records = _cleared(runner, [run.clearings(options, added) for run in runs], rounded=rounded)
+    data = [_run_data(number, run, found) for number, (run, found) in enumerate(zip(runs, records, strict=True), 1)]
     return save_and_warn(Sweep(loaded, name, settings | {"self_schedulers": list(units)}, data, provenance), folder)
 
 
 def _cleared(runner: Runner, runs: list[dict[str, Clearing]], *, rounded: bool) -> list[dict[str, Data]]:
     """Each run's records by design."""
     clearings = [clearing for run in runs for clearing in run.values()]
-    whole = {one.key: replace(one, rounded=True) for one in clearings if rounded and DESIGNS[one.design].stands_alone}
+    whole = {one.key: replace(one, rounded=True) for one in clearings if rounded and studied(one.design).stands_alone}
     records = runner.all([*clearings, *whole.values()])
     for key, clearing in whole.items():
         records[key] = with_rounded_cost(records[key], records[clearing.key])
@@ -166,6 +175,12 @@ def _check_options(over: str | Change, given: Data, seed: int) -> None:
         check_whole("samples", samples)
         if samples * (len(given["levels"]) if hasattr(given["levels"], "__len__") else 5) > MAX_RUNS:
             raise CaseError(f"would make more runs than the limit of {MAX_RUNS:,}", field="samples")
+
+
+def _check_effect(over: str | Change, added: Sequence[StudiedDesign]) -> None:
+    needed = _READ_ONLY_BY.get(over.rpartition(".")[2]) if isinstance(over, str) else None
+    if needed and not added:
+        raise CaseError(f'"{over}" changes no standard design; add --design {needed}', field="over")
 
 
 def _needed(units: tuple[str, ...]) -> tuple[str, ...]:
@@ -236,7 +251,7 @@ def _run_data(number: int, run: Run, records: dict[str, Data]) -> Data:
         real = np.array(record["mean_prices"]["power"])
         if run.price_error is None:
             return float(np.sqrt(np.mean((forecast - real) ** 2)))
-        return float(np.sqrt(np.mean((real * run.price_error) ** 2))) if DESIGNS[design].self_scheduled else 0.0
+        return float(np.sqrt(np.mean((real * run.price_error) ** 2))) if traits_of(design).self_scheduled else 0.0
 
     return {
         "run": number,

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from agents.model import POSTED_HEAT_PRICE
 from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
@@ -18,6 +19,14 @@ from scenarios.report.checks import (
     rounding_notes,
     rounding_sentence,
     shortage_sentence,
+)
+from scenarios.report.designs import (
+    MARKET_POWER,
+    foresight_sentence,
+    market_power_notes,
+    market_power_sentences,
+    market_power_table,
+    prices_used,
 )
 from scenarios.report.emissions import fuel_rows, fuel_sentences, ranking_differs, uncounted_note
 from scenarios.report.figures import SHOWN, figure, span
@@ -57,6 +66,10 @@ def describe_sweep(sweep: Sweep) -> Description:
         *gap_note(record.get("gap", 0.0) for record in _records(sweep.records) if record["certified"]),
         *method_notes(case, settings["commitment"], settings["self_schedulers"], own_forecast=sweep.over != "forecast"),
     ]
+    if powers := sweep.market_power:
+        titled = {f"{level_name(sweep)} {level_label(level)}": power for (level, _), power in powers.items()}
+        tables[MARKET_POWER] = market_power_table(titled, case.currency)
+        notes += market_power_notes(powers.values(), case.currency)
     if "expected_cost" in sweep.summary:
         tables["Unseen wind days"] = _real_time(sweep)
         notes.append(real_time_note(case))
@@ -83,7 +96,31 @@ def _answer(sweep: Sweep) -> str:
     if sweep.over == "participants":
         return caveat + _who_self_schedules(sweep)
     designs = rivals(summary.index.unique("design")) or [BENCHMARK]
-    return caveat + " ".join(_at_the_ends(sweep, design, summary) for design in designs)
+    sentences = [_at_the_ends(sweep, design, summary) for design in designs]
+    if sweep.over == POSTED_HEAT_PRICE:
+        posting = [
+            name for name in designs if sweep.over in prices_used(run["designs"].get(name, {}) for run in sweep.records)
+        ]
+        sentences = [_best_posted_price(sweep, design, summary) for design in posting] or sentences
+    sentences.append(foresight_sentence(sweep.case, prices_used(_records(sweep.records)) - {sweep.over}))
+    for (level, _), power in list(sweep.market_power.items())[-1:]:
+        sentences.append(f"At level {level_label(level)}: {market_power_sentences(power, sweep.case.currency)}")
+    return caveat + joined_sentences(sentences)
+
+
+def _best_posted_price(sweep: Sweep, design: str, summary: pd.DataFrame) -> str:
+    rows = summary[summary.index.get_level_values("design") == design].droplevel("design")
+    best = rows[rows["cost"] <= rows["cost"].min() + 1e-7 * abs(rows["cost"].min())]
+    level, row = next(best.iterrows())
+    text = (
+        f"The best posted price of those tried is {level_label(level)}: against sequential clearing, "
+        f"{label_of(design)} {_saved(sweep, level, row)}."
+    )
+    if len(best) > 1:
+        return f"{text} It costs the same at {', '.join(map(level_label, best.index[1:]))}."
+    if len(rows) > 1 and not isinstance(level, str) and level in (rows.index.min(), rows.index.max()):
+        return f"{text} That is an end of the range, so a better price may lie beyond."
+    return text
 
 
 def _records(runs: Iterable[Data]) -> Iterator[Data]:
@@ -114,7 +151,10 @@ def _checks(sweep: Sweep) -> list[str]:
     averaged += _fuel_checks(sweep)
     averaged.append(gap_sentence(costs, means(open_cost), currency))
     averaged.append(imbalance_sentence(warning for record in _records(runs) for warning in record["warnings"]))
-    return [*averaged, regret_sentence(largest_regrets(_records(runs)), currency, "in one run up to ")]
+    for design in costs:
+        regrets = largest_regrets(run["designs"].get(design, {}) for run in runs)
+        averaged.append(regret_sentence(design, regrets, currency, "in one run up to "))
+    return averaged
 
 
 def _fuel_checks(sweep: Sweep) -> list[str]:

@@ -11,7 +11,7 @@ import network as n
 from market import certify, integrated, sequential
 from market.designs.clearing import Designs
 from market.game.certificate import check
-from market.game.commitment import commit_after_heat
+from market.game.commitment import commit_after_leader
 from market.game.game import Point
 from market.game.options import Options
 from market.programs.solver import Deadline, solve
@@ -72,5 +72,5 @@ def test_a_rounding_error_of_the_heat_operator_is_no_infeasibility(two_hour):
     game = cleared.game
     nudged = cleared.point.x.copy()
     nudged[game.unit_columns("heat")] += 5e-8
-    x = commit_after_heat(game, nudged[game.agents["heat_operator"].columns], Deadline(60))
+    x = commit_after_leader(game, nudged[game.agents["heat_operator"].columns], Deadline(60))
     assert game.total_cost(x) == pytest.approx(17_123.11, abs=0.01)

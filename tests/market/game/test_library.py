@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import network as n
 from agents import algebra
-from agents.markets import separate_markets
 from market import integrated, self_scheduling
+from market.designs.self_scheduling import SELF_SCHEDULING
 from market.game import library
 from market.game.compiled import compiled
 from market.game.library import LIBRARY
@@ -24,10 +24,10 @@ from tests.systems import random_system
 def test_a_game_is_the_same_whatever_was_compiled_before(seed):
     case = random_system(seed)
     LIBRARY.clear()
-    fresh = compiled(separate_markets, case, case.self_schedulers())
+    fresh = compiled(SELF_SCHEDULING.agents, case, case.self_schedulers())
     LIBRARY.clear()
-    compiled(separate_markets, case, ())
-    again = compiled(separate_markets, case, case.self_schedulers())
+    compiled(SELF_SCHEDULING.agents, case, ())
+    again = compiled(SELF_SCHEDULING.agents, case, case.self_schedulers())
     assert again.program.digest() == fresh.program.digest()
     assert (again.variables, again.constraints) == (fresh.variables, fresh.constraints)
 

@@ -1,0 +1,108 @@
+"""The expressions that a design adds to an agent, and whether a linear program can hold them."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.common.errors import PyomoException
+from pyomo.core.expr import RelationalExpression
+from pyomo.repn import generate_standard_repn
+
+from agents.block import SKIP, Expression, Rule
+from network import CaseError
+
+_USES_A_VALUE = (
+    "is not linear: it asks for a variable's value, as `if`, `max`, `min` and `a <= x <= b` do; "
+    "write it with variables and constraints of the agent's own"
+)
+
+
+def by_period(rule: Rule | Expression, periods: int) -> list[Expression]:
+    """What a rule gives in each period. An expression that is no rule stands alone."""
+    if not callable(rule) or isinstance(rule, pyo.NumericValue | RelationalExpression):
+        return [rule]
+    found = []
+    for t in range(periods):
+        try:
+            found.append(rule(t))
+        except PyomoException as error:
+            raise CaseError(_USES_A_VALUE) from error
+        except TypeError as error:
+            if "Pyomo" not in str(error):
+                raise
+            raise CaseError(_USES_A_VALUE) from error
+    return found
+
+
+def checked_constraint(relation: Any, own: set[int], prices: set[int]) -> Expression:
+    """The relation, or `SKIP` if it says nothing. `own` and `prices` hold the identities of variables."""
+    if relation is None or relation is SKIP:
+        return SKIP
+    if isinstance(relation, bool | np.bool_):
+        if not relation:
+            raise CaseError("holds no variable, and is false")
+        return SKIP
+    if not isinstance(relation, RelationalExpression):
+        raise CaseError(f"must compare two sides with <=, >= or ==, but is {_shown(relation)}")
+    if np.any(getattr(relation, "strict", False)):
+        raise CaseError("must compare with <= or >=, not with < or >")
+    used = {id(variable) for side in relation.args for variable in _linear(side, limit=True)}
+    if used & prices:
+        raise CaseError("holds a price; prices may stand only in what an agent sells or perceives")
+    if used and not used & own:
+        raise CaseError("holds only others' variables; give it to an agent that decides one of them")
+    return relation
+
+
+def check_cost(cost: Expression, prices: set[int]) -> set[int]:
+    """Raise unless it is linear once the prices are given. Returns the prices that multiply a variable."""
+    terms = _terms(cost, quadratic=True)
+    used = set()
+    for pair in terms.quadratic_vars:
+        if len(among := [id(variable) for variable in pair if id(variable) in prices]) != 1:
+            raise CaseError(f"is not linear: it multiplies {' by '.join(map(_name, pair))}; use chords for a curve")
+        used.update(among)
+    _check_finite([terms.constant, *terms.linear_coefs, *terms.quadratic_coefs])
+    return used
+
+
+def check_figure(figure: Expression, prices: set[int]) -> None:
+    if prices & set(map(id, _linear(figure))):
+        raise CaseError("holds a price, which an outcome reports anyway")
+
+
+def _linear(expression: Expression, *, limit: bool = False) -> list[Any]:
+    """Its variables. A `limit` may be infinite."""
+    terms = _terms(expression, quadratic=False)
+    _check_finite(terms.linear_coefs)
+    if not (limit and math.isinf(terms.constant)):
+        _check_finite([terms.constant])
+    return list(terms.linear_vars)
+
+
+def _terms(expression: Expression, *, quadratic: bool) -> Any:
+    is_number = isinstance(expression, int | float | np.number) and not isinstance(expression, bool)
+    if not is_number and (not isinstance(expression, pyo.NumericValue) or expression.is_indexed()):
+        raise CaseError(f"must be a number or an expression for one period, but is {_shown(expression)}")
+    terms = generate_standard_repn(float(expression) if is_number else expression, quadratic=quadratic)
+    if terms.nonlinear_expr is not None:
+        names = dict.fromkeys(map(_name, terms.nonlinear_vars))
+        raise CaseError(f"is not linear in {', '.join(list(names)[:3])}; use chords for a curve")
+    return terms
+
+
+def _check_finite(numbers: Iterable[float]) -> None:
+    if not all(map(math.isfinite, numbers)):
+        raise CaseError("holds a number that is not finite")
+
+
+def _name(variable: Any) -> str:
+    component = variable.parent_component()
+    owner = component.parent_block().index()
+    return f"{component.local_name} of {owner}" if isinstance(owner, str) else "a price"
+
+
+def _shown(value: Any) -> str:
+    return "None" if value is None else f"a {type(value).__name__}"
