@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from network import CHP, Boiler, Case, CaseError, Generator, HeatLoad, HeatPump, PowerLoad, Wind
+from network import CHP, Boiler, Case, CaseError, Firm, Generator, HeatLoad, HeatPump, PowerLoad, Wind
 from network.horizon import Horizon
 
 
@@ -136,5 +136,20 @@ def degenerate_fleet(seed):
         loads=[
             PowerLoad(name="power", demand=series(0, 50, 100, 150, 300)),
             HeatLoad(name="heat", demand=series(0, 50, 100, 200)),
+        ],
+    )
+
+
+def contested_fleet(seed, size=None, periods=24):
+    """A `random_fleet` with what the further designs need: a posted heat price, a forecast of it, and 1 or 2 firms."""
+    case, random = random_fleet(seed, size, periods), np.random.default_rng([seed, 1])
+    sellers = random.permutation([unit.name for unit in case.units if unit.name != "U0"]).tolist()
+    holdings = np.array_split(sellers[: max(2, len(sellers) // 2)], random.integers(1, 3))
+    return case.replace(
+        posted_heat_price=round(random.uniform(0, 30)),
+        heat_price_forecast=random.uniform(0, 30, periods).round(),
+        firms=[
+            Firm(name=f"F{number}", units=units.tolist(), price_slope=round(random.uniform(0.005, 0.1), 3))
+            for number, units in enumerate(holdings, 1)
         ],
     )

@@ -1,6 +1,7 @@
 """Rounds of exchange, and the ways to go on when they stall."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from market.equilibrium.gap import Step, is_closed
 from market.game.game import Game
 from market.programs import activity
 from market.programs.program import Vector
-from market.programs.solver import Deadline
+from market.programs.solver import Deadline, Infeasible
 from network.errors import SolverError
 
 _MOST_ROUNDS = 150
@@ -35,7 +36,13 @@ def exchange_from(exchange: Exchange, schedule: Vector, deadline: Deadline, roun
     average: _Average | None = None
     stalled_at = math.inf
     for turn in range(1, rounds + 1):
-        wishes = exchange.clear(schedule)
+        try:
+            wishes = exchange.clear(schedule)
+        except Infeasible:
+            if not steps:
+                raise
+            # A design's own constraints may leave no answer to a mix of schedules. A round's own always has one.
+            wishes = exchange.clear(schedule := steps[-1].point.x)
         steps.append(step := exchange.respond(wishes.duals, kind))
         activity.report_gap(step.gap / exchange.game.money_scale(step.point.x))
         if is_closed(exchange.game, step) or deadline.passed:
@@ -48,7 +55,9 @@ def exchange_from(exchange: Exchange, schedule: Vector, deadline: Deadline, roun
             schedule = schedule + (wishes.x - schedule) / (stalls + 1)
             kind, last_gap = "damped exchange", math.inf
         elif average and math.isclose(step.gap, stalled_at, rel_tol=1e-6):
-            schedule, kind, last_gap, average = _follow_drift(exchange, schedule), "drift", math.inf, None
+            with suppress(Infeasible):
+                schedule = _follow_drift(exchange, schedule)
+            kind, last_gap, average = "drift", math.inf, None
         else:
             stalled_at = step.gap
             average = average or _Average(exchange, schedule)
@@ -64,7 +73,10 @@ class _Average:
 
     def moved(self) -> Vector:
         for _ in range(_AVERAGING_MOVES):
-            wishes = self._exchange.clear(self._schedule).x
+            try:
+                wishes = self._exchange.clear(self._schedule).x
+            except Infeasible:
+                break
             self._schedule = self._schedule + (wishes - self._schedule) / (2 + self._moves**0.7)
             self._moves += 1
         return self._schedule

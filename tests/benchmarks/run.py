@@ -19,6 +19,7 @@ import network as n
 from market import SolverError, self_scheduling
 from scenarios import compare, load_case, sweep
 from tests.benchmarks.denmark import danish_year, denmark
+from tests.benchmarks.designs import designs
 from tests.benchmarks.loading import loading
 from tests.benchmarks.measuring import ROOT, command, median, process, row, solver_clock, timed
 from tests.benchmarks.pypsa_networks import pypsa_networks
@@ -117,7 +118,19 @@ def studies():
 
 PARTS = {
     part.__name__: part
-    for part in (denmark, danish_year, loading, peer, pypsa_networks, milp, sweeps, fleets, studies, uncertainty)
+    for part in (
+        denmark,
+        danish_year,
+        loading,
+        peer,
+        pypsa_networks,
+        milp,
+        sweeps,
+        fleets,
+        designs,
+        studies,
+        uncertainty,
+    )
 }
 
 

@@ -106,7 +106,7 @@ class Sweep:
 
     @property
     def profit(self) -> pd.DataFrame:
-        """Profit in money at the prices that are paid, with a row for each run and design and a column for each unit."""
+        """Profit in money at the prices paid, with a row for each run and design and a column for each unit."""
         rows = [record.get("profit", {}) for run in self.records for record in run["designs"].values()]
         index = pd.MultiIndex.from_frame(self.runs[["run", "level", "sample", "design", "certified"]])
         return pd.DataFrame(rows, index, dtype=float).rename_axis(columns="unit")

@@ -8,10 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import network as n
-from agents import algebra
+from agents import algebra, charges
 from market import integrated, self_scheduling
 from market.designs.self_scheduling import SELF_SCHEDULING
-from market.game import library
 from market.game.compiled import compiled
 from market.game.library import LIBRARY
 from network.entry import TABLES
@@ -35,7 +34,7 @@ def test_a_game_is_the_same_whatever_was_compiled_before(seed):
 def test_another_day_compiles_only_the_units_that_changed(monkeypatch):
     days, written = country(0, days=2, generators=6), []
     integrated(days.window(0, 24))
-    monkeypatch.setattr(library, "algebra", lambda unit, block: written.append(unit.name) or algebra(unit, block))
+    monkeypatch.setattr(charges, "algebra", lambda unit, block: written.append(unit.name) or algebra(unit, block))
     integrated(days.window(24, 24))
     assert sorted(written) == ["wind East", "wind West"]
 
