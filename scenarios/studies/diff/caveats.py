@@ -67,7 +67,7 @@ def _if_uncertified(a: Totals, b: Totals) -> list[tuple[str, str]]:
 def _of_emissions(a: Totals, b: Totals) -> Iterator[tuple[str, str]]:
     if "emissions" in a.figures and _ties_hide(a, b, "emissions"):
         low, high = possible_change(a, b, "emissions")
-        yield "co2_ties", f"among equally valid outcomes, CO2 changes by {figure(low)} to {figure(high)} t"
+        yield "co2_ties", f"among the equally valid outcomes found, CO2 changes by {figure(low)} to {figure(high)} t"
 
 
 def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
@@ -80,7 +80,10 @@ def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
         yield "gap", f"the change of {figure(change)} {currency} is within the solver's gaps of {figure(gaps)} in all"
     if _ties_hide(a, b, name):
         low, high = possible_change(a, b, name)
-        yield "ties", f"among equally valid outcomes, cost changes by {figure(low)} to {figure(high)} {currency}"
+        yield (
+            "ties",
+            f"among the equally valid outcomes found, cost changes by {figure(low)} to {figure(high)} {currency}",
+        )
     if "penalty" in a.figures and abs(penalty := change_in("penalty")) > max(least, abs(change) / 2):
         text = f"the penalty for shortage and surplus changes by {figure(penalty)} {currency}"
         yield "penalty", f"{text}, and all other cost by {figure(change - penalty)}"

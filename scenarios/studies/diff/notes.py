@@ -56,7 +56,7 @@ def on_outcomes(a: Result, b: Result, certified: Pairs, caveats: list[Caveat]) -
                 if high - low >= 2 * SHOWN:
                     spans.append(f"{figure(low)} to {figure(high)} {unit} in {label_of(design)}")
         if spans and (name != "cost" or a.case.currency == currency):
-            yield f"Among equally valid outcomes, {what} changes by {'; '.join(spans)}."
+            yield f"Among the equally valid outcomes found, {what} changes by {'; '.join(spans)}."
     if (widest := max((first.gap + second.gap for first, second in certified.values()), default=0.0)) >= SHOWN:
         yield f"The solver's gaps leave up to {figure(widest)} {currency} open."
     if BASELINE not in certified:
