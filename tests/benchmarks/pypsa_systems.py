@@ -115,7 +115,8 @@ class System:
             add("Bus", node, carrier=carrier)
             add("Load", node, bus=node, p_set=self.series(30, 100))
             add("Generator", f"Oil {node}", bus=node, p_nom=200, marginal_cost=(90, 140))
-            add("Generator", f"Cooler {node}", bus=node, p_nom=300, p_min_pu=-1, p_max_pu=0)
+            cooling = -2 if node == "Town" else 0
+            add("Generator", f"Cooler {node}", bus=node, p_nom=300, p_min_pu=-1, p_max_pu=0, marginal_cost=cooling)
         add("Link", "Main", bus0="Town", bus1="Suburb", p_nom=(20, 50), efficiency=self.pick(1, 0.95))
         add("Bus", "gas", carrier="gas")
         supply = self.pick({"p_nom": 5000}, {"p_nom_extendable": True})

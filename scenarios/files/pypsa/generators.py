@@ -77,12 +77,15 @@ def _add_buyer(draft: Draft, generator: Component, least: Array, most: Array, pr
     if most.any():
         draft.add("waste_heat", generator, {"node": bus, "available": most, "marginal_cost": price})
     keys = {"carrier": "heat", "node": bus, "demand": -least, "value": price}
+    if (price > 0).any():
+        # PyPSA counts what is served as a gain, and a case what is not as a cost.
+        offset = float(-least @ price) * draft.step
+        draft.remarks.notes.append(
+            f"{generator.label} is a flexible_load, whose unserved demand counts as a cost; "
+            f"that adds a constant {offset:,.2f} to PyPSA's objective"
+        )
+    elif price.any():
+        # With a negative value, all the heat that a cooler does not take would count as a gain.
+        keys |= {"value": 0, "heat_tax": -price}
+        draft.remarks.notes.append(f"{generator.label}: its cost is a heat_tax, which social cost leaves out")
     draft.add("flexible_load", generator, keys, "intake" if most.any() else "")
-    if not price.any():
-        return
-    # PyPSA counts what is served as a gain, and a case what is not as a cost.
-    offset = float(-least @ price) * draft.step
-    draft.remarks.notes.append(
-        f"{generator.label} is a flexible_load, whose unserved demand counts as a cost; "
-        f"that adds a constant {offset:,.2f} to PyPSA's objective"
-    )
