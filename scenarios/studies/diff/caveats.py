@@ -60,7 +60,11 @@ def possible_change(a: Totals, b: Totals, name: str) -> tuple[float, float]:
 
 
 def _if_uncertified(a: Totals, b: Totals) -> list[tuple[str, str]]:
-    sides = " and ".join(name for name, side in (("A", a), ("B", b)) if not side.certified)
+    sides = " and ".join(
+        f"{name} ({side.objection})" if side.objection else name
+        for name, side in (("A", a), ("B", b))
+        if not side.certified
+    )
     return [("uncertified", f"NOT CERTIFIED in {sides}, so no change is given")] if sides else []
 
 
@@ -80,10 +84,8 @@ def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
         yield "gap", f"the change of {figure(change)} {currency} is within the solver's gaps of {figure(gaps)} in all"
     if _ties_hide(a, b, name):
         low, high = possible_change(a, b, name)
-        yield (
-            "ties",
-            f"among the equally valid outcomes found, cost changes by {figure(low)} to {figure(high)} {currency}",
-        )
+        text = f"cost changes by {figure(low)} to {figure(high)} {currency}"
+        yield "ties", f"among the equally valid outcomes found, {text}"
     if "penalty" in a.figures and abs(penalty := change_in("penalty")) > max(least, abs(change) / 2):
         text = f"the penalty for shortage and surplus changes by {figure(penalty)} {currency}"
         yield "penalty", f"{text}, and all other cost by {figure(change - penalty)}"

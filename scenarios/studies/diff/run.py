@@ -81,6 +81,9 @@ def diff(a: Any, b: Any) -> Diff:
 
 def _loaded(source: Any) -> Any:
     if isinstance(source, str | os.PathLike):
+        if os.fspath(source).lower().endswith(".toml"):
+            cause = "is a case, not a result; run compare or roll on it with --out, and give that folder"
+            raise CaseError(cause, file=os.fspath(source))
         return load_result(source)
     if not is_result(source):
         raise TypeError(f"expected a study's result or the folder of a saved one, not {type(source).__name__}")

@@ -36,18 +36,25 @@ class Totals:
     fuel_use: dict[str, float] = field(default_factory=dict)
     regret: float = 0.0
     """The most that a self-scheduler would gain in one clearing by another binary commitment, in money."""
+    objection: str = ""
+    """Why it is not certified, and by how much."""
 
 
 def totals_of(result: Comparison | Roll | TableResult, study: str) -> dict[str, Totals]:
     """By design. A study without designs has its single figures under its own name."""
     if isinstance(result, Comparison):
-        failed = {design: Totals(False, {"cost": np.nan}) for design in result.failures}
+        failed = {
+            design: Totals(False, {"cost": np.nan}, objection=f"no solution: {cause}")
+            for design, cause in result.failures.items()
+        }
         return {design: _of_comparison(result, design) for design in result.designs} | failed
     if isinstance(result, Roll):
         return {design: _of_roll(result, design) for design in result.designs}
     figures = {str(name): float(value) for name, value in result.summary.items() if name != "certified"}
     reached = figures.get("objective", figures["cost"])
-    return {study: Totals(result.certified, figures, abs(reached - figures.get("bound", reached)))}
+    gap = abs(reached - figures.get("bound", reached))
+    objection = "" if result.certified else next((text for text in result.warnings if "NOT CERTIFIED" in text), "")
+    return {study: Totals(result.certified, figures, gap, objection=objection)}
 
 
 def _of_comparison(result: Comparison, design: str) -> Totals:
@@ -84,6 +91,7 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         prices,
         {str(fuel): energy for fuel, energy in outcome.fuel_use.items()},
         _regret(result, design),
+        next(iter(outcome.certificate.objections()), ""),
     )
 
 
@@ -98,8 +106,10 @@ def _of_roll(result: Roll, design: str) -> Totals:
     row: dict[Any, Any] = result.summary.to_dict("index")[design]
     case = result.case
     days = [day["designs"][design] for day in result.records]
+    faulty = sum(not day["certified"] for day in days)
+    objection = f"on {faulty:,} of {len(days):,} days" if faulty else ""
     if np.isnan(row["cost"]):
-        return Totals(False, {"cost": np.nan})
+        return Totals(False, {"cost": np.nan}, objection=objection)
     figures: dict[str, float] = {
         "cost": row["cost"],
         "social_cost": row.get("social_cost", row["cost"]),
@@ -130,6 +140,7 @@ def _of_roll(result: Roll, design: str) -> Totals:
         prices,
         {str(fuel): energy for fuel, energy in result.fuel_use[design].items()},
         max(largest_regrets(days).values(), default=0.0),
+        objection,
     )
 
 

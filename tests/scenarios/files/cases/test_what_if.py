@@ -1,5 +1,6 @@
 """`--set` and `--without`. A change must give what editing the file gives."""
 
+import contextlib
 import json
 import pickle
 
@@ -266,3 +267,35 @@ def test_fuels(heatwatt, tmp_path):
     assert cost(heatwatt, "compare", "a", "--without", "fuel.gas", "--set", "gas.fuel=straw") == pytest.approx(250)
     assert 'it is the fuel of boiler "gas"' in heatwatt("check", "a", "--without", "fuel.gas").stderr
     assert what_if(load_case("a"), {"gas.price": 40}).fuels[0].price == 40
+
+
+ROWS = """
+[[heat_load]]
+name = "town"
+demand = 10
+[[boiler]]
+rows = { file = "boilers.csv" }
+"""
+
+
+def test_units_from_rows_are_changed_by_name(heatwatt, tmp_path):
+    (tmp_path / "a.toml").write_text(ROWS)
+    (tmp_path / "boilers.csv").write_text("name,heat_max,marginal_cost\nA,6,10\nB,6,20\nC,6,40\n")
+    assert cost(heatwatt, "compare", "a", "--set", "A.heat_max=8", "--without", "B") == pytest.approx(8 * 10 + 2 * 40)
+
+
+def test_a_firms_unit_does_not_go_alone(two_hour):
+    owned = two_hour.replace(firms=[n.Firm(name="City", units=["CHP1", "CHP2"])])
+    with pytest.raises(n.CaseError, match='belongs to firm "City"'):
+        what_if(owned, without="CHP1")
+    assert what_if(owned, {"City.units": ["CHP2"]}, "CHP1").firms[0].units == ("CHP2",)
+
+
+def test_a_result_is_saved_though_its_reader_has_gone(heatwatt, monkeypatch):
+    def closed(*_, **__):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("scenarios.cli.terminal._show", closed)
+    with contextlib.suppress(BrokenPipeError):
+        heatwatt("compare", "two-hour", "--quick", "--out", "out")
+    assert load_result("out")["sequential"].cost == pytest.approx(16_425)

@@ -1,6 +1,7 @@
 """Two results side by side, against hand calculations."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -119,7 +120,7 @@ def test_the_command_prints_saves_and_loads(heatwatt, tmp_path):
     [
         (["a", "nothing"], "nothing: cannot be read"),
         (["a", "a", "--out", "a"], "holds a result that is compared"),
-        (["a", FORMAT_1 / "case.toml"], "case.toml"),
+        (["a", FORMAT_1 / "case.toml"], "case.toml: is a case, not a result"),
         (["a", FORMAT_1 / "studies/sweep.json"], "B is from sweep, which has no single outcome"),
         ([FORMAT_1 / "studies/offer.json", "a"], "A is from offer and B from compare"),
     ],
@@ -143,14 +144,23 @@ def test_a_result_of_the_first_format_equals_itself(tmp_path, name):
 
 def test_no_change_is_given_for_what_is_not_certified(heatwatt, tmp_path):
     def spoil(data):
-        data["designs"]["integrated"]["certificate"].update(violation=5.0, violated="a limit of B")
+        data["designs"]["integrated"]["certificate"]["unit_regret"]["HP"] = 5.0
 
     broken = edited(quick(TOWN, {"gas.price": 32}), tmp_path, spoil)
     result = diff(quick(TOWN), broken)
     assert result.figures["change"]["integrated"].isna().all()
     assert "integrated" not in result.gains.index.unique("design")
     assert "Integrated is NOT CERTIFIED" in describe(result).answer
+    assert "NOT CERTIFIED in B (HP would gain 5.00 from" in kinds(result, "integrated")["uncertified"]
     assert heatwatt("diff", broken, broken).exit_code == 1
+
+
+def test_a_roll_says_how_many_days_are_not_certified():
+    good, bad = (roll(TOWN.replace(step_hours=24, periods=3), quick=True, jobs=1, progress=False) for _ in "ab")
+    bad.records[1]["designs"]["integrated"]["certified"] = False
+    result = diff(replace(bad), good)
+    assert "NOT CERTIFIED in A (on 1 of 3 days)" in kinds(result, "integrated")["uncertified"]
+    assert result.figures["change"]["integrated"].isna().all()
 
 
 def test_a_design_that_is_not_registered_is_compared(tmp_path):
