@@ -6,7 +6,8 @@ import pandas as pd
 from market.game.game import Game
 from market.programs.program import Vector
 from market.results.tables import Dispatch
-from network import Case, Fuel
+from network import Case, Fuel, Trade, Unit
+from network.entry import CARRIERS
 from network.units import Fired
 
 
@@ -16,6 +17,19 @@ def fired_units(case: Case) -> list[tuple[Fired, Fuel]]:
 
 def counts_co2(case: Case) -> bool:
     return any(fuel.co2 != 0 for _, fuel in fired_units(case))
+
+
+def uncounted_units(case: Case) -> list[Unit]:
+    """Those that may emit but have no fuel, if the case counts CO2 at all."""
+    if not counts_co2(case):
+        return []
+    return [*(unit for unit in case.every(Fired) if unit.fuel is None), *case.every(Trade)]
+
+
+def uncounted_output(case: Case, dispatch: Dispatch) -> float:
+    """Their MWh of power and heat, less exports."""
+    names = [unit.name for unit in uncounted_units(case)]
+    return case.step_hours * sum(float(dispatch[carrier][names].to_numpy().sum()) for carrier in CARRIERS)
 
 
 def fuel_burnt(case: Case, dispatch: Dispatch) -> pd.DataFrame:

@@ -6,14 +6,15 @@ from itertools import combinations
 import pandas as pd
 
 from market.designs.sequential import BASELINE
-from market.results.emissions import counts_co2
-from network import Case, Trade
-from network.units import Fired
+from market.results.emissions import uncounted_units
+from network import Case
 from scenarios.report.checks import saves, savings_of
 from scenarios.report.figures import SHOWN, figure
 from scenarios.report.phrases import label_of, mid_sentence, subject_of
 
 _MUCH_OF_THE_CHANGE = 0.1
+_COAL = 1.0
+"""About the tonnes of CO2 in a MWh of power from coal."""
 
 
 def fuel_rows(case: Case, table: pd.DataFrame) -> dict[str, "pd.Series[float]"]:
@@ -24,6 +25,8 @@ def fuel_rows(case: Case, table: pd.DataFrame) -> dict[str, "pd.Series[float]"]:
         rows[f"Social cost, {case.currency}"] = table["social_cost"]
     if "emissions" in table and (table["emissions"].abs() >= SHOWN).any():
         rows["CO2, t"] = table["emissions"]
+    if "uncounted_output" in table:
+        rows["Net output whose CO2 is not counted, MWh"] = table["uncounted_output"]
     return rows
 
 
@@ -31,7 +34,7 @@ def fuel_sentences(case: Case, table: pd.DataFrame) -> list[str]:
     """For the answer, from a summary in which all designs are certified."""
     if "emissions" not in table:
         return []
-    return [_co2(table), _tied_co2(table), _social(table, case.currency)]
+    return [_co2(table), _tied_co2(table), _uncounted_change(case, table), _social(table, case.currency)]
 
 
 def fuel_notes(case: Case, table: pd.DataFrame) -> list[str]:
@@ -42,12 +45,27 @@ def fuel_notes(case: Case, table: pd.DataFrame) -> list[str]:
 
 
 def uncounted_note(case: Case) -> list[str]:
-    names = [unit.name for unit in case.every(Fired) if unit.fuel is None]
-    names += [trade.name for trade in case.every(Trade)]
-    if not (names and counts_co2(case)):
-        return []
+    return [f"CO2 leaves out what has no fuel: {_uncounted_names(case)}."] if uncounted_units(case) else []
+
+
+def _uncounted_names(case: Case) -> str:
+    names = [unit.name for unit in uncounted_units(case)]
     more = f" and {len(names) - 4:,} more" if len(names) > 4 else ""
-    return [f"CO2 leaves out what has no fuel: {', '.join(names[:4])}{more}."]
+    return f"{', '.join(names[:4])}{more}"
+
+
+def _uncounted_change(case: Case, table: pd.DataFrame) -> str:
+    """Where what has no fuel could move a change in CO2 by more than a tenth, if it burnt coal."""
+    if "uncounted_output" not in table:
+        return ""
+    tonnes, parts = savings_of(dict(table["emissions"])), []
+    for design, less in savings_of(dict(table["uncounted_output"])).items():
+        if _COAL * abs(less) > max(SHOWN, _MUCH_OF_THE_CHANGE * abs(tonnes[design])):
+            way = "less" if less > 0 else "more"
+            parts.append(f"{figure(abs(less))} MWh {way} with {mid_sentence(subject_of(design, ()))}")
+    if not parts:
+        return ""
+    return f"No CO2 is counted for the net output of {_uncounted_names(case)}, which is {', and '.join(parts)}."
 
 
 def ranking_differs(table: pd.DataFrame) -> bool:

@@ -15,8 +15,7 @@ def fuel_keys(records: Iterable[Data]) -> list[str]:
     for record in records:
         if record.get("fuel_use") or record.get("transfers"):
             keys |= dict.fromkeys(["social_cost", "transfers", "emissions"])
-        if "emissions_low" in record:
-            keys |= dict.fromkeys(["emissions_low", "emissions_high"])
+        keys |= dict.fromkeys(key for key in ("emissions_low", "emissions_high", "uncounted_output") if key in record)
     return list(keys)
 
 

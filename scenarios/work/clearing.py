@@ -22,6 +22,7 @@ from market.ranges.emissions import emissions_range
 from market.ranges.market_power import market_power
 from market.ranges.rounding import with_whole_heat_side
 from market.realtime.balancing import balance
+from market.results.emissions import uncounted_output, uncounted_units
 from market.results.opportunity import commitment_regret
 from market.results.tables import ByCarrier, carriers_to_data, columns_to_data, dispatch_to_data, tables_to_data
 from network import Case, MarketWarning
@@ -156,6 +157,8 @@ def forecast_to_data(outcome: Outcome) -> Data:
 
 def fuel_figures(outcome: Outcome) -> Data:
     figures = {key: getattr(outcome, key) for key in ("social_cost", "transfers", "emissions")}
+    if uncounted_units(outcome.case):
+        figures["uncounted_output"] = uncounted_output(outcome.case, outcome.dispatch)
     return figures | {"fuel_use": outcome.fuel_use.to_dict()}
 
 

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from market.results.emissions import counts_co2
+from scenarios.report.emissions import uncounted_note
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import NO_RESULT, Description, amount, percent
 from scenarios.report.promises import violation_table, with_promises
@@ -13,7 +15,7 @@ def describe_dispatch(result: RobustDispatch) -> Description:
     hedged = settings["risk"] != "none"
     memory = f", memory {settings['memory']}" if settings["memory"] else ""
     how = f"{settings['risk']} risk, epsilon {result.epsilon:g}, {settings['policy']} policy{memory}"
-    tables, notes = {"Schedule": _schedule(result)}, []
+    tables, notes = {"Schedule": _schedule(result)}, uncounted_note(case)
     answer = f"The schedule costs {figure(result.cost)} {case.currency}"
     answer += (
         f", {figure(result.cost - result.deterministic_cost)} more than one that ignores wind errors."
@@ -55,6 +57,8 @@ _RATES = {"worst_rate": "Weakest limit, %", "days_with_any": "Days with any, %"}
 def _schedule(result: RobustDispatch) -> pd.DataFrame:
     accounts, hours = result.outcome.accounts, result.case.step_hours
     columns = {"Power, MWh": accounts["power"], "Heat, MWh": accounts["heat"]}
+    if counts_co2(result.case):
+        columns["CO2, t"] = accounts["emissions"]
     if len(result.reserves):
         columns["Reserve each way, MWh"] = hours * result.reserves.sum().reindex(accounts.index)
     return pd.DataFrame(columns).map(amount).rename_axis("Unit")

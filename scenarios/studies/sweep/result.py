@@ -76,7 +76,7 @@ class Sweep:
             table[f"{figure}_low"], table[f"{figure}_high"] = mean[figure] - margin, mean[figure] + margin
         table["rmse"] = mean["rmse"]
         if "emissions" in runs:
-            burnt = runs.filter(regex="^(social_cost|transfers|emissions)").where(counted)
+            burnt = runs.filter(regex="^(social_cost|transfers|emissions|uncounted_output)").where(counted)
             table = table.join(burnt.groupby([runs["level"], runs["design"]], sort=False).mean())
         if "rounded_cost" in runs:
             whole = runs["rounded_cost"].where(counted).groupby([runs["level"], runs["design"]], sort=False)

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from market import certify, integrated, self_scheduling, simulate_pipes
+from network import ReserveRequirement
 from network.entry import TABLES
 from network.units import Committed, Store
 from scenarios import compare, load_case, load_result, roll, save_result
@@ -19,6 +20,7 @@ approx = pytest.approx
 small = st.builds(
     random_system, st.integers(0, 10**6), st.integers(1, 6), st.integers(0, 7), st.sampled_from([0.5, 1, 2])
 )
+real = st.builds(real_system, st.integers(0, 10**6), st.integers(1, 5), st.integers(0, 6), st.sampled_from([0.5, 1, 2]))
 
 
 def test_the_systems_hold_every_kind_of_unit_and_branch():
@@ -57,24 +59,53 @@ def test_small_systems_are_certified_and_money_balances(case, commitment):
     check(case, commitment=commitment)
 
 
-@given(small)
-@settings(max_examples=15)
+@given(real, st.sampled_from(["relaxed", "binary"]), st.booleans())
+@settings(max_examples=12)
+def test_real_systems_are_certified_and_their_fuel_accounts_add_up(case, commitment, reserves):
+    if reserves:
+        case = case.assuming(ReserveRequirement, up=20, down=10)
+    result = compare(case, commitment=commitment) if reserves else check(case, commitment=commitment)
+    assert result.certified
+    for design, outcome in result.designs.items():
+        assert outcome.cost >= result["integrated"].cost - outcome.certificate.tolerance
+        burnt = outcome.fuel_burnt
+        tonnes = sum(burnt[name].to_numpy() * case.fuel_of(case.unit(name)).co2 for name in burnt)
+        assert outcome.cost_parts.get("co2", 0) == approx(np.sum(tonnes * np.array(case.co2_price)), abs=1e-4)
+        low, high = result.emission_ranges.get(design, (0, 0))
+        assert low <= outcome.emissions <= high
+
+
+@given(real)
+@settings(max_examples=8)
+def test_no_taxed_outcome_costs_society_less_than_the_untaxed_optimum(case):
+    untaxed = case.replace(
+        units=[unit.replace(power_tax=0, heat_tax=0) for unit in case.units],
+        fuels=[fuel.replace(tax=0) for fuel in case.fuels],
+    )
+    best = integrated(untaxed)
+    assert best.transfers == 0
+    assert integrated(case).social_cost >= best.cost - best.certificate.tolerance
+
+
+@given(small | real)
+@settings(max_examples=20)
 def test_with_everyone_self_scheduling_it_is_the_integrated_market(case):
     outcome = self_scheduling(case, "all")
     assert outcome.cost == approx(integrated(case).cost, rel=1e-7)
     assert certify(outcome.case, outcome.dispatch, outcome.prices, units="all").certified
 
 
+@pytest.mark.parametrize("system", [random_system, real_system])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_kkt_milp_is_certified_too(seed):
-    outcome = self_scheduling(random_system(seed, 2, 4), method="kkt-milp", start="iterative")
+def test_the_kkt_milp_is_certified_too(system, seed):
+    outcome = self_scheduling(system(seed, 2, 4), method="kkt-milp", start="iterative")
     assert outcome.certified
     assert outcome.trace.rounds[-1].step == "kkt-milp"
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_results_load_back_whole(seed, tmp_path):
-    result = compare(random_system(seed, 3, 12))
+@pytest.mark.parametrize(("system", "seed"), [(random_system, 1), (random_system, 2), (real_system, 5)])
+def test_results_load_back_whole(system, seed, tmp_path):
+    result = compare(system(seed, 3, 12))
     save_result(result, tmp_path)
     assert to_json(load_result(tmp_path)) == to_json(result)
 
@@ -100,6 +131,13 @@ def test_rolling_days_join_into_a_schedule_that_the_whole_horizon_allows(seed):
             output = schedule[store.carriers[0]].unstack()[store.name].to_numpy()
             gain = levels - store.kept(4) * np.array([store.first_level, *levels[:-1]])
             assert gain == approx(-4 * output) if store.charge_efficiency == 1 else (gain <= -4 * output + 1e-6).all()
+
+
+@pytest.mark.parametrize(("seed", "commitment"), [(0, "relaxed"), (1, "binary"), (5, "relaxed")])
+def test_real_systems_roll_above_their_lower_bound(seed, commitment):
+    days = roll(real_system(seed, 12, 6, 6), commitment=commitment, look_ahead=6, jobs=1, progress=False)
+    assert days.certified
+    assert days.lower_bound <= days.summary["cost"].min() + 1e-3
 
 
 def test_the_city_is_certified_in_every_design():

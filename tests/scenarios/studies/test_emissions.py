@@ -1,18 +1,29 @@
 """Fuel use, CO2 and social cost in every study, against hand calculations."""
 
 import json
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from market import integrated
-from network import Boiler, Case, FlexibleLoad, Fuel, Generator, HeatLoad, HeatPump, PowerLoad
-from scenarios import compare, load_result, roll, save_result, sweep
+from market import integrated, sequential
+from network import Boiler, Case, FlexibleLoad, Fuel, Generator, HeatLoad, HeatPump, PowerLoad, Trade
+from scenarios import compare, load_case, load_result, roll, save_result, sweep
 from scenarios.report.result_json import to_json
 from scenarios.report.study import describe
+from tests.test_project import blocks
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
+CITY_FUEL_PRICES = {
+    "Harbour 1": 19,
+    "Harbour 2": 22,
+    "Westport": 20.5,
+    "Northgate": 33,
+    "Waste plant": 2,
+    "Straw plant": 24,
+}
+CITY_MARGINAL_COSTS = {"Centre boilers": 48, "North boilers": 52, "West boilers": 50, "Peaker": 105}
 
 
 def town(**pump):
@@ -66,6 +77,40 @@ def test_ties_that_change_the_co2_are_stated(tmp_path):
 def test_units_without_a_fuel_are_named():
     case = town().replace(units=[*town().units, Boiler(name="old", heat_max=5, marginal_cost=1)])
     assert "CO2 leaves out what has no fuel: old." in describe(compare(case)).notes
+
+
+def test_the_answer_gives_the_size_of_imports_that_could_undo_the_change_in_co2(tmp_path):
+    # The pump's 10 MWh are imported, so integration seems to save all 10 t of the boiler.
+    case = town().replace(units=[*town().units, Trade(name="cable", price=35, import_max=100)])
+    results = (
+        load_result(save_result(compare(case), tmp_path)),
+        roll(case, jobs=1),
+        sweep(case, "co2_price", [0], jobs=1),
+    )
+    for result in results:
+        assert list(result.summary["uncounted_output"]) == pytest.approx([50, 60])
+        assert "net output of cable, which is 10.00 MWh more with integration." in describe(result).answer
+    assert "No CO2 is counted" not in describe(compare(case.replace_unit("cable", import_max=5))).answer
+
+
+def test_the_fuels_of_the_city_add_up_to_its_costs_in_round_figures():
+    city = load_case("city")
+    plain = {name: {"fuel_price": price} for name, price in CITY_FUEL_PRICES.items()}
+    plain |= {name: {"marginal_cost": cost, "efficiency": None} for name, cost in CITY_MARGINAL_COSTS.items()}
+    for name, (power, heat) in {"Gas turbine": (68, 10), "Engines": (74, 1)}.items():
+        plain[name] = {"power_cost": power, "heat_cost": heat, "fuel_per_power": None, "fuel_per_heat": None}
+    units = [u.replace(fuel=None, heat_tax=0, **plain[u.name]) if u.name in plain else u for u in city.units]
+    without = city.replace(units=units, fuels=[], co2_price=0)
+    for clear in (integrated, sequential):
+        assert clear(city).cost == pytest.approx(clear(without).cost, rel=1e-9)
+
+
+def test_the_example_of_the_manual_costs_what_its_table_says(tmp_path):
+    page = Path(__file__).parents[3] / "docs" / "fuels.md"
+    (tmp_path / "town.toml").write_text(blocks(page, "toml")[0])
+    outcome = integrated(load_case(tmp_path / "town.toml"))
+    assert list(outcome.cost_parts[["production", "trade", "co2", "tax"]]) == pytest.approx([1500, 700, 500, 450])
+    assert (outcome.cost, outcome.social_cost) == pytest.approx((3150, 2700))
 
 
 def test_a_served_bid_needs_no_make_whole_payment():

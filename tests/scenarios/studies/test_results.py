@@ -73,16 +73,21 @@ def leaves(data, path=()):
 
 
 @quietly
-def test_files_of_format_1_open_whole():
+@pytest.mark.parametrize("folder", [RELEASED, RELEASED / "fuels"], ids=["first", "fuels"])
+def test_files_of_format_1_open_whole(folder):
     """These files stand for users' own. They are never regenerated."""
-    saved = json.loads((RELEASED / "result.json").read_text())
+    saved = json.loads((folder / "result.json").read_text())
     del saved["versions"]
-    loaded = load_result(RELEASED)
+    loaded = load_result(folder)
     expected, found = leaves(saved), leaves(json.loads(to_json(loaded)))
     assert {place: found[place] for place in expected} == pytest.approx(expected)
-    case = load_case(RELEASED / "case.toml")
+    case = load_case(folder / "case.toml")
     assert [case.units, case.loads, case.horizon] == [loaded.case.units, loaded.case.loads, loaded.case.horizon]
-    assert compare(case)["sequential"].cost == pytest.approx(loaded["sequential"].cost)
+    before = loaded["sequential"]
+    again = compare(case, commitment=before.commitment)["sequential"]
+    assert (again.cost, again.social_cost, again.emissions) == pytest.approx(
+        (before.cost, before.social_cost, before.emissions)
+    )
 
 
 @pytest.mark.parametrize(
