@@ -18,7 +18,7 @@ def export(
     out: Annotated[Path, typer.Option(metavar="FILE", help="A new file that ends in .mps or .lp.")],
     design: Annotated[str, typer.Option(metavar="NAME", help="Any but integrated needs --agent.")] = "integrated",
     agent: Annotated[
-        str | None, typer.Option(metavar="NAME", help="heat_operator, power_operator, or a unit that schedules itself.")
+        str | None, typer.Option(metavar="NAME", help="heat_operator, power_operator, a firm or a self-scheduler.")
     ] = None,
     commitment: CommitmentOption = "relaxed",
     self_schedule: Annotated[list[str] | None, typer.Option(metavar="A,B", help="As in compare.")] = None,

@@ -18,8 +18,8 @@ from scenarios.studies.roll.result import Roll
 
 Party = tuple[str, str]
 """Its group and its name."""
-CONSUMERS, UNITS, NETWORKS, STATE, REST = "consumers", "units", "networks", "state", "rest"
-GROUPS = (CONSUMERS, UNITS, NETWORKS, STATE, REST)
+GROUPS = ("consumers", "units", "networks", "operators", "state", "rest")
+CONSUMERS, UNITS, NETWORKS, OPERATORS, STATE, REST = GROUPS
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         figures | _mean_prices(prices),
         _gap(outcome.gap, outcome.cost),
         ranges,
-        _positions(figures, outcome.payment, outcome.profit, rent),
+        _positions(figures, outcome.payment, outcome.profit, rent, outcome.posted_margin),
         prices,
         {str(fuel): energy for fuel, energy in outcome.fuel_use.items()},
         _regret(result, design),
@@ -126,9 +126,10 @@ def _of_roll(result: Roll, design: str) -> Totals:
         low, high = (sum(day.get(f"emissions_{end}", day["emissions"]) for day in days) for end in ("low", "high"))
         ranges["emissions"] = low, high
     payment, profit = pd.DataFrame([day["payment"] for day in days]).sum(), result.profit[design]
-    # A roll keeps no rent. At certified prices it is what consumers pay beyond all costs and profits.
+    margin = sum(day.get("posted_margin", 0.0) for day in days)
+    # A roll keeps no rent. At certified prices it is what consumers pay beyond all costs, profits and margins.
     has_network = any(len(case.places(carrier)) > 1 for carrier in CARRIERS)
-    rent = payment.sum() - row["cost"] - profit.sum() if has_network else 0.0
+    rent = payment.sum() - row["cost"] - profit.sum() - margin if has_network else 0.0
     own = result.prices[design]
     prices = {carrier: pd.DataFrame(own[carrier]) for carrier in _carriers(case)}
     return Totals(
@@ -136,7 +137,7 @@ def _of_roll(result: Roll, design: str) -> Totals:
         figures | _mean_prices(prices),
         sum(_gap(day.get("gap", 0.0), day["cost"]) for day in days),
         ranges,
-        _positions(figures, payment, profit, rent),
+        _positions(figures, payment, profit, rent, margin),
         prices,
         {str(fuel): energy for fuel, energy in result.fuel_use[design].items()},
         max(largest_regrets(days).values(), default=0.0),
@@ -145,7 +146,11 @@ def _of_roll(result: Roll, design: str) -> Totals:
 
 
 def _positions(
-    figures: dict[str, float], payment: "pd.Series[float]", profit: "pd.Series[float]", rent: float
+    figures: dict[str, float],
+    payment: "pd.Series[float]",
+    profit: "pd.Series[float]",
+    rent: float,
+    posted_margin: float,
 ) -> dict[Party, float]:
     positions = {
         **{(CONSUMERS, str(product)): -money for product, money in payment.items()},
@@ -153,6 +158,8 @@ def _positions(
         (NETWORKS, "rent"): rent,
         (STATE, "transfers"): figures["transfers"],
     }
+    if posted_margin:
+        positions[OPERATORS, "posted_margin"] = posted_margin
     # Consumers bear the penalty through the price. Where that is not the shortage price, something is left.
     rest = -figures["social_cost"] - sum(positions.values())
     if abs(rest) > REGRET_TOLERANCE * max(1.0, sum(map(abs, positions.values()))):

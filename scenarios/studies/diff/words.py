@@ -8,7 +8,7 @@ from market.designs.sequential import BASELINE
 from scenarios.report.figures import SHOWN, figure
 from scenarios.report.phrases import Description, amount, label_of, largest_rows, without_zero_rows
 from scenarios.studies.diff.result import Diff
-from scenarios.studies.diff.totals import CONSUMERS, NETWORKS, REST, STATE, UNITS
+from scenarios.studies.diff.totals import CONSUMERS, NETWORKS, OPERATORS, REST, STATE, UNITS
 
 INPUTS, CHANGES, GAINS, PRICES = "Inputs that differ", "What changes", "Who gains and loses", "Prices by place"
 _BRIEF_INPUTS, _BRIEF_UNITS = 10, 6
@@ -37,7 +37,12 @@ _OF_COST = {
     "ties": "within known ties",
     "penalty": "mostly the shortage penalty",
 }
-_PARTIES = {NETWORKS: "Networks' rent", STATE: "The state", REST: "Unassigned"}
+_PARTIES = {
+    NETWORKS: "Networks' rent",
+    OPERATORS: "Operators, from posted prices",
+    STATE: "The state",
+    REST: "Unassigned",
+}
 
 
 def describe_diff(result: Diff) -> Description:
@@ -132,13 +137,16 @@ def _winners(result: Diff) -> list[str]:
     if not len(result.gains):
         return []
     gains = gains_by_party(result.gains, len(result.gains))
-    design = BASELINE if BASELINE in gains else gains.columns[0]
+    moved = [design for design in gains if gains[design].abs().max() >= SHOWN]
+    if not moved:
+        return []
+    design = str(moved[0])
     changes, phrases = gains[design].reset_index(drop=True), []
     for what, own in (("gain", changes), ("loss", -changes)):
         if own.max() >= SHOWN:
             party = gains.index[int(own.argmax())]
             phrases.append(f"the largest {what} is {figure(own.max())} {result.case.currency} ({party})")
-    return [f"In {label_of(design)}, {' and '.join(phrases)}."] if phrases else []
+    return [f"In {label_of(design)}, {' and '.join(phrases)}."]
 
 
 def _by_design(table: pd.DataFrame) -> pd.DataFrame:

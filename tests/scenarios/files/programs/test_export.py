@@ -94,6 +94,21 @@ def test_each_agents_optimum_is_its_money_in_the_outcome(tmp_path, day, suffix):
     assert optimum("sequential", "power_operator") == pytest.approx(sequential(day).cost)
 
 
+@pytest.mark.parametrize(
+    ("design", "agent"),
+    [
+        ("posted-price", "CHP2"),
+        ("power-first", "power_operator"),
+        ("power-first", "heat_operator"),
+        ("strategic", "A B"),
+    ],
+)
+def test_no_agent_of_an_added_design_does_better_than_in_the_outcome(tmp_path, two_hour, design, agent):
+    case = two_hour.replace(firms=[n.Firm(name="A B", units=["CHP1"], price_slope=0.05)])
+    done = export(case, tmp_path / "a.mps", design, agent=agent)
+    assert solved(done.path)[0] == pytest.approx(done.objective)
+
+
 @both_formats
 def test_the_objective_holds_its_constant(tmp_path, suffix):
     """Demand that is not served costs its value, so all of that value is a constant."""

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -45,7 +46,7 @@ def edited(result, folder, edit):
     return folder / "edited.json"
 
 
-@pytest.mark.parametrize("study", [compare, lambda case: roll(case, jobs=1, progress=False)], ids=["compare", "roll"])
+@pytest.mark.parametrize("study", [compare, partial(roll, jobs=1, progress=False)], ids=["compare", "roll"])
 def test_a_tax_on_gas(study):
     """The boiler's 20 MWh burn 25 of gas, so a tax of 8 costs 200. It adds 10 to the price of all 40 MWh of heat."""
     result = diff(study(TOWN), study(what_if(TOWN, {"gas.tax": 8})))
@@ -64,6 +65,25 @@ def test_a_tax_on_gas(study):
         "The state": "+200.00",
         "With the state: the fall in social cost": "0.00",
     }
+
+
+@pytest.mark.parametrize("study", [compare, partial(roll, jobs=1, progress=False)], ids=["compare", "roll"])
+def test_a_higher_posted_price_moves_money_from_the_operators_and_not_from_the_network(study):
+    """The pump gets 10 more for each of its 20 MWh, and nothing else changes."""
+    grid = [n.Bus(name="a"), n.Bus(name="b"), n.PowerLink(name="ab", from_bus="a", to_bus="b", limit=500)]
+    generator, boiler, pump = TOWN.units
+    case = TOWN.replace(
+        network=grid,
+        units=[generator.replace(bus="a"), boiler, pump.replace(bus="b", self_scheduling=True)],
+        loads=[TOWN.loads[0].replace(bus="b"), TOWN.loads[1]],
+    )
+    sides = (
+        study(what_if(case, {"posted_heat_price": price}), designs="posted-price", quick=True) for price in (15, 25)
+    )
+    result = diff(*sides)
+    gains = result.gains["change"]["posted_price"].droplevel("group")
+    assert dict(gains[gains != 0]) == pytest.approx({"HP": 200, "posted_margin": -200})
+    assert "the largest loss is 200.00 EUR (Operators, from posted prices)" in describe(result).answer
 
 
 def test_a_unit_that_is_taken_out_loses_its_profit():
