@@ -12,11 +12,13 @@ from network.grid import HeatLink, NetworkEntry
 from network.horizon import Horizon
 from network.loads import Load
 from network.pipes import Pipe
+from network.units import FlexibleLoad
 
 TOLERANCE = 0.01
 """The imbalance that counts as rounding, as a share of the flow through a node."""
 _NONE = 1e-9
 """The share of it that counts as no flow through the node's station."""
+_Consumer = Load | FlexibleLoad
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,9 @@ def _check_node(
     may_shut: bool,
 ) -> None:
     """`may_shut` says that the flows here are series, which can leave the station without water."""
-    has_source = linked or any(not isinstance(entry, Load) for entry in here)
-    has_sink = linked or any(isinstance(entry, Load) for entry in here)
-    stated = [(-1 if isinstance(entry, Load) else 1) * entry.mass_flow for entry in here if entry.mass_flow is not None]
+    has_source = linked or any(not isinstance(entry, _Consumer) for entry in here)
+    has_sink = linked or any(isinstance(entry, _Consumer) for entry in here)
+    stated = [(-1 if isinstance(entry, _Consumer) else 1) * entry.mass_flow for entry in here if entry.mass_flow is not None]
     entry = f'node "{node}"'
 
     def refuse(wrong: NDArray[np.bool_], but: str) -> None:

@@ -35,6 +35,9 @@ class FlexibleLoad(Unit):
 
     def _check(self) -> None:
         (other,) = (carrier for carrier in CARRIERS if carrier != self.carrier)
-        for key in (PLACE_KEYS[other], f"{other}_tax"):
+        idle = [PLACE_KEYS[other], f"{other}_tax"]
+        if other == "heat":
+            idle.append("mass_flow")
+        for key in idle:
             if getattr(self, key):
                 raise CaseError(f"does not apply: its carrier is {self.carrier}", field=key)

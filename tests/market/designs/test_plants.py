@@ -292,6 +292,20 @@ def test_a_bid_is_served_up_to_its_value_and_then_sets_the_price(carrier, hours)
         assert outcome.warnings == []
 
 
+def test_a_bid_for_heat_is_a_load_of_the_pipes():
+    bid = n.FlexibleLoad(name="pool", carrier="heat", node="town", mass_flow=60, demand=10, value=90)
+    case = n.Case(
+        units=[PEAK.replace(node="plant"), bid],
+        network=[
+            n.HeatNetwork(supply_min=70, supply_max=100, return_min=30, return_max=60),
+            n.Pipe(name="P", from_node="plant", to_node="town", length=500, diameter=0.3, mass_flow=60),
+        ],
+    )
+    outcome = integrated(case)
+    assert outcome.dispatch.heat.loc[1, "pool"] == approx(-10)
+    assert simulate_pipes(outcome).within_limits
+
+
 def test_a_bid_above_the_shortage_price_is_doubted():
     case = facing(10, n.FlexibleLoad(name="U", carrier="power", demand=5, value=[50, 9000]), shortage_price=500)
     assert case.doubts() == [
@@ -314,6 +328,7 @@ def test_a_bid_above_the_shortage_price_is_doubted():
         (lambda: n.HeatPump(name="U", heat_max=1, cop=3, source_temperature=5), "cannot go with cop"),
         (lambda: n.HeatPump(name="U", heat_max=1, source_temperature=5), "supply_temperature: is missing"),
         (lambda: facing(0, n.HeatPump(name="U", heat_max=1, source_temperature=278, supply_temperature=350)), "°C"),
+        (lambda: n.FlexibleLoad(name="U", carrier="power", demand=1, value=1, mass_flow=5), "mass_flow: does not"),
         (lambda: n.HeatLink(name="L", from_node="a", to_node="b", loss=0.1), "limit: is missing"),
         (lambda: n.Tank(name="U", capacity=5, charge_max=1, cyclic=True, final_level=2), "cannot go with cyclic"),
     ],
