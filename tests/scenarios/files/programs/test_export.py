@@ -111,12 +111,9 @@ def test_no_agent_of_an_added_design_does_better_than_in_the_outcome(tmp_path, t
 
 @both_formats
 def test_the_objective_holds_its_constant(tmp_path, suffix):
-    """Demand that is not served costs its value, so all of that value is a constant."""
-    bid = n.FlexibleLoad(name="pool", carrier="heat", demand=[4, 15], value=50)
-    case = n.Case(units=[n.Boiler(name="B", heat_max=10, marginal_cost=20), bid])
-    for name, design, agent in (("a", "integrated", None), ("b", "sequential", "heat_operator")):
-        cost, values = solved(export(case, tmp_path / f"{name}.{suffix}", design, agent=agent).path)
-        assert (cost, values["constant"]) == pytest.approx((14 * 20 + 5 * 50, 1))
+    """The CHPs' heat is settled before the power operator moves, and so is its cost. The total is the paper's."""
+    cost, values = solved(export("two-hour", tmp_path / f"a.{suffix}", "sequential", agent="power_operator").path)
+    assert (cost, values["constant"]) == pytest.approx((16_425, 1))
 
 
 def test_the_command_takes_changes_and_a_window(heatwatt, tmp_path):
