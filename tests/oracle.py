@@ -18,11 +18,11 @@ class Model:
     def series(self, values):
         return np.broadcast_to(values, self.case.periods)
 
-    def add(self, unit, p="p"):
-        """Add a unit whose power is called `p`, and return its cost."""
+    def add(self, unit, p="p", q="q"):
+        """Add a unit whose power is called `p` and whose heat `q`, and return its cost."""
         cost, n = defaultdict(float), unit.name
         for t in self.steps:
-            power, heat, on = (p, n, t), ("q", n, t), ("u", n, t)
+            power, heat, on = (p, n, t), (q, n, t), ("u", n, t)
             if unit.table == "wind":
                 self.bounds[power] = (0, self.series(unit.available)[t])
             elif unit.table == "boiler":
@@ -142,31 +142,74 @@ def sequential_cost(case, binary=False):
     return model.minimise(*costs, heat_imbalance, model.balance("power", case.units))
 
 
-def regrets(case, dispatch, prices, self_schedulers=(), binary=False):
+def gain(model, objective, tables, dispatch, units):
+    """What the best schedule saves on the reported one, whose `tables` are among "p", "q" and "u"."""
+    best = model.minimise(objective)
+    for letter in tables:
+        model.fix(letter, dispatch[{"p": "power", "q": "heat", "u": "on"}[letter]], units)
+    return model.minimise(objective) - best
+
+
+def regrets(case, dispatch, prices, self_schedulers=(), binary=False, posted=None):
     """What each agent gains by re-solving its problem against the reported tables."""
     own = [unit for unit in case.units if unit.name in self_schedulers]
     rest = [unit for unit in case.units if unit not in own]
     heat_side = [unit for unit in rest if makes_heat(unit)]
 
-    def gain(model, objective, tables, units):
-        best = model.minimise(objective)
-        for letter in tables:
-            model.fix(letter, dispatch[{"p": "power", "q": "heat", "u": "on"}[letter]], units)
-        return model.minimise(objective) - best
-
     def supplied(carrier):
         return sum(dispatch[carrier][unit.name].to_numpy() for unit in own)
 
     model = Model(case, binary)
-    found = {"heat_operator": gain(model, heat_market(model, rest, supplied("heat")), "qu", heat_side)}
+    found = {"heat_operator": gain(model, heat_market(model, rest, supplied("heat")), "qu", dispatch, heat_side)}
     model = Model(case, binary)
     objective = total(*[model.add(unit) for unit in rest], model.balance("power", rest, supplied("power")))
     model.fix("q", dispatch.heat, heat_side)
     model.fix("u", dispatch.on, heat_side)
-    found["power_operator"] = gain(model, objective, "pu", rest)
+    found["power_operator"] = gain(model, objective, "pu", dispatch, rest)
     for unit in own:
         model = Model(case, binary)
         cost = model.add(unit)
-        sales = model.sales("p", unit, prices.power["system"]), model.sales("q", unit, prices.heat["system"])
-        found[unit.name] = gain(model, total(cost, *sales), "pqu", [unit])
+        heat_price = prices.heat["system"] if posted is None else posted
+        sales = model.sales("p", unit, prices.power["system"]), model.sales("q", unit, heat_price)
+        found[unit.name] = gain(model, total(cost, *sales), "pqu", dispatch, [unit])
     return found
+
+
+def power_market_first(model):
+    units = [unit for unit in model.case.units if unit.table != "boiler"]
+    costs = [model.add(unit, q="anticipated") for unit in units]
+    sales = [model.sales("anticipated", unit, model.case.heat_price_forecast) for unit in units]
+    return total(*costs, *sales, model.balance("power", units))
+
+
+def power_first_cost(case, binary=False):
+    """As `sequential_cost`, with the markets in the other order."""
+    model = Model(case, binary)
+    objective = power_market_first(model)
+    best = model.minimise(objective)
+    model.rows.append((objective, -np.inf, best + 1e-12 * abs(best) + 1e-9))
+    costs = [model.add(unit) for unit in case.units]
+    imbalance = {key: value for key, value in objective.items() if key[0] in ("short", "surplus")}
+    return model.minimise(*costs, imbalance, model.balance("heat", case.units))
+
+
+def cournot_regret(case, dispatch, prices, firm, tangents=201):
+    """A firm's gain when each further MW lowers the price of all that it sells.
+
+    The price is P - s (Q - Q*), so it earns (P + s Q*) Q - s Q². Tangents stand for the square, and can only
+    overstate the gain.
+    """
+    model, units = Model(case), [case.unit(name) for name in firm.units]
+    sold = dispatch.power[list(firm.units)].sum(axis=1).to_numpy()
+    slope = firm.price_slope
+    parts = [model.add(unit) for unit in units]
+    parts += [model.sales("p", unit, prices.power["system"].to_numpy() + slope * sold) for unit in units]
+    parts += [model.sales("q", unit, prices.heat["system"]) for unit in units]
+    steps = np.linspace(-1, 1, tangents) ** 3 * 2000
+    for t in model.steps:
+        model.bounds["square", t] = (0, np.inf)
+        parts.append({("square", t): model.h * slope})
+        for at in sold[t] + steps:
+            powers = {("p", unit.name, t): -2 * at for unit in units if unit.table != "boiler"}
+            model.rows.append(({("square", t): 1} | powers, -(at**2), np.inf))
+    return gain(model, total(*parts), "pqu", dispatch, units)
