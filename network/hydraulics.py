@@ -89,7 +89,9 @@ def _check_node(
     """`may_shut` says that the flows here are series, which can leave the station without water."""
     has_source = linked or any(not isinstance(entry, _Consumer) for entry in here)
     has_sink = linked or any(isinstance(entry, _Consumer) for entry in here)
-    stated = [(-1 if isinstance(entry, _Consumer) else 1) * entry.mass_flow for entry in here if entry.mass_flow is not None]
+    stated = [
+        (-1 if isinstance(entry, _Consumer) else 1) * entry.mass_flow for entry in here if entry.mass_flow is not None
+    ]
     entry = f'node "{node}"'
 
     def refuse(wrong: NDArray[np.bool_], but: str) -> None:

@@ -90,16 +90,9 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         _positions(figures, outcome.payment, outcome.profit, rent, outcome.posted_margin),
         prices,
         {str(fuel): energy for fuel, energy in outcome.fuel_use.items()},
-        _regret(result, design),
+        max(result.commitment_regret.get(design, {}).values(), default=0.0),
         next(iter(outcome.certificate.objections()), ""),
     )
-
-
-def _regret(result: Comparison, design: str) -> float:
-    outcome = result[design]
-    if not outcome.certificate.commitment_fixed or design not in result.lost_opportunity:
-        return 0.0
-    return float(max((result.lost_opportunity[design][unit] for unit in outcome.self_schedulers), default=0.0))
 
 
 def _of_roll(result: Roll, design: str) -> Totals:

@@ -1,6 +1,7 @@
 """A design that is added reaches every study, its words, its pictures and its files."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -35,7 +36,7 @@ def test_an_own_design_reaches_every_study_and_opens_without_its_code(two_hour, 
     case = two_hour.replace(price_forecast=[40, 20])
     expected = compare(case.replace(price_forecast=0))["sequential"].cost
     results = {
-        "compare": compare(case, designs=blind(), ranges=True),
+        "compare": compare(case, designs=blind(), ranges=True, range_time=2),
         "sweep": sweep(case, levels=[5], samples=2, designs=[blind()], rounded=True, jobs=1),
         "roll": roll(case, designs=[blind()], jobs=1),
     }
@@ -60,7 +61,8 @@ def test_workers_get_the_design_and_an_edit_is_never_resumed(tmp_path):
         return rolled.summary["cost"]["blind_clearing"]
 
     assert costs(0) == pytest.approx(48 * 11_000)
-    assert costs(40) == pytest.approx(48 * 9_500)
+    with pytest.warns(n.MarketWarning, match="the inputs have changed"):
+        assert costs(40) == pytest.approx(48 * 9_500)
 
 
 def test_a_faulty_design_stops_a_study_before_it_begins(tmp_path):
@@ -91,7 +93,7 @@ def test_posted_prices_are_saved_with_the_accounts(tmp_path):
 @pytest.mark.parametrize("study", [compare, roll])
 def test_a_diff_gives_the_operators_what_a_higher_posted_price_takes_from_them(study):
     before, after = (study(town(posted_heat_price=price), designs="posted-price") for price in (15, 18))
-    gains = diff(before, after).gains["posted_price"]
+    gains = diff(before, after).gains.loc["posted_price", "change"]
     assert gains[gains.abs() > 1e-6].to_dict() == pytest.approx(
         {("units", "C"): 300, ("operators", "posted_margin"): -300}
     )
@@ -151,3 +153,12 @@ def test_the_commands_add_designs(heatwatt):
         "--json",
     )
     assert list(json.loads(ran.stdout)["designs"])[-2:] == ["posted_price", "power_first"]
+
+
+def test_a_saved_result_of_format_1_opens_with_every_added_design():
+    opened = load_result(Path(__file__).parents[1] / "format_1" / "studies" / "designs.json")
+    assert list(opened.designs)[3:] == ["posted_price", "power_first", "strategic", "blind_clearing"]
+    assert opened["posted_price"].posted_margin == pytest.approx(1000)
+    assert opened["blind_clearing"].reported["made"]["heat"].item() == pytest.approx(120)
+    assert opened.market_power["strategic"].mean_markup == pytest.approx({"F": 0.01 * 50})
+    assert "Blind clearing costs 1,500.00 EUR more" in describe(opened).answer
