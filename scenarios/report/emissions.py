@@ -30,11 +30,11 @@ def fuel_rows(case: Case, table: pd.DataFrame) -> dict[str, "pd.Series[float]"]:
     return rows
 
 
-def fuel_sentences(case: Case, table: pd.DataFrame) -> list[str]:
-    """For the answer, from a summary in which all designs are certified."""
+def fuel_sentences(case: Case, table: pd.DataFrame, open_costs: Mapping[str, float]) -> list[str]:
+    """For the answer, from a summary in which all designs are certified. `open_costs` is what their gaps leave open."""
     if "emissions" not in table:
         return []
-    return [_co2(table), _tied_co2(table), _uncounted_change(case, table), _social(table, case.currency)]
+    return [_co2(table), _tied_co2(table), _uncounted_change(case, table), _social(table, open_costs, case.currency)]
 
 
 def fuel_notes(case: Case, table: pd.DataFrame) -> list[str]:
@@ -68,13 +68,16 @@ def _uncounted_change(case: Case, table: pd.DataFrame) -> str:
     return f"No CO2 is counted for the net output of {_uncounted_names(case)}, which is {', and '.join(parts)}."
 
 
-def ranking_differs(table: pd.DataFrame) -> bool:
+def ranking_differs(table: pd.DataFrame, open_costs: Mapping[str, float]) -> bool:
     """Whether some design is cheaper than another for the agents, but dearer for society."""
     if "social_cost" not in table:
         return False
-    paid, social = table["cost"], table["social_cost"]
-    pairs = ((paid[a] - paid[b], social[a] - social[b]) for a, b in combinations(table.index, 2))
-    return any(first * second < 0 and min(abs(first), abs(second)) > _noise(table) for first, second in pairs)
+    for a, b in combinations(table.index, 2):
+        paid, social = (table[key][a] - table[key][b] for key in ("cost", "social_cost"))
+        unsure = max(_noise(table), open_costs.get(a, 0.0), open_costs.get(b, 0.0))
+        if paid * social < 0 and min(abs(paid), abs(social)) > unsure:
+            return True
+    return False
 
 
 def _noise(table: pd.DataFrame) -> float:
@@ -116,7 +119,7 @@ def _tied_co2(table: pd.DataFrame) -> str:
     return ""
 
 
-def _social(table: pd.DataFrame, currency: str) -> str:
+def _social(table: pd.DataFrame, open_costs: Mapping[str, float], currency: str) -> str:
     social = dict(table["social_cost"])
     if table["transfers"].max() - table["transfers"].min() < _noise(table):
         return ""
@@ -125,7 +128,7 @@ def _social(table: pd.DataFrame, currency: str) -> str:
         for design, money in savings_of(social).items()
     )
     sentence = f"In social cost, which leaves out taxes and subsidies, {', and '.join(parts)}."
-    if not ranking_differs(table):
+    if not ranking_differs(table, open_costs):
         return sentence
     ranking = ", ".join(map(label_of, sorted(social, key=social.__getitem__)))
     return f"{sentence} So the ranking by social cost differs; from the cheapest it is {ranking}."

@@ -88,7 +88,7 @@ def answer(comparison: Comparison) -> str:
     sentences.append(savings(currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison)))
     sentences += _foresight(comparison)
     sentences += [market_power_sentences(power, currency) for power in comparison.market_power.values()]
-    sentences += fuel_sentences(comparison.case, comparison.summary)
+    sentences += fuel_sentences(comparison.case, comparison.summary, open_costs)
     sentences.append(imbalance_sentence(note for outcome in outcomes.values() for note in outcome.notes))
     sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
     sentences.append(excess_sentence(comparison.excess, comparison.case.currency))

@@ -124,11 +124,12 @@ def _answer(roll: Roll) -> str:
     # A headline that the horizon swamps must not come first.
     pairs = _too_close(roll)
     sentences.insert(0 if (BASELINE, BENCHMARK) in pairs else len(sentences), _unranked(roll, pairs))
-    sentences.insert(0, gap_sentence(costs, dict(_by_day(roll, open_cost).sum()), currency))
+    open_costs = dict(_by_day(roll, open_cost).sum())
+    sentences.insert(0, gap_sentence(costs, open_costs, currency))
     learnt = {HEAT_FORECAST} if roll.settings["forecast"] == "yesterday" and roll.days > 1 else set()
     sentences.append(foresight_sentence(roll.case, prices_used(_records(roll)) - learnt))
     sentences += [market_power_sentences(power, currency) for power in roll.market_power.values()]
-    sentences += fuel_sentences(roll.case, summary)
+    sentences += fuel_sentences(roll.case, summary, open_costs)
     sentences.append(imbalance_sentence(warning for record in _records(roll) for warning in record["warnings"]))
     if "rounded_cost" in summary:
         sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))

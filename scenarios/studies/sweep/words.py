@@ -148,7 +148,7 @@ def _checks(sweep: Sweep) -> list[str]:
         shortage_sentence(costs, means(lambda record: penalty(record, price)), currency),
     ]
     averaged = [f"{sentence[:-1]}, on average over all runs." for sentence in sentences if sentence]
-    averaged += _fuel_checks(sweep)
+    averaged += _fuel_checks(sweep, means(open_cost))
     averaged.append(gap_sentence(costs, means(open_cost), currency))
     averaged.append(imbalance_sentence(warning for record in _records(runs) for warning in record["warnings"]))
     for design in costs:
@@ -157,16 +157,12 @@ def _checks(sweep: Sweep) -> list[str]:
     return averaged
 
 
-def _fuel_checks(sweep: Sweep) -> list[str]:
+def _fuel_checks(sweep: Sweep, open_costs: dict[str, float]) -> list[str]:
     """At the last level, and at the first one where the ranking by social cost differs."""
     summary = sweep.summary[sweep.summary["counted"] > 0]
-    said = {
-        level: joined_sentences(fuel_sentences(sweep.case, rows.droplevel("level")))
-        for level, rows in summary.groupby("level", sort=False)
-    }
-    reranked = [
-        level for level, rows in summary.groupby("level", sort=False) if ranking_differs(rows.droplevel("level"))
-    ]
+    tables = {level: rows.droplevel("level") for level, rows in summary.groupby("level", sort=False)}
+    said = {level: joined_sentences(fuel_sentences(sweep.case, table, open_costs)) for level, table in tables.items()}
+    reranked = [level for level, table in tables.items() if ranking_differs(table, open_costs)]
     levels = dict.fromkeys([*reranked[:1], list(said)[-1]])
     return [f"At level {level_label(level)}: {said[level]}" for level in levels if said[level]]
 

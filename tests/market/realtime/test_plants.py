@@ -85,6 +85,38 @@ def test_errors_cross_a_lossy_link_either_way_at_its_loss(ends):
         assert not any("dumps" in warning for warning in result.warnings)
 
 
+def test_a_policy_that_may_turn_a_lossy_link_round_says_what_it_burns():
+    link = n.PowerLink(name="DC", from_bus="far", to_bus="here", limit=150, loss=0.2)
+    market = n.Trade(name="market", bus="far", price=30, import_max=99, export_max=99)
+    result = dispatch(windy(market, demand=40, network=[link], bus="here"), policy="published", days=200)
+    assert result.certified
+    assert any('power_link "DC" dumps' in warning for warning in result.warnings)
+
+
+def test_a_bid_holds_reserve_in_secure_but_not_in_reserve():
+    case = windy(gas(reserve_cost=100), n.FlexibleLoad(name="bid", carrier="power", demand=30, value=40))
+    secured = secure(case)
+    assert secured.reserve_up["bid"].min() > 0
+    assert secured.reserve_up["G"].max() == approx(0, abs=1e-6)
+    assert list(reserve(case, days=200).reserves["G"]) == approx([K * 5] * 2, rel=1e-4)
+
+
+def test_variable_flows_are_confirmed_with_a_lossy_link_and_a_committed_boiler(two_chp):
+    case = two_chp.window(4, 4)
+    source = next(unit.node for unit in case.units if unit.node)
+    boiler = n.Boiler(name="B", node="far", heat_max=5, heat_min=1, fuel="straw", efficiency=0.9, startup_cost=1)
+    link = n.HeatLink(name="L", from_node=source, to_node="far", limit=5, loss=0.1)
+    listed = {node.name for node in case.every(n.Node)}
+    nodes = [n.Node(name=name) for name in (*case.places("heat"), "far") if name not in listed]
+    case = case.replace(
+        units=[*case.units, boiler], network=[*case.network, *nodes, link], fuels=[n.Fuel(name="straw", price=-9)]
+    )
+    fixed, varied = (offer(case, [[10, 15, 60, 20]] * 2, network=model) for model in ("fixed-flow", "variable-flow"))
+    assert varied.certified
+    assert varied.heat["B"].max() == approx(5)
+    assert fixed.objective - 1e-6 <= varied.objective <= varied.bound
+
+
 def test_a_lossy_link_that_has_failed_dumps_nothing():
     link = n.PowerLink(name="DC", from_bus="a", to_bus="b", limit=150, loss=0.2, outage_rate=0.01)
     units = [FIXED.replace(bus="a"), gas(name="spare", bus="b", marginal_cost=50)]

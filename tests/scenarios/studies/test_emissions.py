@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from market import integrated, sequential
 from network import Boiler, Case, FlexibleLoad, Fuel, Generator, HeatLoad, HeatPump, PowerLoad, Trade
 from scenarios import compare, load_case, load_result, roll, save_result, sweep
+from scenarios.report.emissions import ranking_differs
 from scenarios.report.result_json import to_json
 from scenarios.report.study import describe
 from tests.test_project import blocks
@@ -62,6 +63,12 @@ def test_a_subsidy_can_make_the_cheaper_design_dearer_for_society():
     assert swept.summary.loc[(-50, "integrated"), "transfers"] == pytest.approx(-2000)
     assert "At level -50" in describe(swept).answer
     assert "ranking by social cost" not in describe(compare(town(power_tax=8))).answer
+
+
+def test_designs_within_their_gap_get_no_ranking_by_social_cost():
+    table = compare(town(heat_tax=-50).replace_unit("HP", cop=1)).summary
+    assert ranking_differs(table, {"integrated": 399})
+    assert not ranking_differs(table, {"integrated": 401})
 
 
 def test_ties_that_change_the_co2_are_stated(tmp_path):
