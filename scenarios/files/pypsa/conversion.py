@@ -21,7 +21,7 @@ from scenarios.files.pypsa.generators import add_generator, add_load
 from scenarios.files.pypsa.grid import add_grid
 from scenarios.files.pypsa.links import add_link, note_extraction_plants
 from scenarios.files.pypsa.model import Model
-from scenarios.files.pypsa.remarks import Remarks
+from scenarios.files.pypsa.remarks import Remarks, some
 from scenarios.files.pypsa.screening import screen
 from scenarios.files.pypsa.writing import write_import
 from scenarios.files.shortage import shortage_price
@@ -78,6 +78,8 @@ def _convert(model: Model, chosen: Mapping[Role, list[str]], ignore: list[str], 
         remarks.leave_out(what)
     if model.unread:
         remarks.leave_out("files that are no tables of PyPSA's", *model.unread)
+    if model.not_unicode:
+        remarks.notes.append(f"{some(model.not_unicode)}: read as Windows-1252; if names look wrong, save as UTF-8")
     screen(model, ignore, remarks)
     step = snapshots.make_periods(model, remarks)
     atmosphere = detach_atmosphere(model, remarks)

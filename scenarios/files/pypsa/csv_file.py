@@ -11,7 +11,7 @@ from network import CaseError
 from network.limits import MAX_SERIES_BYTES
 from scenarios.files.pypsa.attributes import Value
 from scenarios.files.pypsa.model import Array
-from scenarios.files.series.numerals import decimal_mark, is_ambiguous, read_number
+from scenarios.files.series.numerals import decimal_mark, is_ambiguous, is_number, read_number
 from scenarios.files.series.table import SEPARATORS, Row, padded, text_rows
 from scenarios.files.text import read_text
 
@@ -25,7 +25,7 @@ class CsvFile:
     def __init__(self, path: Path) -> None:
         self.name = path.name
         try:
-            text = read_text(path, MAX_SERIES_BYTES)[0]
+            text, self.encoding = read_text(path, MAX_SERIES_BYTES)
             # The line stays, empty, so that the others keep their numbers.
             text = re.sub(r'\A"?sep=."?(?=\n)', "", text)
             self._separator = _separator(text)
@@ -69,6 +69,8 @@ class CsvFile:
         if against_the_mark or (self._mark is None and is_ambiguous(cell)):
             raise self._bad_cell(row, at, "may hold decimals or thousands; save the file with commas and points")
         number = read_number(cell, self._mark or ".")
+        if number is None and is_number(cell):
+            raise self._bad_cell(row, at, f'has another decimal mark than the "{self._mark}" of this file')
         if number is None:
             raise self._bad_cell(row, at, "must be a number")
         return number

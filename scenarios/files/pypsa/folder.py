@@ -11,6 +11,7 @@ from scenarios.files.pypsa.attributes import KINDS, default, matters
 from scenarios.files.pypsa.csv_file import CsvFile
 from scenarios.files.pypsa.model import INVESTMENT_PERIODS, PIECEWISE, SCENARIOS, Array, Component, Model
 from scenarios.files.pypsa.snapshots import moments
+from scenarios.files.text import WINDOWS
 
 _OTHER_TABLES = ("network", "snapshots", "investment_periods", "scenarios", "sub_networks", "shapes")
 
@@ -25,7 +26,12 @@ def read_folder(folder: Path) -> Model:
     if "network" in paths:
         _read_settings(CsvFile(paths["network"]), model)
     for table in KINDS:
-        model.tables[table] = _components(CsvFile(paths[table]), table, len(model.snapshots)) if table in paths else {}
+        model.tables[table] = {}
+        if table in paths:
+            file = CsvFile(paths[table])
+            model.tables[table] = _components(file, table, len(model.snapshots))
+            if file.encoding == WINDOWS:
+                model.not_unicode.append(file.name)
     for name, path in paths.items():
         table, _, attribute = name.partition("-")
         if table in KINDS and attribute.endswith("-pw"):

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from scenarios.files.pypsa.draft import Draft
+from scenarios.files.pypsa.draft import Draft, Keys
 from scenarios.files.pypsa.fuels import Fuels
 from scenarios.files.pypsa.model import Array, Component, Refused
 from scenarios.files.pypsa.plants import add_plant, is_plain, output_range
@@ -76,7 +76,7 @@ def _add_buyer(draft: Draft, generator: Component, least: Array, most: Array, pr
         return
     if most.any():
         draft.add("waste_heat", generator, {"node": bus, "available": most, "marginal_cost": price})
-    keys = {"carrier": "heat", "node": bus, "demand": -least, "value": price}
+    keys: Keys = {"carrier": "heat", "node": bus, "demand": -least, "value": price}
     if (price > 0).any():
         # PyPSA counts what is served as a gain, and a case what is not as a cost.
         offset = float(-least @ price) * draft.step

@@ -82,6 +82,8 @@ class Model:
     """Of the optimum that the network holds, if any."""
     unread: list[str] = field(default_factory=list)
     """Files in the folder that are none of PyPSA's."""
+    not_unicode: list[str] = field(default_factory=list)
+    """Files whose encoding had to be guessed."""
 
     def every(self, *tables: str) -> list[Component]:
         return [component for table in tables for component in self.tables.get(table, {}).values()]

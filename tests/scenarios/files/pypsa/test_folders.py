@@ -60,6 +60,13 @@ def test_a_folder_that_a_spreadsheet_saved_is_the_same(imported, tmp_path, save)
     assert imported(folder)[0] == imported(FOLDERS / "pypsa-1.4")[0]
 
 
+def test_a_guessed_encoding_is_named(town, imported):
+    (folder := town()).joinpath("loads.csv").write_bytes("name,bus,p_set\nKøge,Grid,5".encode("cp1252"))
+    case, said = imported(folder)
+    assert "Køge" in [entry.name for entry in case.entries]
+    assert "loads.csv: read as Windows-1252" in said
+
+
 def test_the_oldest_snapshots_have_one_weight(town, imported):
     times = "2015-01-01 00:00:00,{}\n2015-01-01 02:00:00,{}"
     files = {"snapshots": "name,weightings\n" + times.format(2, 2)}
@@ -73,6 +80,7 @@ def test_the_oldest_snapshots_have_one_weight(town, imported):
         ({"buses": None}, "has no buses.csv"),
         ({"loads": "+Homes,Grid,1"}, 'loads.csv: line 4 repeats the name "Homes"'),
         ({"loads": "+Shops,Grid,much"}, 'line 4, column "p_set": "much" must be a number'),
+        ({"loads": "name;bus;p_set\nA;Grid;1,5\nB;Grid;2,5\nC;Grid;3.5"}, '"3.5" has another decimal mark'),
         ({"loads__p_set": ",Homes\n0,1"}, "has 1 rows of values, but snapshots.csv has 2"),
         ({"loads__p_set": ",Homes\n1,1\n0,2"}, "another order"),
         ({"loads__p_set": ",Homes\n0,1\n1,"}, 'line 3, column "Homes": has no value'),
