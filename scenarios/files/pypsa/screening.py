@@ -144,7 +144,7 @@ def _fix_capacity(asset: Component, solved: bool, model: Model, remarks: Remarks
     else:
         raise Refused(
             "the capacity is extendable, and the network holds no optimum; solve it before the export, "
-            f"or give --ignore {capacity}_extendable to take {capacity} as it is"
+            f"or give --ignore NAME.{capacity}_extendable to take {capacity} as it is"
         )
     if fixed < 0:
         raise Refused(f"{capacity} is negative")
