@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from market.designs.sequential import BASELINE
+from network import Case
 from network.entry import CARRIERS
 from scenarios.report.figures import SHOWN, figure
 from scenarios.report.phrases import label_of
@@ -34,8 +35,7 @@ def on_inputs(a: Result, b: Result, certified: Pairs) -> Iterator[str]:
             yield f"Demand for {carrier} changes by {figure(more)} MWh. Costs and gains leave out what that is worth."
     if BASELINE not in certified:
         return
-    if first.horizon.spread(first.co2_price) != second.horizon.spread(second.co2_price):
-        yield "The CO2 price counts as a cost to society, so each side's social cost values CO2 at its own price."
+    yield from _on_co2_price(first, second, certified)
     before, after = (side.figures.get("power_price", 0.0) for side in certified[BASELINE])
     stated = first.forecasts() == second.forecasts() and None not in first.forecasts().values()
     rolled_on = any(getattr(side, "settings", {}).get("forecast") == "yesterday" for side in (a, b))
@@ -44,6 +44,21 @@ def on_inputs(a: Result, b: Result, certified: Pairs) -> Iterator[str]:
             f"The mean power price moves from {figure(before)} to {figure(after)}, but the heat operator expects the "
             "same in both. --without price_forecast on both runs lets the forecast follow."
         )
+
+
+def _on_co2_price(a: Case, b: Case, certified: Pairs) -> Iterator[str]:
+    """A higher price raises the social cost of the same CO2, which can hide what the change does."""
+    before, after = (case.horizon.spread(case.co2_price) for case in (a, b))
+    if before == after or a.currency != b.currency:
+        return
+    text = "The CO2 price counts as a cost to society, so each side's social cost values CO2 at its own price."
+    if len(set(before)) == len(set(after)) == 1:
+        changes = []
+        for design, (first, second) in certified.items():
+            revalued = first.figures["social_cost"] + (after[0] - before[0]) * first.figures["emissions"]
+            changes.append(f"{figure(second.figures['social_cost'] - revalued)} {b.currency} in {label_of(design)}")
+        text += f" With both at B's price, it changes by {'; '.join(changes)}."
+    yield text
 
 
 def on_outcomes(a: Result, b: Result, certified: Pairs, caveats: list[Caveat]) -> Iterator[str]:

@@ -86,6 +86,14 @@ def test_a_higher_posted_price_moves_money_from_the_operators_and_not_from_the_n
     assert "the largest loss is 200.00 EUR (Operators, from posted prices)" in describe(result).answer
 
 
+def test_a_co2_price_is_told_apart_from_what_it_does():
+    """At 100 a tonne, 20 MWh go from gas at 30 + 25 to wood at 35. That saves 5 t worth 500, for 100 more in fuel."""
+    case = TOWN.replace(units=[*TOWN.units, n.Boiler(name="wood", heat_max=50, marginal_cost=35)])
+    result = diff(quick(case), quick(case, {"co2_price": 100}))
+    assert result.summary.loc["integrated", "social_cost"] == pytest.approx(100 + 100 * 55 * 0.6)
+    assert "-400.00 EUR in integrated" in next(note for note in result.notes if "both at B's price" in note)
+
+
 def test_a_unit_that_is_taken_out_loses_its_profit():
     result = diff(quick(TOWN), quick(TOWN, without="HP"))
     assert list(result.inputs.loc[('heat_pump "HP"', ""), ["a", "b"]]) == ["present", "absent"]
