@@ -54,13 +54,17 @@ def _uncounted_names(case: Case) -> str:
     return f"{', '.join(names[:4])}{more}"
 
 
+def uncounted_matters(energy: float, tonnes: float) -> bool:
+    """Whether a change in what has no fuel could move a change in CO2 by more than a tenth, if it burnt coal."""
+    return _COAL * abs(energy) > max(SHOWN, _MUCH_OF_THE_CHANGE * abs(tonnes))
+
+
 def _uncounted_change(case: Case, table: pd.DataFrame) -> str:
-    """Where what has no fuel could move a change in CO2 by more than a tenth, if it burnt coal."""
     if "uncounted_output" not in table:
         return ""
     tonnes, parts = savings_of(dict(table["emissions"])), []
     for design, less in savings_of(dict(table["uncounted_output"])).items():
-        if _COAL * abs(less) > max(SHOWN, _MUCH_OF_THE_CHANGE * abs(tonnes[design])):
+        if uncounted_matters(less, tonnes[design]):
             way = "less" if less > 0 else "more"
             parts.append(f"{figure(abs(less))} MWh {way} with {mid_sentence(subject_of(design, ()))}")
     if not parts:

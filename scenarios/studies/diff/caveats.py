@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from market.game.certificate import REGRET_TOLERANCE
 from scenarios.report.checks import MOVED_BY_ROUNDING
+from scenarios.report.emissions import uncounted_matters
 from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import label_of
 from scenarios.report.study import Result
@@ -72,6 +73,11 @@ def _of_emissions(a: Totals, b: Totals) -> Iterator[tuple[str, str]]:
     if "emissions" in a.figures and _ties_hide(a, b, "emissions"):
         low, high = possible_change(a, b, "emissions")
         yield "co2_ties", f"among the equally valid outcomes found, CO2 changes by {figure(low)} to {figure(high)} t"
+    if "uncounted_output" in a.figures:
+        energy, tonnes = (b.figures[name] - a.figures[name] for name in ("uncounted_output", "emissions"))
+        if uncounted_matters(energy, tonnes):
+            text = f"the net output of trades and plants without a fuel changes by {figure(energy)} MWh"
+            yield "uncounted", f"{text}, and no CO2 is counted for it"
 
 
 def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:

@@ -25,7 +25,7 @@ from scenarios.studies.roll.result import Roll
 from scenarios.studies.saving import is_result, load_result
 from scenarios.work.provenance import Provenance, digest
 
-_NOT_MONEY = ("emissions", "curtailment", "unserved_power", "unserved_heat")
+_NOT_MONEY = ("emissions", "uncounted_output", "curtailment", "unserved_power", "unserved_heat")
 
 
 def diff(a: Any, b: Any) -> Diff:
@@ -57,8 +57,8 @@ def diff(a: Any, b: Any) -> Diff:
     counted = [counts_co2(side.case) for side in (first, second)]
     if not all(counted) and not (first.case.fuels and second.case.fuels):
         # A case without fuels says nothing about CO2, which is not the same as emitting none.
-        figures = [row for row in figures if row["figure"] != "emissions"]
-        found = [caveat for caveat in found if caveat.kind != "co2_ties"]
+        figures = [row for row in figures if row["figure"] not in ("emissions", "uncounted_output")]
+        found = [caveat for caveat in found if caveat.kind not in ("co2_ties", "uncounted")]
         if any(counted):
             found.append(Caveat("fuels", f"{'B' if counted[0] else 'A'} has no fuels, so CO2 is not compared"))
     prices = [row for design, pair in with_money.items() for row in _prices(design, *pair, aligned=aligned)]

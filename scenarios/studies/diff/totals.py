@@ -9,6 +9,7 @@ import pandas as pd
 from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
+from market.results.emissions import uncounted_output
 from network import Case
 from network.entry import CARRIERS, Carrier
 from scenarios.report.records import largest_regrets, penalty
@@ -63,6 +64,7 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         "cost": outcome.cost,
         "social_cost": outcome.social_cost,
         "emissions": outcome.emissions,
+        "uncounted_output": uncounted_output(outcome.case, outcome.dispatch),
         "transfers": outcome.transfers,
         "penalty": outcome.penalty,
         "saving": np.nan if saving is None else saving,
@@ -107,6 +109,7 @@ def _of_roll(result: Roll, design: str) -> Totals:
         "cost": row["cost"],
         "social_cost": row.get("social_cost", row["cost"]),
         "emissions": row.get("emissions", 0.0),
+        "uncounted_output": row.get("uncounted_output", 0.0),
         "transfers": row.get("transfers", 0.0),
         "penalty": sum(penalty(day, case.shortage_price) for day in days),
         "saving": 0.0 if design == BASELINE else row["saving"],

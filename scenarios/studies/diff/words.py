@@ -15,6 +15,7 @@ _BRIEF_INPUTS, _BRIEF_UNITS = 10, 6
 _TITLES = {
     "social_cost": "Social cost, {money}",
     "emissions": "CO2, t",
+    "uncounted_output": "Net output whose CO2 is not counted, MWh",
     "transfers": "Taxes less subsidies, {money}",
     "penalty": "Shortage and surplus, {money}",
     "saving": "Saving against sequential, {money}",
@@ -37,6 +38,7 @@ _OF_COST = {
     "ties": "within known ties",
     "penalty": "mostly the shortage penalty",
 }
+_OF_CO2 = {"co2_ties": "within known ties", "uncounted": "not counting what has no fuel"}
 _PARTIES = {
     NETWORKS: "Networks' rent",
     OPERATORS: "Operators, from posted prices",
@@ -110,7 +112,7 @@ def _sentence(result: Diff, design: str) -> str:
         if "transfers" in rows and abs(rows["transfers"]["change"]) >= SHOWN:
             phrases.append(f"social cost {_moves(rows['social_cost'], money, [])}")
     if "emissions" in rows:
-        phrases.append(f"CO2 {_moves(rows['emissions'], 't', ['within known ties'] if 'co2_ties' in kinds else [])}")
+        phrases.append(f"CO2 {_moves(rows['emissions'], 't', [_OF_CO2[kind] for kind in kinds if kind in _OF_CO2])}")
     return f"{subject}: {', '.join(phrases)}." if phrases else ""
 
 

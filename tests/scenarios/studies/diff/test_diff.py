@@ -94,6 +94,15 @@ def test_a_co2_price_is_told_apart_from_what_it_does():
     assert "-400.00 EUR in integrated" in next(note for note in result.notes if "both at B's price" in note)
 
 
+@pytest.mark.parametrize("study", [compare, partial(roll, jobs=1, progress=False)], ids=["compare", "roll"])
+def test_co2_that_moves_abroad_is_not_called_saved_without_a_word(study):
+    """Imports at 35 replace all 55 MWh from coal."""
+    case = TOWN.replace(units=[*TOWN.units, n.Trade(name="abroad", price=35, import_max=0)])
+    result = diff(study(case, quick=True), study(what_if(case, {"abroad.import_max": 100}), quick=True))
+    assert "changes by 55.00 MWh, and no CO2 is counted" in kinds(result, "integrated")["uncounted"]
+    assert "CO2 falls by 33.00 t (86.8 %, not counting what has no fuel)" in describe(result).answer
+
+
 def test_a_unit_that_is_taken_out_loses_its_profit():
     result = diff(quick(TOWN), quick(TOWN, without="HP"))
     assert list(result.inputs.loc[('heat_pump "HP"', ""), ["a", "b"]]) == ["present", "absent"]
