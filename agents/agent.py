@@ -11,20 +11,21 @@ import pyomo.core as pyo
 from agents.agent_block import AgentBlock
 from agents.block import SKIP, Bound, Expression, Rule, UnitBlock
 from agents.model import MarketModel
-from agents.terms import by_period, check_cost, check_figure, checked_constraint
+from agents.terms import ByPeriod, by_period, check_cost, check_figure, check_price, checked_constraint, is_rule
 from network import CaseError
 from network.entry import CARRIERS, Carrier
 from network.errors import suggest
-from network.units import Unit
+from network.units import Fired, Unit
 
 Units = Unit | str | Iterable[Unit | str]
 _COMMON = ("power", "heat", "on")
+_BURNT = ("fuel", "co2")
 
 
 @dataclass(frozen=True)
 class Sale:
     carrier: Carrier
-    at: str | tuple[float, ...]
+    price: str | tuple[Expression, ...]
     """A kind of price, or a price for each period."""
     units: tuple[str, ...] | None
 
@@ -35,7 +36,8 @@ class Terms:
 
     block: AgentBlock
     sales: list[Sale] = field(default_factory=list)
-    perceived_prices: set[int] = field(default_factory=set)
+    answered_prices: set[int] = field(default_factory=set)
+    """The prices in its own rules, by identity."""
 
 
 class Agent:
@@ -56,10 +58,10 @@ class Agent:
         """Those that it decides, in whole or in part."""
         return [unit for unit in self._case.units if unit.name in self._block.units]
 
-    def decides(self, units: Units) -> None:
+    def decides(self, *units: Units) -> None:
         """Give it every variable of these units."""
         with self._stating("decides"):
-            for unit in self._listed(units):
+            for unit in [unit for some in units for unit in self._listed(some)]:
                 if earlier := self._model.deciders.get(unit.name):
                     raise CaseError(
                         f"the variables of {unit.entry} would have two owners, since {earlier[0].name} decides them; "
@@ -91,36 +93,42 @@ class Agent:
                     raise CaseError(f"{self._model.operators[known].name} clears the {known} balance already")
                 self._model.operators[known] = self._block
 
-    def sells(self, carrier: Carrier, at: str | Bound = "real", units: Units | None = None) -> None:
-        """Value its units' output at the "real", "forecast" or "posted" price, or at a posted number or series.
+    def sells(self, carrier: Carrier, price: str | Bound | Rule = "real", units: Units | None = None) -> None:
+        """Value its units' output, and their draw, at the "real", "forecast" or "posted" price, or at one of its own.
 
-        What they draw, they buy at the same price.
+        That is a number, a series, or a rule that is linear in the market's prices, and the units are paid it.
         """
         with self._stating("sells"):
             checked_carrier(carrier)
-            if isinstance(at, str):
-                self._model.prices_of(carrier, at)
             names = None if units is None else tuple(unit.name for unit in self._own(units))
-            self._terms.sales.append(Sale(carrier, at if isinstance(at, str) else self._series(at, "at"), names))
+            if isinstance(price, str):
+                self._model.prices_of(carrier, price)
+                self._terms.sales.append(Sale(carrier, price, names))
+                return
+            by_time = self._each_period(price) if is_rule(price) else self._numbers(price, "price")
+            known = self._prices()
+            for level in by_time:
+                self._terms.answered_prices |= check_price(level, known)
+            self._terms.sales.append(Sale(carrier, tuple(by_time), names))
 
-    def total(self, variable: str, units: Units | None = None) -> list[Expression]:
-        """A variable such as "power", "heat" or "on", summed over its units so far, for each period."""
-        with self._stating("total"):
-            summed = self._variables(variable, units)
-        return [pyo.quicksum(levels[t] for levels in summed) for t in self._case.horizon.steps]
+    def series(self, variable: str, units: Units | None = None) -> list[Expression]:
+        """A variable such as "power", "heat", "on", "fuel" or "co2" in each period, summed over its units so far."""
+        with self._stating("series"):
+            terms = self._weighted(variable, units)
+        return ByPeriod(pyo.quicksum(by[t] * levels[t] for by, levels in terms) for t in self._case.horizon.steps)
 
     def limits(self, variable: str, units: Units | None = None) -> tuple[list[float], list[float]]:
-        """The least and the most that `total` can be in each period, by the variables' own bounds."""
+        """The least and the most that `series` can be in each period, by the variables' own bounds."""
         with self._stating("limits"):
-            summed, steps = self._variables(variable, units), self._case.horizon.steps
-        least = [float(sum(levels[t].lb for levels in summed)) for t in steps]
-        return least, [float(sum(levels[t].ub for levels in summed)) for t in steps]
+            terms, steps = self._weighted(variable, units), self._case.horizon.steps
+        ends = [[sorted((by[t] * levels[t].lb, by[t] * levels[t].ub)) for by, levels in terms] for t in steps]
+        return [float(sum(low for low, _ in now)) for now in ends], [float(sum(top for _, top in now)) for now in ends]
 
     def variable(self, name: str, lower: Bound, upper: Bound) -> Any:
         """A variable of its own for each period, between finite bounds: numbers or series."""
         with self._stating(f'variable "{name}"'):
             self._check_name(name)
-            least, most = self._series(lower, "lower"), self._series(upper, "upper")
+            least, most = self._numbers(lower, "lower"), self._numbers(upper, "upper")
             if crossed := [t for t in self._case.horizon.steps if least[t] > most[t]]:
                 raise CaseError(f"lower is above upper in period {crossed[0] + 1}")
             return self._block.own.variable(name, least, most)
@@ -133,13 +141,13 @@ class Agent:
             rows = [checked_constraint(row, own, prices) for row in by_period(rule, self._case.horizon.periods)]
             self._block.own.constraint(name, lambda t: rows[t] if t < len(rows) else SKIP)
 
-    def perceives(self, rule: Rule) -> None:
+    def perceives_cost(self, rule: Rule) -> None:
         """Add `rule(t)`, in money per hour, to what it minimises. It stays out of the real cost and the accounts."""
-        with self._stating("perceives"):
+        with self._stating("perceives_cost"):
             costs = self._each_period(rule)
             prices = self._prices()
             for cost in costs:
-                self._terms.perceived_prices |= check_cost(cost, prices)
+                self._terms.answered_prices |= check_cost(cost, prices)
             self._block.own.cost_per_hour("perceived", costs.__getitem__)
 
     def reports(self, name: str, rule: Rule) -> None:
@@ -187,10 +195,21 @@ class Agent:
             raise CaseError(f"{earlier[-1].name} decides {unit.entry} first, so make that agent first")
         return earlier[-1].units[unit.name]
 
-    def _variables(self, name: str, units: Units | None) -> list[pyo.Var]:
-        blocks = [self._block.units[unit.name] for unit in (self.units if units is None else self._own(units))]
-        self._check_variables([name], blocks)
-        return [block.variables[name] for block in blocks if name in block.variables]
+    def _weighted(self, name: str, units: Units | None) -> list[tuple[Sequence[float], pyo.Var]]:
+        """The units' variables that a series sums, each with its weight in every period."""
+        listed, spread = self.units if units is None else self._own(units), self._case.horizon.spread
+        if name not in _BURNT:
+            blocks = [self._block.units[unit.name] for unit in listed]
+            self._check_variables([name], blocks)
+            return [(spread(1), block.variables[name]) for block in blocks if name in block.variables]
+        terms: list[tuple[Sequence[float], pyo.Var]] = []
+        for unit in listed:
+            if isinstance(unit, Fired) and (fuel := self._case.fuel_of(unit)):
+                content, variables = spread(fuel.co2 if name == "co2" else 1), self._block.units[unit.name].variables
+                terms += [([rate * x for x in content], variables[of]) for of, rate in unit.fuel_rates.items()]
+        if not self._case.fuels:
+            raise CaseError(f'"{name}" needs a case whose units have a [[fuel]]')
+        return terms
 
     @staticmethod
     def _check_variables(names: Sequence[str], blocks: Sequence[UnitBlock]) -> None:
@@ -205,7 +224,7 @@ class Agent:
         if hasattr(self._block.own.pyomo, name):
             raise CaseError("this name is taken; choose another")
 
-    def _series(self, values: Any, what: str) -> tuple[float, ...]:
+    def _numbers(self, values: Any, what: str) -> tuple[float, ...]:
         periods = self._case.horizon.periods
         try:
             series = np.asarray(values, dtype=float)
@@ -215,8 +234,8 @@ class Agent:
             raise CaseError(f"{what} must be a finite number, or one for each of the {periods} periods")
         return tuple(np.broadcast_to(series, periods).tolist())
 
-    def _each_period(self, rule: Rule) -> list[Expression]:
-        if not callable(rule) or isinstance(rule, pyo.NumericValue | pyo.Var):
+    def _each_period(self, rule: Any) -> list[Expression]:
+        if not is_rule(rule):
             raise CaseError("needs a function of the period, such as lambda t: 5 * power[t]")
         return by_period(rule, self._case.horizon.periods)
 

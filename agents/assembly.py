@@ -65,18 +65,37 @@ def _revenue(model: MarketModel, terms: Terms, units: Sequence[Unit]) -> Express
             if block is None or not block.decides(sale.carrier) or not chosen:
                 continue
             if (sale.carrier, unit.name) in sold:
-                raise _fault(agent, f"sells the {sale.carrier} of {unit.entry} twice; use perceives for a premium")
+                raise _fault(
+                    agent, f"sells the {sale.carrier} of {unit.entry} twice; give it one price, which may be a rule"
+                )
             sold.add((sale.carrier, unit.name))
-            revenue += block.revenue(sale.carrier, _price(model, sale, unit))
-            if sale.at not in ("real", "forecast") and model.owner(unit.name, sale.carrier) is agent:
-                model.posted[sale.carrier, unit.name] = None if isinstance(sale.at, str) else sale.at
+            price = _price(model, sale, unit)
+            revenue += block.revenue(sale.carrier, price)
+            if sale.price not in ("real", "forecast") and model.owner(unit.name, sale.carrier) is agent:
+                model.posted[sale.carrier, unit.name] = [price[t] for t in model.case.horizon.steps]
+    if agent not in model.operators.values():
+        model.notes += _unsold(model, agent, sold)
     return revenue
 
 
 def _price(model: MarketModel, sale: Sale, unit: Unit) -> Expression:
-    if isinstance(sale.at, str):
-        return model.prices_of(sale.carrier, sale.at)[model.case.place_of(unit, sale.carrier)]
-    return sale.at
+    if isinstance(sale.price, str):
+        return model.prices_of(sale.carrier, sale.price)[model.case.place_of(unit, sale.carrier)]
+    return sale.price
+
+
+def _unsold(model: MarketModel, agent: AgentBlock, sold: set[tuple[Carrier, str]]) -> list[str]:
+    """A price taker that sells nothing of a carrier has more likely forgotten it than meant it."""
+    notes = []
+    for carrier in CARRIERS:
+        real = [
+            name
+            for name, block in agent.units.items()
+            if block.decides(carrier) and model.owner(name, carrier) is agent
+        ]
+        if unsold := [name for name in real if (carrier, name) not in sold]:
+            notes.append(f"{agent.name} does not sell the {carrier} of {unsold[0]}, so it acts as if that had no price")
+    return notes
 
 
 def _check_whole(model: MarketModel, stated: Sequence[Terms]) -> None:
@@ -88,7 +107,7 @@ def _check_whole(model: MarketModel, stated: Sequence[Terms]) -> None:
         raise CaseError(f"the variables of {', '.join(free[:4])}{more} have no owner; let an agent decide them")
     for carrier in CARRIERS:
         prices = {id(level) for series in model.prices_of(carrier, "real").values() for level in series.values()}
-        takers = [terms.block for terms in stated if terms.perceived_prices & prices or _sells(terms, carrier, "real")]
+        takers = [terms.block for terms in stated if terms.answered_prices & prices or _sells(terms, carrier, "real")]
         if (operator := model.operators.get(carrier)) is None:
             unset = f", so nobody sets the real {carrier} price that {takers[0].name} answers" if takers else ""
             raise CaseError(f'nobody clears the {carrier} balance{unset}; add clears("{carrier}") to an agent')
@@ -99,8 +118,8 @@ def _check_whole(model: MarketModel, stated: Sequence[Terms]) -> None:
             raise _fault(agent, "has the name of a unit that it does not decide")
 
 
-def _sells(terms: Terms, carrier: Carrier, at: str | None = None) -> bool:
-    return any(sale.carrier == carrier and at in (None, sale.at) for sale in terms.sales)
+def _sells(terms: Terms, carrier: Carrier, price: str | None = None) -> bool:
+    return any(sale.carrier == carrier and price in (None, sale.price) for sale in terms.sales)
 
 
 def _fault(agent: AgentBlock, cause: str) -> CaseError:

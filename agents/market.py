@@ -23,7 +23,7 @@ class Market:
 
     @property
     def case(self) -> Case:
-        """The case to clear. In a roll it is one day."""
+        """The case to clear. In a roll it is one day, with any look-ahead."""
         return self._model.case
 
     @property
@@ -48,17 +48,17 @@ class Market:
         self._terms.append(Terms(self._model.add_agent(name)))
         return Agent(self._model, self._terms[-1])
 
-    def price(self, carrier: Carrier, at: Unit | str | None = None, kind: str = "real") -> Any:
-        """The "real", "forecast" or "posted" price in each period at a unit or a place, for use in `perceives`."""
+    def price(self, carrier: Carrier, place: Unit | str | None = None, kind: str = "real") -> Any:
+        """The "real", "forecast" or "posted" price in each period at a unit or a place, for use in an agent's rules."""
         by_place = self._model.prices_of(checked_carrier(carrier), kind)
-        if at is None and len(by_place) > 1:
+        if place is None and len(by_place) > 1:
             raise CaseError(f"the case has {len(by_place)} {carrier} prices; name a unit or a place")
-        if at is None:
+        if place is None:
             return next(iter(by_place.values()))
-        if isinstance(at, str) and at in by_place:
-            return by_place[at]
+        if isinstance(place, str) and place in by_place:
+            return by_place[place]
         units = {unit.name: unit for unit in self._units}
-        if (name := at.name if isinstance(at, Unit) else str(at)) not in units:
+        if (name := place.name if isinstance(place, Unit) else str(place)) not in units:
             raise CaseError(f'nobody sets a {carrier} price at "{name}"; {suggest(name, [*by_place, *units])}')
         return by_place[self.case.place_of(units[name], carrier)]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pyomo.core as pyo
 
 from agents.agent_block import AgentBlock, Writer
-from agents.block import UnitBlock
+from agents.block import Expression, UnitBlock
 from network import Case, CaseError
 from network.entry import CARRIERS, Carrier
 from network.errors import suggest
@@ -40,8 +40,9 @@ class MarketModel:
         self.reserve_prices: dict[str, pyo.Var] = {way: self._series("reserve", way) for way in ways}
         self.stated: dict[str, dict[str, pyo.Var]] = {}
         """The prices known in advance that the design uses, by their key in the case and then by place."""
-        self.posted: dict[tuple[Carrier, str], tuple[float, ...] | None] = {}
-        """The price that a unit gets for a carrier in place of the real one. None is the case's posted price."""
+        self.posted: dict[tuple[Carrier, str], list[Expression]] = {}
+        """The price that a unit gets for a carrier in place of the real one, which may depend on other prices."""
+        self.notes: list[str] = []
         self.deciders: dict[str, list[AgentBlock]] = {}
         """Who decides each unit, in turn."""
         self.operators: dict[Carrier, AgentBlock] = {}
@@ -62,7 +63,9 @@ class MarketModel:
         if kind == "real":
             return {place: self.prices[carrier, place] for place in self.case.places(carrier)}
         if (key := _CASE_KEYS.get((carrier, kind))) is None:
-            raise CaseError(f"nobody sets a {kind} {carrier} price, since no case has one; give a number or a series")
+            raise CaseError(
+                f"nobody sets a {kind} {carrier} price, since no case has one; give a number, a series or a rule"
+            )
         if key not in self.stated:
             self.stated[key] = {place: self._series(key, place) for place in self.case.places(carrier)}
         return self.stated[key]

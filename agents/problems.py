@@ -10,7 +10,7 @@ def self_schedulers(market: Market, heat_price: str = "real") -> None:
         plant = market.agent(name)
         plant.decides(units)
         plant.sells("power")
-        plant.sells("heat", at=heat_price)
+        plant.sells("heat", price=heat_price)
 
 
 def heat_then_power(market: Market) -> None:
@@ -22,7 +22,7 @@ def heat_then_power(market: Market) -> None:
     heat = market.agent(HEAT_OPERATOR)
     heat.decides(market.undecided("heat"))
     heat.clears("heat")
-    heat.sells("power", at="forecast")
+    heat.sells("power", price="forecast")
 
     power = market.agent(POWER_OPERATOR)
     power.decides(market.undecided())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.errors import PyomoException
-from pyomo.core.expr import RelationalExpression
+from pyomo.core.expr import InequalityExpression, RelationalExpression
 from pyomo.repn import generate_standard_repn
 
 from agents.block import SKIP, Expression, Rule
@@ -19,9 +19,23 @@ _USES_A_VALUE = (
 )
 
 
+class ByPeriod(list[Expression]):
+    """A list in which `t - 1` cannot wrap round to the last period unnoticed."""
+
+    def __getitem__(self, period: Any) -> Any:
+        if isinstance(period, int | np.integer) and not 0 <= period < len(self):
+            raise CaseError(f"asks for period {period}, but they are 0 to {len(self) - 1}; skip one by returning None")
+        return super().__getitem__(period)
+
+
+def is_rule(rule: Any) -> bool:
+    """Pyomo's expressions and variables can be called too."""
+    return callable(rule) and not isinstance(rule, pyo.NumericValue | RelationalExpression | pyo.Var)
+
+
 def by_period(rule: Rule | Expression, periods: int) -> list[Expression]:
     """What a rule gives in each period. An expression that is no rule stands alone."""
-    if not callable(rule) or isinstance(rule, pyo.NumericValue | RelationalExpression):
+    if not is_rule(rule):
         return [rule]
     found = []
     for t in range(periods):
@@ -48,12 +62,26 @@ def checked_constraint(relation: Any, own: set[int], prices: set[int]) -> Expres
         raise CaseError(f"must compare two sides with <=, >= or ==, but is {_shown(relation)}")
     if np.any(getattr(relation, "strict", False)):
         raise CaseError("must compare with <= or >=, not with < or >")
-    used = {id(variable) for side in relation.args for variable in _linear(side, limit=True)}
+    if isinstance(relation, InequalityExpression) and _is_no_limit(*relation.args):
+        return SKIP
+    used = {id(variable) for side in relation.args for variable in _linear(side)}
     if used & prices:
         raise CaseError("holds a price; prices may stand only in what an agent sells or perceives")
     if used and not used & own:
         raise CaseError("holds only others' variables; give it to an agent that decides one of them")
     return relation
+
+
+def _is_no_limit(smaller: Expression, larger: Expression) -> bool:
+    return any(isinstance(side, float) and side == sign * math.inf for side, sign in ((smaller, -1), (larger, 1)))
+
+
+def check_price(price: Expression, prices: set[int]) -> set[int]:
+    """Raise unless it is linear in the market's prices and holds nothing else. Returns those that it holds."""
+    used = _linear(price)
+    if others := [variable for variable in used if id(variable) not in prices]:
+        raise CaseError(f"is not linear: its price depends on {_name(others[0])}; use chords in perceives_cost")
+    return set(map(id, used))
 
 
 def check_cost(cost: Expression, prices: set[int]) -> set[int]:
@@ -73,12 +101,10 @@ def check_figure(figure: Expression, prices: set[int]) -> None:
         raise CaseError("holds a price, which an outcome reports anyway")
 
 
-def _linear(expression: Expression, *, limit: bool = False) -> list[Any]:
-    """Its variables. A `limit` may be infinite."""
+def _linear(expression: Expression) -> list[Any]:
+    """Its variables."""
     terms = _terms(expression, quadratic=False)
-    _check_finite(terms.linear_coefs)
-    if not (limit and math.isinf(terms.constant)):
-        _check_finite([terms.constant])
+    _check_finite([terms.constant, *terms.linear_coefs])
     return list(terms.linear_vars)
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from agents.model import HEAT_FORECAST, POSTED_HEAT_PRICE, POWER_FORECAST
-from market.designs.design import Choice, StudiedDesign, studied
+from market.designs.design import DESIGNS, Choice, StudiedDesign, studied
 from market.designs.integrated import BENCHMARK
 from market.equilibrium.gap import Search
 from market.game.commitment import staying_on
@@ -71,6 +71,16 @@ def compiled_design(design: StudiedDesign, case: Case, units: Iterable[str] | No
         raise CaseError(error.cause, entry=entry, field=error.field).with_traceback(error.__traceback__) from None
 
 
+def _as_expected(case: Case, forecast: Any, heat_forecast: Mapping[str, Values] | None) -> Case:
+    """A user's design may read the case's forecasts. Where those in use differ by place, it finds none."""
+    if forecast is not None:
+        case = case.replace(price_forecast=None, periods=case.periods).with_forecast(forecast)
+    if heat_forecast:
+        first, *others = heat_forecast.values()
+        case = case.replace(heat_price_forecast=None if others else first, periods=case.periods)
+    return case
+
+
 class Designs:
     def __init__(self, case: Case, options: Options, *, traces: bool = True) -> None:
         """Without `traces`, outcomes leave out the rounds of their search."""
@@ -90,7 +100,9 @@ class Designs:
         heat_forecast: Mapping[str, Values] | None = None,
     ) -> Game:
         """By default the self-schedulers and the forecasts are the case's."""
-        game = compiled_design(studied(choice), self.case, units)
+        design = studied(choice)
+        case = self.case if design.name in DESIGNS else _as_expected(self.case, forecast, heat_forecast)
+        game = compiled_design(design, case, units)
         if POWER_FORECAST in game.stated_prices:
             game = game.expecting(self.forecast if forecast is None else forecast)
         if HEAT_FORECAST in game.stated_prices:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from agents.market import Rules
 from market.designs.solving import find_equilibrium
@@ -30,7 +30,7 @@ class Design:
         if not isinstance(self.name, str) or not _NAME.fullmatch(self.name.strip()):
             cause = "must begin with a letter, and have at most 40 letters, digits, spaces, - and _"
             raise CaseError(f"{cause}; it is {self.name!r}", entry="design", field="name")
-        object.__setattr__(self, "name", _key(self.name))
+        object.__setattr__(self, "name", key_of(self.name))
         if not callable(self.agents):
             cause = f"must be a function of a Market, not a {type(self.agents).__name__}"
             raise CaseError(cause, entry=f'design "{self.name}"', field="agents")
@@ -62,12 +62,12 @@ class StudiedDesign(Design):
     """A move from past prices that precedes the markets, so that only a roll can clear it."""
     price_taking: Callable[[Case], Case] | None = None
     """The case in which its agents have no market power. Studies then say who pays for that power."""
-    fingerprint: str = ""
-    """Of a user's code, so that saved clearings are not taken for those of an edited design."""
+    sample: "Sample | None" = None
+    """Of a user's design, so that neither a saved clearing nor a worker can stand for another version of it."""
 
     @property
     def identity(self) -> str:
-        return self.name + self.fingerprint
+        return self.name + (self.sample.code + self.sample.game if self.sample else "")
 
     @property
     def stands_alone(self) -> bool:
@@ -75,11 +75,20 @@ class StudiedDesign(Design):
         return not self.hedges and self.offer is None
 
 
+class Sample(NamedTuple):
+    """Hashes of a design's code and, since code may take figures from anywhere, of the game that it makes of a case."""
+
+    case: Case
+    units: tuple[str, ...]
+    code: str
+    game: str
+
+
 DESIGNS: dict[str, StudiedDesign] = {}
 Choice = str | Design
 
 
-def _key(name: str) -> str:
+def key_of(name: str) -> str:
     return re.sub("[- ]", "_", name.strip())
 
 
@@ -108,9 +117,9 @@ def studied(design: Choice) -> StudiedDesign:
     if not isinstance(design, str):
         hint = "; make one with Design(name, function)" if callable(design) else ""
         raise CaseError(f"must be a name or a Design, not a {type(design).__name__}{hint}", field="design")
-    if _key(design) not in DESIGNS:
+    if key_of(design) not in DESIGNS:
         raise _unknown(design)
-    return DESIGNS[_key(design)]
+    return DESIGNS[key_of(design)]
 
 
 def standing_alone(design: Choice) -> StudiedDesign:

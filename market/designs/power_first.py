@@ -9,7 +9,7 @@ def power_first(market: Market) -> None:
     power = market.agent(POWER_OPERATOR)
     power.decides(market.undecided("power"))
     power.clears("power")
-    power.sells("heat", at="forecast")
+    power.sells("heat", price="forecast")
 
     heat = market.agent(HEAT_OPERATOR)
     heat.decides(market.undecided())

@@ -30,7 +30,7 @@ def strategic(market: Market) -> None:
 
 
 def _expect_price_fall(seller: Agent, firm: Firm, slope: tuple[float, ...]) -> None:
-    sales, (least, most) = seller.total("power"), seller.limits("power")
+    sales, (least, most) = seller.series("power"), seller.limits("power")
     width = (np.subtract(most, least) / firm.segments).tolist()
     seller.reports("markup", lambda t: slope[t] * sales[t])
     seller.reports("markup_error", lambda t: slope[t] * width[t] / 2)
@@ -38,7 +38,7 @@ def _expect_price_fall(seller: Agent, firm: Firm, slope: tuple[float, ...]) -> N
         return
     chords = [seller.variable(f"chord_{number + 1}", 0, width) for number in range(firm.segments)]
     seller.constraint("sales", lambda t: sales[t] == least[t] + sum(chord[t] for chord in chords))
-    seller.perceives(
+    seller.perceives_cost(
         lambda t: sum(slope[t] * (least[t] + (k + 0.5) * width[t]) * chord[t] for k, chord in enumerate(chords))
     )
 

@@ -122,7 +122,10 @@ def round_up(game: Game, x: Vector, deadline: Deadline, switches: Indices | None
         # A CHP can start in part when its ramp is too slow for a whole start, or soon after a partial stop.
         changes = game.program.with_cost(scatter(len(x), switches, 1 - 2 * on))
         nearest = solve_mixed(changes, switches, deadline, insist=True).x
-        note = "rounding up breaks a ramp or a minimum time; the nearest feasible commitment is used"
+        limits = (
+            "a ramp, a minimum time or an agent's own constraint" if game.constrained else "a ramp or a minimum time"
+        )
+        note = f"rounding up breaks {limits}; the nearest feasible commitment is used"
         return game.fixing(switches, nearest[switches]), [note]
     return rounded, []
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from agents.model import POSTED_HEAT_PRICE, POWER_FORECAST
+from agents.model import POWER_FORECAST
+from market.game.additions import Additions
 from market.programs.compiler import Label
 from market.programs.program import Indices, Matrix, Program, Vector, joined, only
 from network import Case
@@ -75,14 +76,9 @@ class Game:
     and in each period there, adds to each variable's cost."""
     operators: dict[Carrier, str]
     """Who clears each carrier."""
-    constrained: tuple[str, ...] = ()
-    """The agents to whom the design has given constraints of their own."""
     turns: tuple[str, ...] = ()
     """One or two agents, if they can move in this order. Otherwise an equilibrium must be searched for."""
-    posted: dict[tuple[Carrier, str], tuple[float, ...] | None] = field(default_factory=dict)
-    """What a unit gets for a carrier in place of the real price. None until the case's posted price is set."""
-    reports: dict[tuple[str, str], tuple[Matrix, Vector]] = field(default_factory=dict)
-    """Coefficients and constants, by period, of what the design reports: by its name and its agent."""
+    additions: Additions = field(default_factory=Additions)
     price_error: tuple[float, ...] | None = None
     notes: tuple[str, ...] = ()
     """Warnings from what was decided before the markets, for every outcome of this game."""
@@ -129,6 +125,11 @@ class Game:
         """The agents that clear nothing, with the self-schedulers first."""
         others = (name for name in self.agents if name not in self.operators.values())
         return tuple(dict.fromkeys([*self.self_schedulers, *others]))
+
+    @property
+    def constrained(self) -> set[str]:
+        """The agents to whom the design has given constraints of their own."""
+        return {agent for _, agent in self.additions.constraints}
 
     @property
     def has_one_agent(self) -> bool:
@@ -215,17 +216,12 @@ class Game:
 
     def with_heat_prices(self, key: str, by_node: Mapping[str, Values]) -> "Game":
         """A game as compiled, once the heat prices that are forecast or posted under this `key` are known."""
-        case = self.case
-        prices = {node: case.horizon.spread(by_node[node]) for node in case.places("heat")}
-        posted = dict(self.posted)
-        for (carrier, unit), own in self.posted.items():
-            if own is None and key == POSTED_HEAT_PRICE:
-                posted[carrier, unit] = prices[case.place_of(case.unit(unit), carrier)]
-        return replace(self._stating(key, list(prices.values())), posted=posted)
+        return self._stating(key, [self.case.horizon.spread(by_node[node]) for node in self.case.places("heat")])
 
     def _stating(self, key: str, by_place: Sequence[Sequence[float]]) -> "Game":
-        cost = self.program.cost + self.stated_prices[key] @ np.concatenate(by_place)
-        return replace(self, program=self.program.with_cost(cost))
+        prices = np.concatenate(by_place)
+        program = self.program.with_cost(self.program.cost + self.stated_prices[key] @ prices)
+        return replace(self, program=program, additions=self.additions.knowing(key, prices))
 
     def misinformed(self, error: Sequence[float]) -> "Game":
         """The game in which price takers see 1 + `error` times the power price of each period."""

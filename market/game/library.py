@@ -105,7 +105,11 @@ class CompiledUnit(UnitBlock):
 
 def fingerprints(case: Case) -> tuple[str, ...]:
     """Of the user's own units: their code, and what it compiles to, since code may take its figures from anywhere."""
-    found = list(code_fingerprints(case.units))
+    return (*code_fingerprints(case.units), *compiled_digests(case))
+
+
+def compiled_digests(case: Case) -> tuple[str, ...]:
+    found = []
     for unit in case.units:
         if not is_built_in(unit):
             # An algebra that fails here fails its clearing too, which reports it.

@@ -1,5 +1,6 @@
 """From the agents' Pyomo blocks to a `Game`."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
@@ -10,8 +11,10 @@ from scipy import sparse
 
 from agents.agent_block import AgentBlock
 from agents.model import MarketModel
+from market.game.additions import Additions
 from market.game.game import Balance, Game, Share
 from market.game.library import CompiledUnit
+from market.game.price_rows import PriceRows
 from market.game.reserves import with_reserves
 from market.game.turns import turns_in
 from market.programs.compiler import Columns, Label, bounds_of, constraints_of, labels, telling_rows, variables_of
@@ -38,7 +41,8 @@ def compile_game(model: MarketModel) -> Game:
     reserves = {way: stack.balance(block) for agent in model.agents for way, block in agent.reserve_markets.items()}
     priced = [(prices, balances[place]) for place, prices in model.prices.items()]
     priced += [(prices, reserves[way]) for way, prices in model.reserve_prices.items()]
-    cost, payments, stated_prices = _objectives(model, stack, priced)
+    price_rows = PriceRows(model, priced, len(stack.row_owner))
+    cost, payments, stated_prices = _objectives(model, stack, price_rows)
     delivered = cast(dict[str, CompiledUnit], model.delivered())
     part_matrix = stack.costs(list(delivered.values()))
     imbalance = columns.linear([market.cost for market in markets.values()])[0]
@@ -73,13 +77,8 @@ def compile_game(model: MarketModel) -> Game:
         variables=stack.column_labels,
         stated_prices=stated_prices,
         operators={carrier: agent.name for carrier, agent in model.operators.items()},
-        constrained=tuple(agent.name for agent in model.agents if constraints_of(agent.own.pyomo)),
-        posted=model.posted,
-        reports={
-            (name, agent.name): columns.linear(figures)
-            for agent in model.agents
-            for name, figures in agent.reports.items()
-        },
+        additions=_additions(model, stack, price_rows),
+        notes=tuple(model.notes),
     )
     game = with_reserves(game, model, columns, reserves) if reserves else game
     return replace(game, turns=turns_in(game))
@@ -173,19 +172,30 @@ class _Stack:
         return stacked
 
 
-def _objectives(
-    model: MarketModel, stack: _Stack, priced: list[tuple[Any, Balance]]
-) -> tuple[Vector, Matrix, dict[str, Matrix]]:
+def _additions(model: MarketModel, stack: _Stack, price_rows: PriceRows) -> Additions:
+    reports: dict[tuple[str, str], tuple[Matrix, Vector]] = {}
+    rows = defaultdict(list)
+    for agent in model.agents:
+        reports |= {(name, agent.name): stack.columns.linear(figures) for name, figures in agent.reports.items()}
+        for row in constraints_of(agent.own.pyomo):
+            if id(row) in stack.row_of:
+                rows[row.parent_component().local_name, agent.name].append(stack.row_of[id(row)])
+    planned, real = [], []
+    for name, deciders in model.deciders.items() if reports or rows else ():
+        *plans, last = (cast(CompiledUnit, agent.units[name]) for agent in deciders)
+        planned += [stack.placed(plan)[at] for plan in plans for at in plan.columns_of.values()]
+        real += [stack.placed(last)[last.columns_of[key]] for plan in plans for key in plan.columns_of]
+    return Additions(
+        {paid: price_rows.tariff(prices) for paid, prices in model.posted.items()},
+        reports,
+        {key: np.array(at) for key, at in rows.items()},
+        (joined(planned), joined(real)),
+    )
+
+
+def _objectives(model: MarketModel, stack: _Stack, price_rows: PriceRows) -> tuple[Vector, Matrix, dict[str, Matrix]]:
     """Each variable's cost to its owner, and its products with prices (by balance row) and with stated ones."""
-    columns, rows = stack.columns, len(stack.row_owner)
-    price_row = {
-        id(price): row for prices, balance in priced for price, row in zip(prices.values(), balance.rows, strict=True)
-    }
-    stated, end = {}, rows
-    for key, by_place in model.stated.items():
-        levels = [price for prices in by_place.values() for price in prices.values()]
-        price_row |= {id(price): row for row, price in enumerate(levels, end)}
-        stated[key], end = slice(end, end + len(levels)), end + len(levels)
+    columns, price_row = stack.columns, price_rows.of
     cost = np.zeros(len(columns))
     paid_rows, paid_columns, amounts = [], [], []
     for index, agent in enumerate(model.agents):
@@ -204,5 +214,6 @@ def _objectives(
                 paid_rows.append(price_row[id(price)])
                 paid_columns.append(column)
                 amounts.append(-coefficient)
-    paid = sparse.csr_array((amounts, (paid_rows, paid_columns)), (end, len(columns)), dtype=float)
-    return cost, paid[:rows], {key: -paid[span].T for key, span in stated.items()}
+    paid = sparse.csr_array((amounts, (paid_rows, paid_columns)), (price_rows.size, len(columns)), dtype=float)
+    real, stated = price_rows.split(paid)
+    return cost, real, {key: -matrix.T for key, matrix in stated.items()}

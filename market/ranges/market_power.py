@@ -18,6 +18,7 @@ class MarketPower:
     mean_markup: dict[str, float]
     """By firm, over the periods."""
     highest_markup: dict[str, float]
+    """In size: that of a buyer is negative."""
     markup_error: float
     """The most by which the chords can move a mark-up."""
     against_price_taking: dict[str, float] | None = None
@@ -35,7 +36,7 @@ def market_power(cleared: Cleared, price_taking: Outcome | None = None) -> Marke
     """Of a certified outcome. Who pays is left out unless `price_taking` is certified too."""
     game, outcome = cleared.game, cleared.outcome
     markup, error = outcome.reported["markup"], float(outcome.reported["markup_error"].to_numpy().max())
-    sizes = _by_firm(markup.mean()), _by_firm(markup.max()), error
+    sizes = _by_firm(markup.mean()), _largest(markup), error
     if price_taking is None or not price_taking.certified:
         return MarketPower(*sizes)
     gains, by_firm = outcome.profit - price_taking.profit, {}
@@ -60,11 +61,16 @@ def combined(parts: Sequence[MarketPower], weights: Sequence[float], *, summed: 
     means = pd.DataFrame([part.mean_markup for part in parts]).mul(list(weights), axis=0).sum() / sum(weights)
     return MarketPower(
         _by_firm(means),
-        _by_firm(pd.DataFrame([part.highest_markup for part in parts]).max()),
+        _largest(pd.DataFrame([part.highest_markup for part in parts])),
         max(part.markup_error for part in parts),
         money([part.against_price_taking for part in parts]),
         money([part.firm_gains for part in parts]),
     )
+
+
+def _largest(markups: pd.DataFrame) -> dict[str, float]:
+    """In size, since a buyer's are negative."""
+    return {str(firm): float(max(markups[firm], key=abs)) + 0.0 for firm in markups}
 
 
 def _by_firm(figures: "pd.Series[float]") -> dict[str, float]:

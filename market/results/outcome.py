@@ -55,7 +55,7 @@ class Outcome:
     prices_used: tuple[str, ...] = ()
     """The case's keys for the forecasts and posted prices that agents acted on."""
     posted_prices: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """By carrier, a column for each unit that is paid a posted price in place of the real one."""
+    """By carrier, a column for each unit that is paid a posted price, or the design's own, and not the real one."""
     reported: dict[str, pd.DataFrame] = field(default_factory=dict)
     """What the design reports, such as "markup", with a column for each agent that does."""
 
@@ -192,7 +192,7 @@ class Outcome:
         return pd.Series(rents, name="congestion_rent")
 
     @property
-    def posted_margin(self) -> float:
+    def operator_margin(self) -> float:
         """What operators keep, in money, by buying at posted prices and selling at real ones. A loss is negative."""
         return float(sum((self._value(c) - self._revenue(c)).sum() for c in CARRIERS if c in self.posted_prices))
 

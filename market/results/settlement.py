@@ -15,6 +15,7 @@ from market.game.options import Options
 from market.programs.activity import step
 from market.programs.program import Vector
 from market.results.outcome import Outcome
+from market.results.plan_notes import plan_notes
 from market.results.plant_notes import plant_notes
 from market.results.reserves import held_reserves
 from market.results.tables import QUANTITIES, ByCarrier, BySide, Dispatch, Prices, Storage, period_index
@@ -55,12 +56,12 @@ def settle(game: Game, search: Search, design: str, options: Options, kept: int 
         self_schedulers=game.self_schedulers,
         method=options.method if not game.turns else None,
         trace=Trace(rounds, search.cycle_length),
-        notes=(*search.notes, *_relaxed_choices(game, x, options), *plant_notes(game, x, kept)),
+        notes=(*search.notes, *plan_notes(game, x), *_relaxed_choices(game, x, options), *plant_notes(game, x, kept)),
         price_error=game.price_error,
         reserves=held_reserves(game, point, labels.periods),
         period_costs=labels.period_costs(x),
         prices_used=tuple(game.stated_prices),
-        posted_prices=labels.posted_prices(),
+        posted_prices=labels.posted_prices(point),
         reported=labels.reported(x),
     )
 
@@ -128,17 +129,17 @@ class Labels:
     def prices(self, point: Point) -> Prices:
         return Prices(*self.by_carrier(lambda balance: point.duals[balance.rows] + 0.0))
 
-    def posted_prices(self) -> dict[str, pd.DataFrame]:
+    def posted_prices(self, point: Point) -> dict[str, pd.DataFrame]:
         posted: dict[str, dict[str, Vector]] = {}
         for unit in self.game.delivered:
             for carrier in CARRIERS:
-                if (carrier, unit) in self.game.posted:
-                    posted.setdefault(carrier, {})[unit] = np.array(self.game.posted[carrier, unit])
+                if tariff := self.game.additions.tariffs.get((carrier, unit)):
+                    posted.setdefault(carrier, {})[unit] = tariff.at(point.duals)
         return {carrier: self._table(columns) for carrier, columns in posted.items()}
 
     def reported(self, x: Vector) -> dict[str, pd.DataFrame]:
         reported: dict[str, dict[str, Vector]] = {}
-        for (name, agent), (matrix, constants) in self.game.reports.items():
+        for (name, agent), (matrix, constants) in self.game.additions.reports.items():
             reported.setdefault(name, {})[agent] = matrix @ x + constants
         return {name: self._table(columns) for name, columns in reported.items()}
 

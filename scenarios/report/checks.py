@@ -95,10 +95,12 @@ def unranked(pairs: Sequence[tuple[str, str]], designs: int) -> str:
     return f"Some designs cannot be ranked ({'; '.join(f'{label_of(a)} against {label_of(b)}' for a, b in pairs)})"
 
 
-def imbalance_sentence(warnings: Iterable[str]) -> str:
-    if ADDS_IMBALANCE not in warnings:
+def imbalance_sentence(warnings: Iterable[tuple[str, Sequence[str]]]) -> str:
+    """From designs and their warnings."""
+    if not (labels := dict.fromkeys(label_of(design) for design, texts in warnings if ADDS_IMBALANCE in texts)):
         return ""
-    return "Rounding commitment up adds shortage or surplus in self-scheduling, so that cost may say little about it."
+    where = " and in ".join(labels)
+    return f"Rounding commitment up adds shortage or surplus in {where}, so that cost may say little about it."
 
 
 def regret_sentence(design: str, gains: Mapping[str, float], currency: str, qualifier: str = "") -> str:

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterable, Mapping
 import pandas as pd
 
 from agents.model import HEAT_FORECAST, POSTED_HEAT_PRICE
+from market.designs.design import traits_of
 from market.ranges.market_power import MarketPower, combined
 from network import Case
 from scenarios.files.cases.case_data import Data
 from scenarios.report.figures import SHOWN, figure
-from scenarios.report.phrases import amount
+from scenarios.report.phrases import amount, label_of
 
 MARKET_POWER = "Market power"
 _SHARES = {
@@ -37,8 +38,20 @@ def prices_used(records: Iterable[Data]) -> set[str]:
     return {key for record in records for key in record.get("prices_used", ())}
 
 
-def posted_margin_title(currency: str) -> str:
+def operator_margin_title(currency: str) -> str:
     return f"Operators keep from posted prices, {currency}"
+
+
+def reported_table(reported: Mapping[tuple[str, str], pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """By its title, if there is anything to show. The keys are a design and a figure's name."""
+    rows = [
+        (f"{name} of {agent}", label_of(design), *map(amount, (series.mean(), series.min(), series.max())))
+        for (design, name), table in reported.items()
+        for agent, series in table.items()
+        if not traits_of(design).price_taking
+    ]
+    table = pd.DataFrame(rows, columns=["Reported", "Design", "Mean", "Least", "Most"]).set_index("Reported")
+    return {"What the designs report": table} if rows else {}
 
 
 def market_power_in(records: Iterable[Data], weights: Iterable[float], *, summed: bool) -> MarketPower | None:

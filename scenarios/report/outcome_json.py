@@ -70,7 +70,7 @@ def outcome_to_data(outcome: Outcome) -> Data:
         **({"reserves": outcome.reserves.to_data()} if outcome.reserves else {}),
         "prices_used": list(outcome.prices_used),
         "posted_prices": {carrier: columns_to_data(table) for carrier, table in outcome.posted_prices.items()},
-        "posted_margin": outcome.posted_margin,
+        "operator_margin": outcome.operator_margin,
         "reported": {name: columns_to_data(table) for name, table in outcome.reported.items()},
         "units": units,
         "notes": list(outcome.notes),

@@ -8,18 +8,22 @@ import numpy as np
 from network.entry import CARRIERS
 from scenarios.files.cases.case_data import Data
 
+MARGIN = "operator_margin"
 
-def fuel_keys(records: Iterable[Data]) -> list[str]:
-    """The figures on fuels and taxes that a study's records give cause to show."""
+
+def further_keys(records: Iterable[Data]) -> list[str]:
+    """The figures on fuels, taxes and posted prices that a study's records give cause to show."""
     keys: dict[str, None] = {}
     for record in records:
         if record.get("fuel_use") or record.get("transfers"):
             keys |= dict.fromkeys(["social_cost", "transfers", "emissions"])
-        keys |= dict.fromkeys(key for key in ("emissions_low", "emissions_high", "uncounted_output") if key in record)
+        keys |= dict.fromkeys(
+            key for key in ("emissions_low", "emissions_high", "uncounted_output", MARGIN) if key in record
+        )
     return list(keys)
 
 
-def figures(record: Data, fuel_keys: Iterable[str]) -> dict[str, Any]:
+def figures(record: Data, shown: Iterable[str]) -> dict[str, Any]:
     """A record as a row of a table: money, and energy in MWh. A failed clearing has NaN."""
     row = {
         "cost": np.nan if record["cost"] is None else record["cost"],
@@ -28,8 +32,10 @@ def figures(record: Data, fuel_keys: Iterable[str]) -> dict[str, Any]:
         **{f"unserved_{carrier}": record.get("unserved", {}).get(carrier, np.nan) for carrier in CARRIERS},
         "payment": sum(record["payment"].values()) if "payment" in record else np.nan,
         **{key: value for key, value in record.items() if key.startswith("expected_")},
-        **{key: record.get(key, np.nan) for key in fuel_keys},
+        **{key: record.get(key, np.nan) for key in shown},
     }
+    if MARGIN in row and not record["error"]:
+        row[MARGIN] = record.get(MARGIN, 0.0)
     if "rounded_cost" in record:
         row["rounded_cost"] = np.nan if record["rounded_cost"] is None else record["rounded_cost"]
     return row | {"error": record["error"] or ""}
@@ -56,6 +62,11 @@ def largest_regrets(records: Iterable[Data]) -> dict[str, float]:
 def saving(base: Data, record: Data) -> float:
     """What `record` saves against `base`; NaN unless both are certified."""
     return base["cost"] - record["cost"] if base["certified"] and record["certified"] else np.nan
+
+
+def warnings_by_design(runs: Iterable[Data]) -> list[tuple[str, list[str]]]:
+    """Of the runs of a sweep, or the days of a roll."""
+    return [(design, record["warnings"]) for run in runs for design, record in run["designs"].items()]
 
 
 def digest_warnings(labelled: Iterable[tuple[str, dict[str, Data]]], things: str) -> list[str]:

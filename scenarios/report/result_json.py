@@ -35,7 +35,8 @@ def from_data(data: Data, studies: Mapping[str, Study[Any]]) -> Any:
     case = case.replace(units=[case.unit(name) for name in order])
     if data.get("changes"):
         case = recorded(case, changes_from_data(data["changes"]))
-    return studies[name].from_data(data, case, Provenance(data.get("input_hash"), data.get("seed"), data["versions"]))
+    provenance = Provenance(data.get("input_hash"), data.get("seed"), data["versions"], data.get("design_code", {}))
+    return studies[name].from_data(data, case, provenance)
 
 
 def rows(table: pd.DataFrame) -> list[Data]:

@@ -14,7 +14,7 @@ from market import Outcome
 from market.designs.clearing import Cleared, Designs, price_taking
 from market.designs.design import StudiedDesign, studied
 from market.designs.integrated import BENCHMARK
-from market.game.library import fingerprints
+from market.game.library import compiled_digests, fingerprints
 from market.game.options import Options
 from market.offering.design import PriceHistory
 from market.programs.threads import with_one_blas_thread
@@ -31,16 +31,20 @@ from network.errors import SolverError
 from network.pipes import SIDES
 from scenarios.files.cases.case_data import Data
 from scenarios.files.series.history import by_the_clock
+from scenarios.work.own_code import OtherCode, confirm
 from scenarios.work.provenance import digest, source_digest, versions
 
 # A Dask worker may run several threads, and Pyomo is not made for that.
-_ONE_AT_A_TIME = threading.Lock()
+_ONE_AT_A_TIME = threading.RLock()
 Forecast = tuple[float, ...] | dict[str, tuple[float, ...]]
 """One series of power prices, or one for each bus."""
 
 
 class Task(Protocol):
     """A piece of work whose record depends on nothing but itself."""
+
+    @property
+    def case(self) -> Case: ...
 
     @property
     def key(self) -> str: ...
@@ -120,13 +124,22 @@ class Clearing:
         return whole
 
 
-@with_one_blas_thread
-def perform(task: Task, rules: dict[type, Any]) -> Data:
-    with _ONE_AT_A_TIME, warnings.catch_warnings():
-        warnings.simplefilter("ignore", MarketWarning)
+def perform_on_worker(task: Task, rules: dict[type, Any], unit_digests: tuple[str, ...]) -> Data:
+    with _ONE_AT_A_TIME:
         for kind, rule in rules.items():
             if algebra.dispatch(kind) is not rule:
                 algebra.register(kind, rule)
+        if compiled_digests(task.case) != unit_digests:
+            raise OtherCode("a unit of your own kind reads values that a worker does not have")
+        if isinstance(task, Clearing):
+            confirm(studied(task.design))
+        return perform(task)
+
+
+@with_one_blas_thread
+def perform(task: Task) -> Data:
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.simplefilter("ignore", MarketWarning)
         try:
             return task.record()
         except Exception as error:  # Whatever went wrong, the other clearings go on.
@@ -176,7 +189,7 @@ def _figures(outcome: Outcome) -> Data:
         "penalty": outcome.penalty,
         "payment": outcome.payment.to_dict(),
         "profit": outcome.profit.to_dict(),
-        **({"posted_margin": outcome.posted_margin} if outcome.posted_prices else {}),
+        **({"operator_margin": outcome.operator_margin} if outcome.posted_prices else {}),
         "prices_used": list(outcome.prices_used),
         "mean_prices": {carrier: outcome.prices[carrier].to_numpy().mean(axis=1).tolist() for carrier in CARRIERS},
         "price_forecast": forecast and forecast[: len(outcome.dispatch.power)],
@@ -195,6 +208,8 @@ def _schedules(outcome: Outcome) -> Data:
         "surplus": where_any(outcome.surplus),
         "storage": tables_to_data(outcome.storage, ["level"]),
     }
+    if outcome.reported:
+        record["reported"] = {name: columns_to_data(table) for name, table in outcome.reported.items()}
     if outcome.reserves:
         record["reserves"] = outcome.reserves.to_data()
     if pipework := outcome.case.pipework:

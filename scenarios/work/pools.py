@@ -9,9 +9,10 @@ from concurrent.futures import Future
 from typing import Any
 
 from market import SolverError
+from market.game.library import compiled_digests
 from network import CaseError
 from scenarios.files.cases.case_data import Data
-from scenarios.work.clearing import Task, designs_of, perform
+from scenarios.work.clearing import Task, designs_of, perform, perform_on_worker
 from scenarios.work.provenance import versions
 
 _CONNECT_SECONDS = 10
@@ -29,7 +30,7 @@ class Pool:
 
     def submit(self, clearing: Task) -> "Future[Data]":
         future: Future[Data] = Future()
-        future.set_result(perform(clearing, {}))
+        future.set_result(perform(clearing))
         return future
 
     def recover(self) -> None:
@@ -60,7 +61,7 @@ class Processes(Pool):
                 self.jobs, initializer=_begin_worker, initargs=(os.getpid(),), env=_NO_RESTARTS
             )
         try:
-            future: Future[Data] = self._executor.submit(perform, clearing, clearing.algebras())
+            future: Future[Data] = self._executor.submit(perform_on_worker, *_parcel(clearing))
         except BrokenProcessPool as error:
             future = Future()
             future.set_exception(error)
@@ -123,7 +124,7 @@ class Cluster(Pool):
 
     def submit(self, clearing: Task) -> "Future[Data]":
         self.recover()
-        future: Future[Data] = self._executor.submit(perform, clearing, clearing.algebras())
+        future: Future[Data] = self._executor.submit(perform_on_worker, *_parcel(clearing))
         return future
 
     def recover(self) -> None:
@@ -139,6 +140,10 @@ class Cluster(Pool):
 
     def close(self) -> None:
         self._client.close()
+
+
+def _parcel(task: Task) -> tuple[Task, dict[type, Any], tuple[str, ...]]:
+    return task, task.algebras(), compiled_digests(task.case)
 
 
 def cores() -> int:

@@ -59,3 +59,5 @@ class Provenance:
     input_hash: str | None = None
     seed: int | None = None
     versions: dict[str, str | None] = field(default_factory=lambda: dict(versions()))
+    design_code: dict[str, str] = field(default_factory=dict)
+    """A hash of each of the user's own designs: its code, and the values that the code names."""

@@ -1,17 +1,20 @@
 """Running a study's clearings. A record depends on its clearing alone, so workers and order cannot change it."""
 
+import warnings
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import ExitStack
 from pathlib import Path
+from pickle import PicklingError
 from typing import Self
 
-from network import CaseError
+from network import CaseError, MarketWarning
 from network.schema import check_whole
 from scenarios.files.cases.case_data import Data
 from scenarios.work.clearing import Task, failure
 from scenarios.work.journal import Journal
+from scenarios.work.own_code import OtherCode
 from scenarios.work.pools import Cluster, Helped, Pool, Processes, cores
 from scenarios.work.progress import Progress
 
@@ -119,6 +122,12 @@ class Runner:
         self._wait([future], ALL_COMPLETED)
         if (fault := _fault(future)) is None:
             return future.result()
+        if isinstance(fault, OtherCode | PicklingError):
+            cause = fault if isinstance(fault, OtherCode) else "your design or unit holds what no worker can be sent"
+            warnings.warn(f"the work stays in this process, since {cause}", MarketWarning, stacklevel=2)
+            self._pool.close()
+            self._pool, self._jobs = Pool(), 1
+            return self._pool.submit(clearing).result()
         self._pool.recover()
         return failure(f"its worker failed ({type(fault).__name__}: {str(fault).partition(chr(10))[0]})")
 

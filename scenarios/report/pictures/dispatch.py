@@ -20,6 +20,7 @@ from scenarios.report.views import Scheduled, View, carriers_in, caveat, views
 
 _NOTHING = 1e-6
 _NARROW = 100
+_SIDE_BY_SIDE = 5
 _UNSERVED: dict[str, Any] = {"facecolor": "white", "edgecolor": style.ALARM, "hatch": "////", "linewidth": 0}
 _DEMAND: dict[str, Any] = {"color": style.INK, "label": "demand"}
 
@@ -37,8 +38,8 @@ def plot_dispatch(result: Scheduled) -> Figure:
     """
     designs, case = views(result), result.case
     carriers, timeline, layers = carriers_in(case), Timeline(case.horizon), _layers(designs)
-    # A long horizon needs wider panels, so the designs then go below each other.
-    wide = len(designs) > 1 and case.horizon.periods > _NARROW
+    # With a long horizon or many designs, panels would be too narrow, so the designs go below each other.
+    wide = len(designs) > _SIDE_BY_SIDE or (len(designs) > 1 and case.horizon.periods > _NARROW)
     shape = (len(designs), len(carriers)) if wide else (len(carriers), len(designs))
     picture, grid = style.canvas(*shape, 1.3 + 2.1 * shape[0], sharex=True, sharey="col" if wide else "row")
     unserved = False

@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-import zlib
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -52,6 +51,7 @@ _LOOKS = (
     _Look("#3aa6d0", ":", 1.9, "h"),
 )
 _SPARE_COLOURS = ("#882255", "#117733", "#6b6b00", "#7a4fc2", "#cc6677", "#2f4f4f", "#a0522d")
+_drawn: dict[str, int] = {}
 
 
 class Picture(Figure):
@@ -105,12 +105,12 @@ def legend(picture: Picture, entries: Iterable[tuple[Artist, str]]) -> None:
 
 
 def _look(design: str) -> _Look:
-    """By its place among the designs, so that it is the same in every picture. A user's goes by its name."""
+    """By its place among the designs, so that it is the same in every picture. Users' go in order of appearance."""
     names = [known.name for known in all_designs()]
     if design in names:
         return _LOOKS[names.index(design) % len(_LOOKS)]
-    rest, colour = divmod(zlib.crc32(design.encode()), len(_SPARE_COLOURS))
-    return _Look(_SPARE_COLOURS[colour], ("-.", ":", "--")[rest % 3], 1.5, "D<>p"[rest % 4])
+    place = _drawn.setdefault(design, len(_drawn))
+    return _Look(_SPARE_COLOURS[place % len(_SPARE_COLOURS)], ("-.", ":", "--")[place % 3], 1.5, "D<>p"[place % 4])
 
 
 def colour(design: str) -> str:

@@ -170,5 +170,6 @@ TABLES: dict[str, Callable[[Comparison], pd.DataFrame]] = {
     ),
     "excess": lambda result: excess_in_long_form(result.excess),
     "reserves": lambda result: marked(result.summary, _details(result, _reserves, "name")),
+    "reported": lambda result: marked(result.summary, _details(result, lambda o: o.reported, "agent")),
     "trace": lambda result: pd.concat({d: o.trace.summary for d, o in result.designs.items()}, names=["design"]),
 }

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from market import CostRange, Outcome
+from market.designs.design import key_of
 from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
@@ -18,7 +19,7 @@ from market.results.statistics import margin_of
 from market.results.tables import QUANTITIES
 from network import Case
 from network.entry import CARRIERS
-from scenarios.report.records import fuel_keys
+from scenarios.report.records import further_keys
 from scenarios.report.views import excess_view, outcomes
 from scenarios.work.clearing import fuel_figures
 from scenarios.work.provenance import Provenance
@@ -64,7 +65,7 @@ class Comparison:
         return {name: excess_cost(outcome, benchmark) for name, outcome in others.items()}
 
     def __getitem__(self, design: str) -> Outcome:
-        return self.designs[design]
+        return self.designs[design if design in self.designs else key_of(str(design))]
 
     @property
     def certified(self) -> bool:
@@ -104,7 +105,7 @@ class Comparison:
         burnt = {design: fuel_figures(outcome) for design, outcome in self.designs.items()}
         for design, (low, high) in self.emission_ranges.items():
             burnt[design] |= {"emissions_low": low, "emissions_high": high}
-        shown = fuel_keys(burnt.values())
+        shown = further_keys(burnt.values())
         rows = {
             design: {
                 "cost": outcome.cost,

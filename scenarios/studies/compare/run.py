@@ -26,7 +26,7 @@ from scenarios.files.cases.case_file import Source
 from scenarios.studies.common import chosen_units, load_with_wind_errors, save_and_warn
 from scenarios.studies.compare.result import Comparison
 from scenarios.studies.compare.uncertainty import demand_promises, with_sized_reserves
-from scenarios.studies.designs import Added, checked_designs
+from scenarios.studies.designs import Added, checked_designs, code_of
 from scenarios.work.provenance import Provenance, digest
 
 
@@ -69,7 +69,7 @@ def compare(
     added, markets = checked_designs(designs, loaded, units), Designs(loaded, options)
     cleared, failures = _clear_all(markets, units, added)
     inputs = loaded, units, options, ranges, quick, *(design.identity for design in added)
-    provenance = Provenance(digest("compare", *inputs))
+    provenance = Provenance(digest("compare", *inputs), design_code=code_of(added))
     result = Comparison(loaded, {}, provenance=provenance, failures=failures, quick=quick)
     if quick:
         result = replace(result, designs={name: item.outcome for name, item in cleared.items()})

@@ -28,7 +28,8 @@ from scenarios.report.designs import (
     market_power_notes,
     market_power_sentences,
     market_power_table,
-    posted_margin_title,
+    operator_margin_title,
+    reported_table,
 )
 from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
 from scenarios.report.figures import figure, span
@@ -62,6 +63,8 @@ def describe_comparison(comparison: Comparison) -> Description:
         brief.append(causes)
     if len(losses := _losses(comparison)):
         tables["Lost opportunity and make-whole payments"] = losses
+    outcomes = comparison.designs.items()
+    tables |= reported_table({(design, name): table for design, o in outcomes for name, table in o.reported.items()})
     if powers := comparison.market_power:
         tables[MARKET_POWER] = market_power_table({label_of(name): powers[name] for name in powers}, case.currency)
     notes = [*_tie_notes(comparison), *_check_notes(comparison), *fuel_notes(case, comparison.summary)]
@@ -89,7 +92,7 @@ def answer(comparison: Comparison) -> str:
     sentences += _foresight(comparison)
     sentences += [market_power_sentences(power, currency) for power in comparison.market_power.values()]
     sentences += fuel_sentences(comparison.case, comparison.summary, open_costs)
-    sentences.append(imbalance_sentence(note for outcome in outcomes.values() for note in outcome.notes))
+    sentences.append(imbalance_sentence((design, outcome.notes) for design, outcome in outcomes.items()))
     sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
     sentences.append(excess_sentence(comparison.excess, comparison.case.currency))
     sentences += [hedging_sentences(comparison, design) for design in comparison.real_time if traits_of(design).hedges]
@@ -227,7 +230,7 @@ def _overview(comparison: Comparison, *, brief: bool = False) -> pd.DataFrame:
             money |= {f"Fuel {fuel}, MWh": energy for fuel, energy in outcome.fuel_use.items()}
         money[f"Consumers pay, {currency}"] = outcome.payment.sum()
         if outcome.posted_prices:
-            money[posted_margin_title(currency)] = outcome.posted_margin
+            money[operator_margin_title(currency)] = outcome.operator_margin
         money |= {title: by_design[name] for title, by_design in prices.items()}
         if outcome.reserves:
             money |= {f"Mean {way} reserve price": price for way, price in outcome.reserves.price.mean().items()}

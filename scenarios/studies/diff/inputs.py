@@ -48,6 +48,9 @@ def changed_inputs(a: Result, b: Result) -> pd.DataFrame:
         for key in first
         if key in second and _as_saved(first[key]) != _as_saved(second[key])
     ]
+    for name, code in a.provenance.design_code.items():
+        if (other := b.provenance.design_code.get(name, code)) != code:
+            rows.append(_Row(f'design "{name}"', "code", code[:8], other[:8], "its code, or a value that it names"))
     rows += sorted(_of_cases(a.case, b.case), key=lambda row: bool(row.note))
     return pd.DataFrame(rows, columns=_Row._fields).set_index(["entry", "key"])
 

@@ -89,7 +89,7 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         figures | _mean_prices(prices),
         _gap(outcome.gap, outcome.cost),
         ranges,
-        _positions(figures, outcome.payment, outcome.profit, rent, outcome.posted_margin),
+        _positions(figures, outcome.payment, outcome.profit, rent, outcome.operator_margin),
         prices,
         {str(fuel): energy for fuel, energy in outcome.fuel_use.items()},
         max(result.commitment_regret.get(design, {}).values(), default=0.0),
@@ -122,7 +122,7 @@ def _of_roll(result: Roll, design: str) -> Totals:
         low, high = (sum(day.get(f"emissions_{end}", day["emissions"]) for day in days) for end in ("low", "high"))
         ranges["emissions"] = low, high
     payment, profit = pd.DataFrame([day["payment"] for day in days]).sum(), result.profit[design]
-    margin = sum(day.get("posted_margin", 0.0) for day in days)
+    margin = sum(day.get("operator_margin", 0.0) for day in days)
     # A roll keeps no rent. At certified prices it is what consumers pay beyond all costs, profits and margins.
     has_network = any(len(case.places(carrier)) > 1 for carrier in CARRIERS)
     rent = payment.sum() - row["cost"] - profit.sum() - margin if has_network else 0.0
@@ -146,7 +146,7 @@ def _positions(
     payment: "pd.Series[float]",
     profit: "pd.Series[float]",
     rent: float,
-    posted_margin: float,
+    operator_margin: float,
 ) -> dict[Party, float]:
     positions = {
         **{(CONSUMERS, str(product)): -money for product, money in payment.items()},
@@ -154,8 +154,8 @@ def _positions(
         (NETWORKS, "rent"): rent,
         (STATE, "transfers"): figures["transfers"],
     }
-    if posted_margin:
-        positions[OPERATORS, "posted_margin"] = posted_margin
+    if operator_margin:
+        positions[OPERATORS, "operator_margin"] = operator_margin
     # Consumers bear the penalty through the price. Where that is not the shortage price, something is left.
     rest = -figures["social_cost"] - sum(positions.values())
     if abs(rest) > REGRET_TOLERANCE * max(1.0, sum(map(abs, positions.values()))):

@@ -21,7 +21,7 @@ from network.entry import CARRIERS
 from network.units import Store
 from scenarios.files.cases.case_data import Data
 from scenarios.report.designs import market_power_in
-from scenarios.report.records import digest_warnings, figures, fuel_keys, saving
+from scenarios.report.records import digest_warnings, figures, further_keys, saving
 from scenarios.report.views import View, excess_view, views
 from scenarios.studies.roll.excess import excess_by_day
 from scenarios.work.provenance import Provenance
@@ -104,7 +104,7 @@ class Roll:
     def daily(self) -> pd.DataFrame:
         """A row for each day and design. Energy is in MWh, and the rest is money."""
         firsts = np.cumsum([0, *(day["periods"] for day in self.records[:-1])])
-        shown = fuel_keys(record for day in self.records for record in day["designs"].values())
+        shown = further_keys(record for day in self.records for record in day["designs"].values())
         rows = [
             {
                 "day": day["day"],
@@ -189,6 +189,20 @@ class Roll:
         }
         names = pd.MultiIndex.from_tuples(list(columns), names=["design", "unit"])
         return pd.DataFrame(columns, period_index(self.case), names, float)
+
+    @property
+    def reported(self) -> dict[tuple[str, str], pd.DataFrame]:
+        """What the designs report, by design and name, with a row for each period and a column for each agent."""
+        series: dict[tuple[str, str], dict[str, Vector]] = {}
+        first = 0
+        for day in self.records:
+            for design, record in day["designs"].items():
+                for name, by_agent in record.get("reported", {}).items():
+                    for agent, values in by_agent.items():
+                        columns = series.setdefault((design, name), {})
+                        columns.setdefault(agent, np.full(self.periods, np.nan))[first : first + len(values)] = values
+            first += day["periods"]
+        return {key: pd.DataFrame(columns, period_index(self.case)) for key, columns in series.items()}
 
     def _joined(self, design: str, table: str, outer: str, inner: str) -> list[float]:
         """One series through all days, with NaN on those that failed."""

@@ -18,7 +18,7 @@ from scenarios.files.cases.case_file import Source
 from scenarios.files.cases.days import day_spans, load_beyond, load_days
 from scenarios.report.records import with_rounded_cost
 from scenarios.studies.common import check_rounding, chosen_units, save_and_warn
-from scenarios.studies.designs import Added, checked_designs
+from scenarios.studies.designs import Added, checked_designs, code_of
 from scenarios.studies.roll.bound import BoundChain
 from scenarios.studies.roll.chain import Chain, Days, Forecast, OfferRule
 from scenarios.studies.roll.result import LowerBound, Roll
@@ -92,7 +92,9 @@ def roll(
     chains = [Chain(plan, design) for design in compared]
     whole = [Chain(plan, design, rounded=True) for design in compared if rounded and design.stands_alone]
     bound = None if quick else BoundChain(_without_cycles(span), options, chains, open_ended=seen is not span)
-    provenance = Provenance(digest("roll", plan.case, settings, *(design.identity for design in added)))
+    provenance = Provenance(
+        digest("roll", plan.case, settings, *(design.identity for design in added)), design_code=code_of(added)
+    )
     folder = results_folder(out, "roll")
     with Runner(str(provenance.input_hash), jobs, scheduler, folder, progress) as runner:
         _run(runner, [*chains, *whole], bound)

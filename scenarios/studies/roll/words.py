@@ -34,8 +34,9 @@ from scenarios.report.designs import (
     market_power_notes,
     market_power_sentences,
     market_power_table,
-    posted_margin_title,
+    operator_margin_title,
     prices_used,
+    reported_table,
 )
 from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
 from scenarios.report.figures import SHOWN, figure, span
@@ -53,7 +54,7 @@ from scenarios.report.phrases import (
     savings,
     without_zero_rows,
 )
-from scenarios.report.records import largest_regrets, penalty
+from scenarios.report.records import MARGIN, largest_regrets, penalty, warnings_by_design
 from scenarios.report.sections import EXCESS
 from scenarios.report.views import carriers_in
 from scenarios.studies.roll.result import Roll
@@ -81,6 +82,7 @@ def describe_roll(roll: Roll) -> Description:
     if len(causes := excess_table(roll.excess, case.currency, brief=True)):
         tables[EXCESS] = excess_table(roll.excess, case.currency)
         brief.append(causes)
+    tables |= reported_table(roll.reported)
     if powers := roll.market_power:
         tables[MARKET_POWER] = market_power_table({label_of(name): powers[name] for name in powers}, case.currency)
     return Description(heading, _answer(roll), tables, notes, brief if len(case.units) >= BRIEF_FROM else None)
@@ -130,7 +132,7 @@ def _answer(roll: Roll) -> str:
     sentences.append(foresight_sentence(roll.case, prices_used(_records(roll)) - learnt))
     sentences += [market_power_sentences(power, currency) for power in roll.market_power.values()]
     sentences += fuel_sentences(roll.case, summary, open_costs)
-    sentences.append(imbalance_sentence(warning for record in _records(roll) for warning in record["warnings"]))
+    sentences.append(imbalance_sentence(warnings_by_design(roll.records)))
     if "rounded_cost" in summary:
         sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))
     sentences.append(_shortage(roll))
@@ -197,7 +199,6 @@ def _offers(roll: Roll, design: str, saved: float) -> str:
 def _totals(roll: Roll) -> pd.DataFrame:
     summary, daily, currency = roll.summary, roll.daily, roll.case.currency
     noise, penalties = roll.noise / roll.days, _penalties(roll).sum()
-    margins = _by_day(roll, lambda record: record.get("posted_margin", 0.0)).sum()
     prices, areas = roll.prices, dict[str, dict[str, float]]()
     for carrier in carriers_in(roll.case):
         areas |= mean_prices(roll.case, carrier, {name: pd.DataFrame(prices[name][carrier]) for name in roll.designs})
@@ -214,7 +215,7 @@ def _totals(roll: Roll) -> pd.DataFrame:
         **{title: totals.map(amount) for title, totals in fuel_rows(roll.case, summary).items()},
         **{f"Fuel {fuel}, MWh": totals.map(amount) for fuel, totals in roll.fuel_use.iterrows()},
         f"Consumers pay, {currency}": summary["payment"].map(amount),
-        **({posted_margin_title(currency): margins.map(amount)} if margins.any() else {}),
+        **({operator_margin_title(currency): summary[MARGIN].map(amount)} if MARGIN in summary else {}),
         **{title: pd.Series(means).map(amount) for title, means in areas.items()},
         "Wind curtailed, MWh": summary["curtailment"].map(amount),
         **{f"Unserved {carrier}, MWh": summary[f"unserved_{carrier}"].map(amount) for carrier in CARRIERS},

@@ -15,7 +15,7 @@ from market.results.statistics import student
 from network import Case, Unit
 from scenarios.files.cases.case_data import Data
 from scenarios.report.designs import market_power_in
-from scenarios.report.records import digest_warnings, figures, fuel_keys, saving
+from scenarios.report.records import digest_warnings, figures, further_keys, saving
 from scenarios.work.provenance import Provenance
 
 
@@ -42,7 +42,7 @@ class Sweep:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run and design. `rmse` is in money per MWh, energy in MWh, and the rest is money."""
-        shown = fuel_keys(record for run in self.records for record in run["designs"].values())
+        shown = further_keys(record for run in self.records for record in run["designs"].values())
         rows = [
             {
                 **{key: run[key] for key in ("run", "level", "sample")},

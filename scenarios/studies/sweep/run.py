@@ -20,7 +20,7 @@ from scenarios.files.cases.case_data import Data
 from scenarios.files.cases.case_file import Source
 from scenarios.report.records import with_rounded_cost
 from scenarios.studies.common import check_rounding, chosen_units, load_with_wind_errors, save_and_warn
-from scenarios.studies.designs import Added, checked_designs
+from scenarios.studies.designs import Added, checked_designs, code_of
 from scenarios.studies.samples import autocorrelated, curves, deviations, generator
 from scenarios.studies.saving import results_folder
 from scenarios.studies.sweep import plans
@@ -130,7 +130,9 @@ def sweep(
     name = over if isinstance(over, str) else getattr(over, "__name__", "function").replace("<lambda>", "function")
     inputs = [runs] if runs else [levels, floor, [error.tolist() for error in errors]]
     provenance = Provenance(
-        digest("sweep", loaded, name, settings, *inputs, *(one.identity for one in added)), int(seed)
+        digest("sweep", loaded, name, settings, *inputs, *(one.identity for one in added)),
+        int(seed),
+        design_code=code_of(added),
     )
     folder = results_folder(out, "sweep")
     with Runner(str(provenance.input_hash), jobs, scheduler, folder, progress) as runner:

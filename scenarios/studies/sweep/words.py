@@ -42,7 +42,7 @@ from scenarios.report.phrases import (
     rivals,
     subject_of,
 )
-from scenarios.report.records import largest_regrets, penalty
+from scenarios.report.records import largest_regrets, penalty, warnings_by_design
 from scenarios.studies.sweep.plans import ALL_SETS_UP_TO
 from scenarios.studies.sweep.result import Sweep
 
@@ -150,7 +150,7 @@ def _checks(sweep: Sweep) -> list[str]:
     averaged = [f"{sentence[:-1]}, on average over all runs." for sentence in sentences if sentence]
     averaged += _fuel_checks(sweep, means(open_cost))
     averaged.append(gap_sentence(costs, means(open_cost), currency))
-    averaged.append(imbalance_sentence(warning for record in _records(runs) for warning in record["warnings"]))
+    averaged.append(imbalance_sentence(warnings_by_design(runs)))
     for design in costs:
         regrets = largest_regrets(run["designs"].get(design, {}) for run in runs)
         averaged.append(regret_sentence(design, regrets, currency, "in one run up to "))

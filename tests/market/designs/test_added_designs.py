@@ -14,6 +14,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::network.MarketWarning")
 METHODS = pytest.mark.parametrize("method", ["iterative", "kkt-milp"])
 SEEDS = pytest.mark.parametrize("seed", range(6))
 ADDED = ("posted-price", "power-first", "strategic")
+EXTRACTION = n.CHP(
+    name="C",
+    heat_max=200,
+    fuel_max=400,
+    fuel_per_power=2,
+    fuel_per_heat=0.25,
+    min_power_per_heat=0.5,
+    fuel_price=10,
+)
 
 
 def town(**keys):
@@ -47,9 +56,9 @@ def test_a_plant_runs_if_the_posted_price_covers_its_net_cost(method, posted, he
     assert (outcome.dispatch.heat["C"].item(), outcome.cost) == pytest.approx((heat, cost))
     assert outcome.prices.heat["system"].item() == pytest.approx(25)
     assert outcome.profit["C"] == pytest.approx(heat * (posted - 10))
-    assert outcome.posted_margin == pytest.approx(heat * (25 - posted))
+    assert outcome.operator_margin == pytest.approx(heat * (25 - posted))
     assert outcome.lost_opportunity["C"] == 0
-    assert outcome.payment.sum() == pytest.approx(outcome.cost + outcome.profit.sum() + outcome.posted_margin)
+    assert outcome.payment.sum() == pytest.approx(outcome.cost + outcome.profit.sum() + outcome.operator_margin)
 
 
 def test_the_heat_market_must_take_what_a_high_posted_price_brings():
@@ -90,22 +99,13 @@ def test_power_first_runs_a_plant_if_the_forecast_covers_its_net_cost(forecast, 
     outcome = clear(town(heat_price_forecast=forecast), "power-first")
     assert outcome.certified
     assert outcome.cost == pytest.approx(cost)
-    assert outcome.posted_margin == 0
+    assert outcome.operator_margin == 0
 
 
 def test_heat_follows_within_what_the_power_market_has_left():
     # Power costs 20, so the CHP serves all 50 MW. That allows 100 MW of heat at 2.50, though none was planned.
-    chp = n.CHP(
-        name="C",
-        heat_max=200,
-        fuel_max=400,
-        fuel_per_power=2,
-        fuel_per_heat=0.25,
-        min_power_per_heat=0.5,
-        fuel_price=10,
-    )
     case = town(heat_price_forecast=0)
-    case = case.replace(units=[chp, *case.units[1:]]).replace_entry(case.loads[1], demand=50)
+    case = case.replace(units=[EXTRACTION, *case.units[1:]]).replace_entry(case.loads[1], demand=50)
     outcome = clear(case, "power-first")
     assert outcome.dispatch.heat.iloc[0].to_dict() == pytest.approx({"C": 100, "B": 20, "G": 0})
     assert outcome.cost == pytest.approx(50 * 20 + 100 * 2.5 + 20 * 25)
@@ -129,17 +129,8 @@ def test_power_first_with_the_integrated_heat_prices_can_reach_the_integrated_co
 
 def test_the_heat_market_leaves_room_for_the_reserve_that_was_sold():
     # To fall from 50 to 30 MW when called, the CHP may make only 60 MW of heat.
-    chp = n.CHP(
-        name="C",
-        heat_max=200,
-        fuel_max=400,
-        fuel_per_power=2,
-        fuel_per_heat=0.25,
-        min_power_per_heat=0.5,
-        fuel_price=10,
-    )
     case = town(heat_price_forecast=0, assumptions=[n.ReserveRequirement(down=20)])
-    case = case.replace(units=[chp, case.unit("B")]).replace_entry(case.loads[1], demand=50)
+    case = case.replace(units=[EXTRACTION, case.unit("B")]).replace_entry(case.loads[1], demand=50)
     outcome = clear(case, "power-first")
     assert outcome.certified
     assert (outcome.reserves.down["C"].item(), outcome.dispatch.heat["C"].item()) == pytest.approx((20, 60))
@@ -191,6 +182,9 @@ def test_a_firm_that_buys_holds_back_too():
     firm = n.Firm(name="F", units="H", price_slope=0.5, segments=100)
     outcome = clear(n.Case(units=units, loads=[n.HeatLoad(name="heat", demand=250)], firms=[firm]), "strategic")
     assert outcome.dispatch.power["H"].item() == pytest.approx(-60)
+    assert compare(outcome.case, designs="strategic").market_power["strategic"].highest_markup == {
+        "F": pytest.approx(-30)
+    }
 
 
 @SEEDS

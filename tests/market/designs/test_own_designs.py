@@ -10,7 +10,7 @@ from market import Design, certify, clear, cost_range, self_scheduling, sequenti
 from market.programs import solver
 from tests import oracle
 from tests.fleets import random_fleet
-from tests.market.designs.test_added_designs import town
+from tests.market.designs.test_added_designs import EXTRACTION, town
 
 pytestmark = pytest.mark.filterwarnings("ignore::network.MarketWarning")
 METHODS = pytest.mark.parametrize("method", ["iterative", "kkt-milp"])
@@ -36,7 +36,7 @@ def two_markets(market, *redecided):
     heat = market.agent("heat")
     heat.decides(market.undecided("heat"))
     heat.clears("heat")
-    heat.sells("power", at="forecast")
+    heat.sells("power", price="forecast")
     power = market.agent("power")
     power.decides(market.undecided())
     power.redecides(heat.units, "power", *redecided)
@@ -68,7 +68,7 @@ def test_the_released_designs_can_be_written_anew(seed):
 def test_an_own_constraint_binds_its_agent(method):
     def capped(market):
         owner = plant(market)
-        heat = owner.total("heat")
+        heat = owner.series("heat")
         owner.constraint("cap", lambda t: heat[t] <= 40)
         owner.reports("room", lambda t: 40 - heat[t] + 1)
         around(market)
@@ -83,7 +83,7 @@ def test_an_own_constraint_binds_its_agent(method):
 def test_a_constraint_may_span_the_horizon():
     def quota(market):
         operator = around(market)
-        operator.constraint("quota", sum(operator.total("heat", "C")) <= 150)
+        operator.constraint("quota", sum(operator.series("heat", "C")) <= 150)
 
     case = town(periods=2).replace_unit("B", marginal_cost=[25, 35])
     assert cleared(quota, case).dispatch.heat["C"].tolist() == pytest.approx([50, 100])
@@ -93,8 +93,8 @@ def test_a_constraint_may_span_the_horizon():
 def test_a_perceived_cost_moves_the_schedule_and_stays_out_of_the_cost(penalty, cost):
     def wary(market):
         operator = around(market)
-        heat = operator.total("heat", "C")
-        operator.perceives(lambda t: penalty * heat[t])
+        heat = operator.series("heat", "C")
+        operator.perceives_cost(lambda t: penalty * heat[t])
 
     outcome = cleared(wary)
     assert outcome.certified
@@ -105,8 +105,8 @@ def test_a_perceived_cost_moves_the_schedule_and_stays_out_of_the_cost(penalty, 
 def test_ties_in_a_perceived_cost_have_a_range():
     def indifferent(market):
         operator = around(market)
-        heat = operator.total("heat", "C")
-        operator.perceives(lambda t: 15 * heat[t])
+        heat = operator.series("heat", "C")
+        operator.perceives_cost(lambda t: 15 * heat[t])
 
     found = cost_range(town(), Design("mine", indifferent))
     assert (cleared(indifferent).cost, found.low, found.high) == pytest.approx((9_500, 9_500, 11_000))
@@ -119,8 +119,8 @@ def test_a_perceived_cost_may_hold_a_real_price(method, share, heat):
     # It keeps 25 + 20 (1 - share) - 30 on a MWh of heat.
     def clawed_back(market):
         owner = plant(market)
-        power, price = owner.total("power"), market.price("power", "C")
-        owner.perceives(lambda t: share * price[t] * power[t])
+        power, price = owner.series("power"), market.price("power", "C")
+        owner.perceives_cost(lambda t: share * price[t] * power[t])
         around(market)
 
     assert cleared(clawed_back, method=method).dispatch.heat["C"].item() == pytest.approx(heat)
@@ -130,18 +130,79 @@ def test_a_price_of_its_own_is_posted_and_paid():
     def tariff(market):
         owner = market.agent("owner")
         owner.decides("C")
-        owner.sells("power", at=[70])
+        owner.sells("power", price=[70])
+        owner.sells("heat")
         around(market)
 
     outcome = cleared(tariff)
-    assert (outcome.profit["C"], outcome.posted_margin) == pytest.approx((3500 + 2500 - 3000, 50 * (40 - 70)))
+    assert (outcome.profit["C"], outcome.operator_margin) == pytest.approx((3500 + 2500 - 3000, 50 * (40 - 70)))
+
+
+@METHODS
+def test_a_contract_for_difference_is_settled(method):
+    # Half of its power at a strike of 70 and half at the real 40, and heat at 2 above a posted 3.
+    def contract(market):
+        owner, real, posted = market.agent("owner"), market.price("power"), market.price("heat", kind="posted")
+        owner.decides("C")
+        owner.sells("power", lambda t: 0.5 * real[t] + 35)
+        owner.sells("heat", lambda t: posted[t] + 2)
+        around(market)
+
+    outcome = cleared(contract, town(posted_heat_price=3), method=method)
+    assert outcome.certified
+    assert (outcome.posted_prices["power"]["C"].item(), outcome.posted_prices["heat"]["C"].item()) == (55, 5)
+    assert (outcome.profit["C"], outcome.lost_opportunity["C"]) == pytest.approx((2750 + 500 - 3000, 0))
+    assert outcome.operator_margin == pytest.approx(50 * (40 - 55) + 100 * (25 - 5))
+
+
+def test_a_cap_on_co2_needs_no_coefficients():
+    # A MWh of its heat burns 1.5 / 0.9 MWh of fuel, which is 0.5 t.
+    def capped(market):
+        operator = around(market)
+        operator.constraint("cap", sum(operator.series("co2")) <= 20)
+        fuel = operator.series("fuel", "C")
+        operator.reports("fuel", lambda t: fuel[t])
+        assert operator.limits("co2") == ([0], [pytest.approx(50)])
+
+    chp = n.BackPressureCHP(name="C", heat_max=100, power_per_heat=0.5, efficiency=0.9, fuel="coal")
+    case = town(fuels=[n.Fuel(name="coal", price=18, co2=0.3)])
+    outcome = cleared(capped, case.replace(units=[chp, *case.units[1:]]))
+    assert (outcome.emissions, outcome.dispatch.heat["C"].item()) == pytest.approx((20, 40))
+    assert outcome.reported["fuel"]["operator"].item() == pytest.approx(40 * 1.5 / 0.9)
+
+
+def test_a_limit_or_a_figure_that_holds_only_for_a_plan_is_said_with_its_size():
+    def capped(market):
+        heat = two_markets(market)[0]
+        power, made = heat.series("power"), heat.series("heat")
+        heat.constraint("cap", lambda t: power[t] <= 60)
+        heat.constraint("none", lambda t: made[t] <= math.inf)
+        heat.reports("power", lambda t: power[t])
+        heat.reports("heat", lambda t: made[t])
+
+    # Its fuel of 400 allows 120 MW of heat and (400 - 30) / 2 of power.
+    outcome = cleared(capped, town().replace(units=[EXTRACTION, *town().units[1:]]))
+    assert outcome.notes == (
+        'the constraint "cap" of heat binds only a plan: the real schedule breaks it by 125',
+        'heat reports "power" of a plan: in the real schedule it differs by up to 125',
+    )
+
+
+def test_output_that_a_price_taker_does_not_sell_is_pointed_out():
+    def forgetful(market):
+        owner = market.agent("owner")
+        owner.decides("C")
+        owner.sells("power")
+        around(market)
+
+    assert cleared(forgetful).warnings == ["owner does not sell the heat of C, so it acts as if that had no price"]
 
 
 def test_a_follower_who_perceives_a_cost_is_not_given_the_systems_answer():
     def biased(market):
         power = two_markets(market)[1]
-        output = power.total("power", "G")
-        power.perceives(lambda t: 20 * output[t])
+        output = power.series("power", "G")
+        power.perceives_cost(lambda t: 20 * output[t])
 
     case = town().replace(units=[*town().units, n.Generator(name="dear", power_max=300, marginal_cost=50)])
     outcome = cleared(biased, case)
@@ -181,7 +242,7 @@ def test_three_agents_may_decide_one_unit_in_turn():
         heat.decides("B")
         heat.redecides("C", "heat", "power", "on")
         heat.clears("heat")
-        heat.sells("power", at="forecast")
+        heat.sells("power", price="forecast")
         power = market.agent("power")
         power.decides("G")
         power.redecides("C", "power")
@@ -196,7 +257,7 @@ def test_where_no_equilibrium_exists_the_result_says_who_would_deviate(method):
     # The heat operator wants 100 MW of heat, and the power operator cannot take the power that comes with it.
     def impossible(market):
         power = two_markets(market)[1]
-        output = power.total("power", "C")
+        output = power.series("power", "C")
         power.constraint("grid_code", lambda t: output[t] <= 20)
 
     outcome = cleared(impossible, method=method)
@@ -208,7 +269,7 @@ def test_where_no_equilibrium_exists_the_result_says_who_would_deviate(method):
 def test_an_operators_own_constraint_does_not_excuse_wrong_prices():
     def floor(market):
         operator = around(market)
-        boiler, chp = operator.total("heat", "B"), operator.total("heat", "C")
+        boiler, chp = operator.series("heat", "B"), operator.series("heat", "C")
         operator.constraint("even", lambda t: boiler[t] >= chp[t])
 
     design = Design("mine", floor)
@@ -224,7 +285,7 @@ def test_a_design_is_built_anew_each_time():
 
     def capped(market):
         operator = around(market)
-        heat = operator.total("heat", "C")
+        heat = operator.series("heat", "C")
         operator.constraint("cap", lambda t: heat[t] <= caps[-1])
 
     first = cleared(capped).cost
@@ -235,7 +296,7 @@ def test_a_design_is_built_anew_each_time():
 def test_limits_that_nothing_meets_are_named():
     def greedy(market):
         operator = around(market)
-        heat = operator.total("heat", "C")
+        heat = operator.series("heat", "C")
         operator.constraint("quota", lambda t: 0.01 * heat[t] >= 2)
 
     with pytest.raises(n.CaseError, match="quota of operator in period 1"):
@@ -247,7 +308,7 @@ def stating(statement):
 
     def rules(market):
         owner = plant(market)
-        statement(market, owner, around(market), owner.total("heat"))
+        statement(market, owner, around(market), owner.series("heat"))
 
     return rules
 
@@ -274,30 +335,34 @@ REFUSED = {
     'back_pressure_chp "C" would have two owners': stating(lambda m, a, b, q: b.decides("C")),
     "operator clears the heat balance already": stating(lambda m, a, b, q: a.clears("heat")),
     'needs "power" or "heat", not \'gas\'': stating(lambda m, a, b, q: a.clears("gas")),
-    "nobody sets a posted power price": stating(lambda m, a, b, q: a.sells("power", at="posted")),
-    'nobody sets a "forcast" price; did you mean': stating(lambda m, a, b, q: a.sells("power", at="forcast")),
+    "nobody sets a posted power price": stating(lambda m, a, b, q: a.sells("power", price="posted")),
+    'nobody sets a "forcast" price; did you mean': stating(lambda m, a, b, q: a.sells("power", price="forcast")),
     'nobody sets a power price at "X"': stating(lambda m, a, b, q: m.price("power", "X")),
-    "sells the heat of .* twice": stating(lambda m, a, b, q: a.sells("heat", at=3)),
+    "sells the heat of .* twice": stating(lambda m, a, b, q: a.sells("heat", price=3)),
     "clears heat and so sets its price": stating(lambda m, a, b, q: b.sells("heat")),
-    "one for each of the 1 periods": stating(lambda m, a, b, q: a.sells("heat", at=[1, 2])),
+    "one for each of the 1 periods": stating(lambda m, a, b, q: a.sells("heat", price=[1, 2])),
     'two agents are called "owner"': stating(lambda m, a, b, q: m.agent("owner")),
     'there is no unit "Z"': stating(lambda m, a, b, q: a.decides("Z")),
-    "it does not decide boiler": stating(lambda m, a, b, q: a.total("heat", "B")),
+    "it does not decide boiler": stating(lambda m, a, b, q: a.series("heat", "B")),
     "make that agent first": stating(lambda m, a, b, q: a.redecides("B", "heat")),
-    "multiplies heat of C by heat of C": stating(lambda m, a, b, q: a.perceives(lambda t: q[t] * q[t])),
+    "multiplies heat of C by heat of C": stating(lambda m, a, b, q: a.perceives_cost(lambda t: q[t] * q[t])),
     'constraint "c": is not linear in heat of C': stating(
         lambda m, a, b, q: a.constraint("c", lambda t: q[t] ** 2 <= 1)
     ),
-    "perceives: is not linear in heat of C": stating(lambda m, a, b, q: a.perceives(lambda t: pyo.exp(q[t]))),
-    "asks for a variable's value": stating(lambda m, a, b, q: a.perceives(lambda t: max(q[t], 5))),
-    "is not linear: it asks": stating(lambda m, a, b, q: a.perceives(lambda t: math.sqrt(q[t]))),
+    "perceives_cost: is not linear in heat of C": stating(lambda m, a, b, q: a.perceives_cost(lambda t: pyo.exp(q[t]))),
+    "asks for a variable's value": stating(lambda m, a, b, q: a.perceives_cost(lambda t: max(q[t], 5))),
+    "is not linear: it asks": stating(lambda m, a, b, q: a.perceives_cost(lambda t: math.sqrt(q[t]))),
+    "its price depends on heat of C": stating(lambda m, a, b, q: a.sells("power", lambda t: 50 - q[t])),
+    "asks for period -1": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t] <= q[t - 1])),
+    "holds a number that is not": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t] >= math.inf)),
+    "needs a case whose units have a": stating(lambda m, a, b, q: a.series("co2")),
     "holds a price": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t] <= m.price("heat")[t])),
     "holds only others' variables": stating(lambda m, a, b, q: b.constraint("c", lambda t: q[t] <= 1)),
     "must compare two sides": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t])),
     "not with < or >": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t] < 1)),
     "holds no variable, and is false": stating(lambda m, a, b, q: a.constraint("c", lambda t: t > 5)),
-    "a number that is not finite": stating(lambda m, a, b, q: a.perceives(lambda t: math.nan * q[t])),
-    "needs a function of the period": stating(lambda m, a, b, q: a.perceives(q[0])),
+    "a number that is not finite": stating(lambda m, a, b, q: a.perceives_cost(lambda t: math.nan * q[t])),
+    "needs a function of the period": stating(lambda m, a, b, q: a.perceives_cost(q[0])),
     "upper must be a finite number": stating(lambda m, a, b, q: a.variable("v", 0, math.inf)),
     "lower is above upper": stating(lambda m, a, b, q: a.variable("v", 2, 1)),
     "this name is taken": stating(lambda m, a, b, q: [a.variable("v", 0, 1), a.variable("v", 0, 1)]),

@@ -324,6 +324,8 @@ def test_every_picture_marks_what_is_not_certified(compared, errors, choices, ro
         (OF_ROLLS, rolled, spoilt(rolled, 1, "integrated", failed)),
     ]
     trials.append(([scenarios.plot_excess], *trials[0][1:]))
+    with pytest.warns(n.MarketWarning, match="NOT CERTIFIED in B"):
+        trials.append(([scenarios.plot_diff], *(scenarios.diff(compared, other) for other in trials[0][1:])))
     hedged = scenarios.compare(two_plants().assuming(n.Balancing, days=3))
     broken = replace(hedged["drcc"], certificate=doubted.certificate)
     trials.append(([scenarios.plot_real_time], hedged, replace(hedged, designs=hedged.designs | {"drcc": broken})))

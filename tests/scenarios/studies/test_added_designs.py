@@ -1,5 +1,6 @@
 """A design that is added reaches every study, its words, its pictures and its files."""
 
+import importlib
 import json
 from pathlib import Path
 
@@ -7,7 +8,10 @@ import pytest
 
 import network as n
 from market import Design, clear
+from market.designs.solving import ADDS_IMBALANCE
+from network.entry import TABLES
 from scenarios import compare, diff, export, load_result, plot_profits, roll, save_result, sweep, what_if
+from scenarios.report.checks import imbalance_sentence
 from scenarios.report.study import describe
 from tests.market.designs.test_added_designs import cournot, town
 
@@ -21,8 +25,8 @@ def blind(expected=0):
         heat = market.agent("heat")
         heat.decides(market.undecided("heat"))
         heat.clears("heat")
-        heat.sells("power", at=expected)
-        made = heat.total("heat")
+        heat.sells("power", price=expected)
+        made = heat.series("heat")
         heat.reports("made", lambda t: made[t])
         power = market.agent("power")
         power.decides(market.undecided())
@@ -51,6 +55,9 @@ def test_an_own_design_reaches_every_study_and_opens_without_its_code(two_hour, 
     for result, original in zip((compared, swept, rolled), results.values(), strict=True):
         assert "blind clearing" in describe(result).answer.lower()
         assert describe(result).answer == describe(original).answer
+    assert rolled.reported["blind_clearing", "made"]["heat"].tolist() == pytest.approx(case.demand("heat"))
+    assert "made,heat" in (tmp_path / "compare" / "reported.csv").read_text("utf-8")
+    assert compared["blind clearing"] is compared["blind_clearing"]
     assert "blind clearing" in plot_profits(rolled).description
     assert export(case, tmp_path / "heat.lp", blind(), agent="heat").design == "blind_clearing"
 
@@ -63,6 +70,64 @@ def test_workers_get_the_design_and_an_edit_is_never_resumed(tmp_path):
     assert costs(0) == pytest.approx(48 * 11_000)
     with pytest.warns(n.MarketWarning, match="the inputs have changed"):
         assert costs(40) == pytest.approx(48 * 9_500)
+
+
+MODULE = """
+import network as n
+from agents import algebra
+from market import Design
+
+CAP = 20
+
+
+class Plant(n.Unit):
+    table, carriers = "capped_plant", ("heat",)
+
+
+@algebra.register
+def plant(unit: Plant, block):
+    block.variable("heat", 0, CAP)
+
+
+def rules(market):
+    operator = market.agent("operator")
+    operator.decides(market.undecided())
+    operator.clears("power", "heat")
+    heat = operator.series("heat", "C")
+    operator.constraint("cap", lambda t: heat[t] <= CAP)
+"""
+
+
+@pytest.mark.parametrize("own", ["design", "unit"])
+def test_a_value_that_workers_cannot_see_keeps_the_work_in_this_process(own, tmp_path, monkeypatch, request):
+    request.addfinalizer(lambda: TABLES.pop("capped_plant", None))
+    (tmp_path / f"capped_{own}.py").write_text(MODULE)
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module(f"capped_{own}")
+    module.CAP, case, designs = 60, town(), Design("capped", module.rules)
+    if own == "unit":
+        case, designs = case.replace(units=[*case.units, module.Plant(name="P")]), None
+    with pytest.warns(n.MarketWarning, match="the work stays in this process"):
+        swept = sweep(case, "shortage_price", [900, 1000], designs=designs, jobs=2)
+    design, cost = ("capped", 11_000 - 60 * 15) if own == "design" else ("integrated", 8_000 + 60 * 10)
+    assert swept.summary.xs(design, level="design")["cost"].tolist() == pytest.approx([cost, cost])
+
+
+def test_a_design_that_reads_the_cases_forecast_finds_the_one_in_use():
+    design = Design("reading", lambda market: blind(market.case.price_forecast).agents(market))
+    costs = sweep(town(), forecasts=[[0], [40]], designs=design, jobs=1).runs.set_index("design")["cost"]
+    assert costs["reading"].tolist() == costs["sequential"].tolist() == pytest.approx([11_000, 9_500])
+
+
+def test_a_diff_shows_that_a_design_has_changed():
+    before, same, after = (compare(town(), designs=blind(expected)) for expected in (0, 0, 40))
+    assert diff(before, same).inputs.empty
+    assert list(diff(before, after).inputs.index) == [('design "blind_clearing"', "code")]
+
+
+def test_the_answer_names_the_design_in_which_rounding_adds_imbalance():
+    warnings = [("self_scheduling", []), ("posted_price", [ADDS_IMBALANCE])]
+    assert "surplus in posted price, so" in imbalance_sentence(warnings)
 
 
 def test_a_faulty_design_stops_a_study_before_it_begins(tmp_path):
@@ -86,16 +151,17 @@ def test_the_sweep_finds_the_best_posted_price():
 def test_posted_prices_are_saved_with_the_accounts(tmp_path):
     case = town(posted_heat_price=15)
     opened = load_result(save_result(compare(case, designs="posted-price"), tmp_path))
-    assert (opened["posted_price"].profit["C"], opened["posted_price"].posted_margin) == pytest.approx((500, 1000))
+    assert (opened["posted_price"].profit["C"], opened["posted_price"].operator_margin) == pytest.approx((500, 1000))
+    assert roll(case, designs="posted-price").summary["operator_margin"].tolist() == pytest.approx([0, 0, 0, 1000])
     assert "best case" not in describe(opened).answer
 
 
 @pytest.mark.parametrize("study", [compare, roll])
 def test_a_diff_gives_the_operators_what_a_higher_posted_price_takes_from_them(study):
     before, after = (study(town(posted_heat_price=price), designs="posted-price") for price in (15, 18))
-    gains = diff(before, after).gains.loc["posted_price", "change"]
+    gains = diff(before, after).gains["change"].xs("posted_price")
     assert gains[gains.abs() > 1e-6].to_dict() == pytest.approx(
-        {("units", "C"): 300, ("operators", "posted_margin"): -300}
+        {("units", "C"): 300, ("operators", "operator_margin"): -300}
     )
 
 
@@ -158,7 +224,7 @@ def test_the_commands_add_designs(heatwatt):
 def test_a_saved_result_of_format_1_opens_with_every_added_design():
     opened = load_result(Path(__file__).parents[1] / "format_1" / "studies" / "designs.json")
     assert list(opened.designs)[3:] == ["posted_price", "power_first", "strategic", "blind_clearing"]
-    assert opened["posted_price"].posted_margin == pytest.approx(1000)
+    assert opened["posted_price"].operator_margin == pytest.approx(1000)
     assert opened["blind_clearing"].reported["made"]["heat"].item() == pytest.approx(120)
     assert opened.market_power["strategic"].mean_markup == pytest.approx({"F": 0.01 * 50})
     assert "Blind clearing costs 1,500.00 EUR more" in describe(opened).answer

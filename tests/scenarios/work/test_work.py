@@ -29,7 +29,7 @@ def alone():
 def performed(monkeypatch):
     """The clearings that this process solves."""
     seen, perform = [], pools.perform
-    monkeypatch.setattr(pools, "perform", lambda clearing, rules: seen.append(clearing) or perform(clearing, rules))
+    monkeypatch.setattr(pools, "perform", lambda clearing: seen.append(clearing) or perform(clearing))
     return seen
 
 
@@ -140,7 +140,7 @@ def test_a_failed_clearing_is_tried_again(heatwatt, monkeypatch):
 
     arguments = "sweep", "two-hour", "--over", "participants", "--out", "out", "--jobs", 1
     with monkeypatch.context() as patch:
-        patch.setattr("market.designs.self_scheduling.iterate", broken)
+        patch.setattr("market.designs.solving.iterate", broken)
         ran = heatwatt(*arguments)
     assert ran.exit_code == 1
     assert "self_scheduling: 3 of 4 runs failed" in ran.stderr
@@ -151,7 +151,7 @@ def test_an_interrupt_says_how_to_resume(heatwatt, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("market.designs.self_scheduling.iterate", interrupt)
+    monkeypatch.setattr("market.designs.solving.iterate", interrupt)
     ran = heatwatt("roll", "week", "--out", "out")
     assert (ran.exit_code, ran.stdout) == (130, "")
     assert "the same command resumes" in ran.stderr

@@ -72,6 +72,7 @@ def test_cells_as_people_fill_them(path, rows):
 
 @settings(max_examples=15)
 @given(st.lists(st.floats(-1e6, 1e6), min_size=8, max_size=8), st.booleans(), st.booleans())
+@pytest.mark.filterwarnings("ignore:.*may stand for a missing one")
 def test_quarter_hours_read_back(path, values, serial, mac):
     times = [42754 - 1462 * mac + n / 96 if serial else DAY + n * HOUR / 4 for n in range(8)]
     save(path, epoch=mac and CALENDAR_MAC_1904, Data=[["time", "MW"], *zip(times, values, strict=True)])

@@ -82,7 +82,7 @@ def test_a_higher_posted_price_moves_money_from_the_operators_and_not_from_the_n
     )
     result = diff(*sides)
     gains = result.gains["change"]["posted_price"].droplevel("group")
-    assert dict(gains[gains != 0]) == pytest.approx({"HP": 200, "posted_margin": -200})
+    assert dict(gains[gains != 0]) == pytest.approx({"HP": 200, "operator_margin": -200})
     assert "the largest loss is 200.00 EUR (Operators, from posted prices)" in describe(result).answer
 
 

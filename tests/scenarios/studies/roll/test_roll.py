@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from market import SolverError
 from market.designs.clearing import Designs
+from market.designs.design import studied
 from network import Case, Generator, MarketWarning, PowerLoad
 from network.horizon import Horizon, start_in_utc
 from scenarios import compare, load_case, load_result, roll
@@ -154,7 +155,7 @@ def test_a_failed_day_is_recorded_and_leaves_no_total(monkeypatch, tmp_path):
     clear = Designs.clear
 
     def fails_once(designs, design, *arguments, **options):
-        if design == "sequential" and designs.case.demand("power")[0] == 2:
+        if studied(design).name == "sequential" and designs.case.demand("power")[0] == 2:
             raise SolverError("no luck")
         return clear(designs, design, *arguments, **options)
 
