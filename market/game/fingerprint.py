@@ -34,8 +34,8 @@ def _fingerprint(kind: type[Unit]) -> str:
 
 
 def code_fingerprint(*things: Any) -> str:
-    # An installed package may define them, and is then read like the user's own code.
-    walk = _Walk({_package(thing) for thing in things if callable(thing)})
+    # An installed package may define them, and is then read like the user's own code. So is a worker's main.
+    walk = _Walk({"__main__", *(_package(thing) for thing in things if callable(thing))})
     return hashlib.sha256("\n".join(walk.parts(list(things))).encode()).hexdigest()
 
 

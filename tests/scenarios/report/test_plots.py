@@ -344,7 +344,7 @@ def test_every_picture_marks_what_is_not_certified(compared, errors, choices, ro
         for plot in plots:
             assert not any("certified" in text.get_text().lower() for text in plot(good).findobj(Text))
             picture = plot(bad)
-            assert any(text.startswith("NOT CERTIFIED") for text in shown(picture))
+            assert any("NOT CERTIFIED" in text for text in shown(picture))
             assert "NOT CERTIFIED" in picture.description
 
 

@@ -2,6 +2,8 @@
 
 import importlib
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -111,6 +113,23 @@ def test_a_value_that_workers_cannot_see_keeps_the_work_in_this_process(own, tmp
         swept = sweep(case, "shortage_price", [900, 1000], designs=designs, jobs=2)
     design, cost = ("capped", 11_000 - 60 * 15) if own == "design" else ("integrated", 8_000 + 60 * 10)
     assert swept.summary.xs(design, level="design")["cost"].tolist() == pytest.approx([cost, cost])
+
+
+def test_a_scripts_own_design_goes_to_workers_in_any_form():
+    script = """
+import functools, warnings, market, scenarios
+warnings.simplefilter("error")
+def rules(market, cost=0):
+    operator = market.agent("operator")
+    operator.decides(market.undecided())
+    operator.clears("power", "heat")
+    operator.perceives_cost(lambda t: cost)
+forms = {"plain": rules, "short": lambda market: rules(market, 1), "partial": functools.partial(rules, cost=2)}
+designs = [market.Design(name, form) for name, form in forms.items()]
+print(scenarios.sweep("two-hour", "shortage_price", [900], designs=designs, jobs=2, progress=False).certified)
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=Path(__file__).parents[3])
+    assert ran.stdout.strip() == "True", ran.stderr
 
 
 def test_a_design_that_reads_the_cases_forecast_finds_the_one_in_use():
