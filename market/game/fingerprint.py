@@ -65,7 +65,7 @@ class _Walk:
             yield f"{_package(thing)} {thing.__name__}"
         elif isinstance(thing, ModuleType):
             yield from self.parts({name: vars(thing)[name] for name in names if name in vars(thing)})
-        elif id(thing) in self._seen:
+        elif id(thing) in self._seen and not isinstance(thing, tuple):
             yield "again"
         else:
             self._seen[id(thing)] = thing
@@ -82,7 +82,8 @@ class _Walk:
         elif isinstance(thing, CodeType):
             yield from self.parts([thing.co_code, thing.co_names, thing.co_consts])
         elif isinstance(thing, type):
-            own = {key: value for key, value in vars(thing).items() if not key.startswith(_SKIPPED_ATTRIBUTES)}
+            # Sorted, since a class that was sent to a worker has them in another order.
+            own = {key: vars(thing)[key] for key in sorted(vars(thing)) if not key.startswith(_SKIPPED_ATTRIBUTES)}
             yield from self.parts([thing.__name__, thing.__bases__, own, vars(thing).get("__call__")])
         elif isinstance(thing, Mapping):
             yield from self.parts(list(thing.items()))

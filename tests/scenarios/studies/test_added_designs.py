@@ -124,7 +124,14 @@ def rules(market, cost=0):
     operator.decides(market.undecided())
     operator.clears("power", "heat")
     operator.perceives_cost(lambda t: cost)
-forms = {"plain": rules, "short": lambda market: rules(market, 1), "partial": functools.partial(rules, cost=2)}
+class Rules:
+    cost = 3
+    def __call__(self, market):
+        self.add(market)
+    def add(self, market):
+        rules(market, self.cost)
+forms = {"plain": rules, "object": Rules(), "method": Rules().add}
+forms |= {"short": lambda market: rules(market, 1), "partial": functools.partial(rules, cost=2)}
 designs = [market.Design(name, form) for name, form in forms.items()]
 print(scenarios.sweep("two-hour", "shortage_price", [900], designs=designs, jobs=2, progress=False).certified)
 """
