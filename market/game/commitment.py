@@ -4,13 +4,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from market.game.game import Game, Point
 from market.game.options import Options
 from market.game.pricing import chosen_prices
 from market.game.responses import best_response, equally_good
 from market.programs.activity import step
-from market.programs.program import Indices, Program, Vector, joined, scatter
+from market.programs.program import Indices, Program, Vector, joined, placed, scatter
 from market.programs.solver import Deadline, Infeasible, solve, solve_mixed
 from network.errors import SolverError
 
@@ -128,6 +129,26 @@ def round_up(game: Game, x: Vector, deadline: Deadline, switches: Indices | None
         note = f"rounding up breaks {limits}; the nearest feasible commitment is used"
         return game.fixing(switches, nearest[switches]), [note]
     return rounded, []
+
+
+def nearest_balanced(game: Game, x: Vector, switches: Indices, slack: Indices, options: Options) -> Game:
+    """The game with the whole `switches` that add the least to the shortage and surplus which `x` has in `slack`.
+
+    Of those it takes the fewest changes from rounding up, and then the cheapest.
+    """
+    size, count, gap = len(x), len(slack), options.gap_for(len(switches))
+    picked = sparse.hstack([placed(slack, size).T, -sparse.eye_array(count)])
+    least = game.program.with_cost(np.zeros(size)).with_columns(np.ones(count))
+    least = least.with_rows(picked, np.full(count, -np.inf), x[slack])
+    first = solve_mixed(least, switches, Deadline(options.time_limit), insist=True, gap=gap).x
+    added = float(least.cost @ first)
+    within = least.with_rows(least.cost[None, :], np.array([-np.inf]), np.array([added * (1 + 1e-6) + _OFF]))
+    changes = scatter(size, switches, np.where(x[switches] > _OFF, -1.0, 1.0))
+    # Scaled so that cost only settles ties.
+    money = game.system_cost / (2 * max(game.money_scale(x), game.money_scale(first[:size])))
+    within, start = within.with_cost(np.append(changes + money, np.zeros(count))), (switches, first[switches])
+    nearest = solve_mixed(within, switches, Deadline(options.time_limit), start=start, insist=True, gap=gap).x
+    return game.fixing(switches, nearest[switches])
 
 
 def heat_side_switches(game: Game) -> Indices:

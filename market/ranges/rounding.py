@@ -4,6 +4,7 @@ The heat operator commits a CHP just enough for its heat, and that caps the powe
 can make a design look far worse, or better, than it is with plants that are on or off.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,17 +12,20 @@ import numpy as np
 from market.designs.clearing import Cleared
 from market.designs.design import traits_of
 from market.designs.solving import find_equilibrium
-from market.game.commitment import heat_side_switches, round_up
+from market.game.commitment import heat_side_switches, nearest_balanced, round_up
 from market.game.game import Game
 from market.game.options import Options
 from market.programs.activity import step
 from market.programs.program import Indices, joined
 from market.programs.solver import Deadline, Simplex, SolverError, solve
+from market.results.outcome import Outcome
 from market.results.settlement import settle
 
+_NO_IMBALANCE = 1e-6
 
-def rounded_costs(cleared: dict[str, Cleared], options: Options) -> dict[str, float]:
-    """Each design's cost once the heat side's commitment is whole, where that gives a certified outcome.
+
+def rounded_outcomes(cleared: dict[str, Cleared], options: Options) -> dict[str, Outcome]:
+    """Each design's outcome once the heat side's commitment is whole, where that is certified.
 
     A single operator may take any design's commitment, so rounding cannot make it lose to them.
     """
@@ -35,7 +39,7 @@ def rounded_costs(cleared: dict[str, Cleared], options: Options) -> dict[str, fl
             again = _cleared_again(rounded.game.fixing(_real_switches(rounded.game), on), cleared[name], options)
             if again and again.outcome.cost < rounded.outcome.cost:
                 found[name] = again
-    return {name: rounded.outcome.cost for name, rounded in found.items()}
+    return {name: rounded.outcome for name, rounded in found.items()}
 
 
 def _real_switches(game: Game) -> Indices:
@@ -46,7 +50,7 @@ def _real_switches(game: Game) -> Indices:
 
 
 def with_whole_heat_side(cleared: Cleared, options: Options) -> Cleared | None:
-    """The design cleared again, with every unit that has heat and is partly on turned on."""
+    """The design cleared again, with every unit that has heat wholly on or off."""
     if not cleared.outcome.certified:
         return None
     switches, x = heat_side_switches(cleared.game), cleared.point.x
@@ -59,7 +63,35 @@ def with_whole_heat_side(cleared: Cleared, options: Options) -> Cleared | None:
                 game = _cheaper_by_diving(cleared.game, game, switches)
         except SolverError:
             return None
-        return _cleared_again(game, cleared, options)
+        whole = _cleared_again(game, cleared, options)
+        return whole and _with_less_imbalance(whole, cleared, switches, options)
+
+
+def _with_less_imbalance(whole: Cleared, relaxed: Cleared, switches: Indices, options: Options) -> Cleared:
+    """A unit's least output can be more than anyone takes. Then try the nearest commitment that avoids it."""
+    game, x = relaxed.game, relaxed.point.x
+    slacks = [game.slack_columns()]
+    if len(game.turns) == 2:
+        # The leader may want to mend only its own balances.
+        slacks.insert(0, np.intersect1d(slacks[0], game.agents[game.turns[0]].columns))
+    for slack in slacks:
+        if whole.point.x[slack].sum() <= x[slack].sum() + _NO_IMBALANCE:
+            continue
+        with suppress(SolverError):
+            other = _cleared_again(nearest_balanced(game, x, switches, slack, options), relaxed, options)
+            if other and other.point.x[slack].sum() < whole.point.x[slack].sum() and _is_preferred(other, whole):
+                whole = other
+    return whole
+
+
+def _is_preferred(one: Cleared, other: Cleared) -> bool:
+    """A leader goes by its own cost. An imbalance that it would rather cause is the design's, not the rounding's."""
+    game, change = one.game, one.point.x - other.point.x
+    if game.turns:
+        columns = game.agents[game.turns[0]].columns
+        if abs(own := float(game.program.cost[columns] @ change[columns])) > one.outcome.certificate.tolerance:
+            return own < 0
+    return float(game.system_cost @ change) < 0
 
 
 def _cheaper_by_diving(relaxed: Game, rounded: Game, switches: Indices) -> Game:

@@ -15,7 +15,16 @@ from market.designs.solving import ADDS_IMBALANCE
 from market.results.excess import ExcessCost
 from scenarios.files.cases.case_data import Data
 from scenarios.report.figures import SHOWN, figure
-from scenarios.report.phrases import BRIEF_ROWS, amount, label_of, largest_rows, mid_sentence, rivals, subject_of
+from scenarios.report.phrases import (
+    BRIEF_ROWS,
+    amount,
+    label_of,
+    largest_rows,
+    listing,
+    mid_sentence,
+    rivals,
+    subject_of,
+)
 
 MOVED_BY_ROUNDING = 0.25
 MUCH_SHORTAGE = 0.1
@@ -48,7 +57,23 @@ def rounding_sentence(costs: Mapping[str, float], rounded: Mapping[str, float], 
         f"{mid_sentence(subject_of(name, ()))} {saves(money, rounded[BASELINE], currency)}"
         for name, money in whole.items()
     )
-    return f"But with the heat side's commitment whole, {', and '.join(parts)}."
+    return f"But with the heat side's commitment whole, {listing(parts)}."
+
+
+def rounded_penalty_sentence(penalties: Mapping[str, float], rounded: Mapping[str, float], currency: str) -> str:
+    """The shortage and surplus that whole commitment still adds to a design."""
+    added = {design: money - penalties[design] for design, money in rounded.items()}
+    parts = [
+        f"{figure(money)} {currency} in {label_of(design)}"
+        for design, money in added.items()
+        if money > max(SHOWN, 1e-6 * penalties[design])
+    ]
+    if not parts:
+        return ""
+    return (
+        "Making the heat side's commitment whole, which --commitment binary does exactly, adds a penalty on shortage "
+        f"and surplus of {listing(parts)}."
+    )
 
 
 def shortage_sentence(costs: Mapping[str, float], penalties: Mapping[str, float], currency: str) -> str:
@@ -67,7 +92,7 @@ def shortage_sentence(costs: Mapping[str, float], penalties: Mapping[str, float]
             )
     if not parts:
         return ""
-    return f"The penalty on shortage and surplus is {', and '.join(parts)}."
+    return f"The penalty on shortage and surplus is {listing(parts)}."
 
 
 def gap_sentence(costs: Mapping[str, float], open_costs: Mapping[str, float], currency: str) -> str:
@@ -99,8 +124,8 @@ def imbalance_sentence(warnings: Iterable[tuple[str, Sequence[str]]]) -> str:
     """From designs and their warnings."""
     if not (labels := dict.fromkeys(label_of(design) for design, texts in warnings if ADDS_IMBALANCE in texts)):
         return ""
-    where = " and in ".join(labels)
-    return f"Rounding commitment up adds shortage or surplus in {where}, so that cost may say little about it."
+    where = listing(f"in {label}" for label in labels)
+    return f"Rounding commitment up adds shortage or surplus {where}, so that cost may say little about it."
 
 
 def regret_sentence(design: str, gains: Mapping[str, float], currency: str, qualifier: str = "") -> str:

@@ -119,6 +119,12 @@ def brief_profits(profit: pd.DataFrame, currency: str) -> pd.DataFrame:
     return profit_table(largest_rows(profit, profit.max(axis=1) - profit.min(axis=1), BRIEF_ROWS), currency)
 
 
+def listing(parts: Iterable[str]) -> str:
+    """Clauses as "a, and b" or "a, b, and c"."""
+    *first, last = parts
+    return ", ".join([*first, f"and {last}"]) if first else last
+
+
 def mid_sentence(text: str) -> str:
     return text[0].lower() + text[1:]
 

@@ -42,7 +42,9 @@ def figures(record: Data, shown: Iterable[str]) -> dict[str, Any]:
 
 
 def with_rounded_cost(record: Data, rounded: Data) -> Data:
-    return record | {"rounded_cost": rounded["cost"] if rounded["certified"] else None}
+    if not rounded["certified"]:
+        return record | {"rounded_cost": None}
+    return record | {"rounded_cost": rounded["cost"], "rounded_penalty": rounded["penalty"]}
 
 
 def penalty(record: Data, shortage_price: float) -> float:

@@ -28,6 +28,8 @@ def comparison_to_data(comparison: Comparison) -> Data:
     for design, data in designs.items():
         data["dearer_tie"] = comparison.ties.get(design)
         data["rounded_cost"] = comparison.rounded_costs.get(design)
+        if design in comparison.rounded_penalties:
+            data["rounded_penalty"] = comparison.rounded_penalties[design]
         data["excess_cost"] = _excess_to_data(comparison, design)
         if design in comparison.emission_ranges:
             data["emissions_low"], data["emissions_high"] = comparison.emission_ranges[design]
@@ -109,6 +111,7 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
             for name, by_unit in lost.items()
             if outcomes[name].certificate.commitment_fixed
         },
+        {name: item["rounded_penalty"] for name, item in designs.items() if "rounded_penalty" in item},
     )
 
 

@@ -54,6 +54,8 @@ class Comparison:
     """The mark-ups and who pays them, for each certified design in which firms have any."""
     commitment_regret: dict[str, dict[str, float]] = field(default_factory=dict)
     """For each design that holds only for its commitment: what each price taker would gain by changing its own."""
+    rounded_penalties: dict[str, float] = field(default_factory=dict)
+    """The part of each of the `rounded_costs` that is shortage and surplus."""
 
     @cached_property
     def excess(self) -> dict[str, ExcessCost]:

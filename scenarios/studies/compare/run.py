@@ -17,7 +17,7 @@ from market.programs.threads import with_one_blas_thread
 from market.ranges.emissions import emissions_range
 from market.ranges.extremes import dearer_tie, extremes, other_equilibria
 from market.ranges.market_power import MarketPower, market_power
-from market.ranges.rounding import rounded_costs
+from market.ranges.rounding import rounded_outcomes
 from market.realtime.balancing import RealTime, balance
 from market.results.opportunity import commitment_regret
 from network import Case, CaseError, MarketWarning
@@ -98,7 +98,7 @@ def _checked(
         if dearest is not None and dearest > item.outcome.cost:
             ties[name] = dearest
     outcomes = {name: item.outcome for name, item in (cleared | unhedged).items()}
-    rounded = {} if options.binary else rounded_costs(unhedged, options)
+    rounded = {} if options.binary else rounded_outcomes(unhedged, options)
     with step("lost opportunities"):
         lost = pd.DataFrame({name: outcome.lost_opportunity for name, outcome in outcomes.items() if outcome.certified})
     with step("ties in CO2"):
@@ -109,7 +109,12 @@ def _checked(
     ]
     regrets = {name: commitment_regret(unhedged[name].game, unhedged[name].point)[0] for name in fixed}
     result = replace(result, emission_ranges=tonnes, market_power=powers, commitment_regret=regrets)
-    return replace(result, designs=outcomes, ranges=found, ties=ties, rounded_costs=rounded, lost_opportunity=lost)
+    result = replace(
+        result,
+        rounded_costs={name: outcome.cost for name, outcome in rounded.items()},
+        rounded_penalties={name: outcome.penalty for name, outcome in rounded.items()},
+    )
+    return replace(result, designs=outcomes, ranges=found, ties=ties, lost_opportunity=lost)
 
 
 def _with_firms(cleared: dict[str, Cleared]) -> list[str]:

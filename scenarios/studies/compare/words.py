@@ -19,6 +19,7 @@ from scenarios.report.checks import (
     imbalance_sentence,
     joined_sentences,
     regret_sentence,
+    rounded_penalty_sentence,
     rounding_sentence,
     shortage_sentence,
 )
@@ -40,6 +41,7 @@ from scenarios.report.phrases import (
     brief_profits,
     gap_note,
     label_of,
+    listing,
     method_notes,
     overview_table,
     profit_table,
@@ -119,13 +121,18 @@ def _costs(comparison: Comparison) -> dict[str, float]:
 
 
 def _rounding(comparison: Comparison) -> str:
-    return rounding_sentence(_costs(comparison), comparison.rounded_costs, comparison.case.currency)
+    currency = comparison.case.currency
+    moved = rounding_sentence(_costs(comparison), comparison.rounded_costs, currency)
+    added = rounded_penalty_sentence(_penalties(comparison), comparison.rounded_penalties, currency)
+    return joined_sentences([moved, added])
+
+
+def _penalties(comparison: Comparison) -> dict[str, float]:
+    return {design: outcome.penalty for design, outcome in comparison.designs.items()}
 
 
 def _shortage(comparison: Comparison) -> str:
-    case = comparison.case
-    penalties = {design: outcome.penalty for design, outcome in comparison.designs.items()}
-    return shortage_sentence(_costs(comparison), penalties, case.currency)
+    return shortage_sentence(_costs(comparison), _penalties(comparison), comparison.case.currency)
 
 
 def _regrets(comparison: Comparison) -> list[str]:
@@ -187,9 +194,8 @@ def _tie_notes(comparison: Comparison) -> list[str]:
     if comparison.quick:
         return notes
     if ties:
-        dearer = ", and a ".join(
-            f"{label_of(name)} outcome costs {figure(cost)} {currency}" for name, cost in ties.items()
-        )
+        first, *others = (f"{label_of(name)} outcome costs {figure(cost)} {currency}" for name, cost in ties.items())
+        dearer = listing([first, *(f"a {other}" for other in others)])
         notes.append(f"Ties change the cost: an equally valid {dearer}.")
     if ties.get(BASELINE, 0) > 0 and comparison[BENCHMARK].certified:
         share = 100 * (1 - comparison[BENCHMARK].cost / ties[BASELINE])

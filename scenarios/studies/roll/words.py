@@ -1,8 +1,10 @@
 """A roll in words."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
 from agents.model import HEAT_FORECAST
@@ -11,7 +13,7 @@ from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.ranges.lower_bound import pieces_of
 from network import Case
-from network.entry import CARRIERS
+from network.entry import CARRIERS, Carrier
 from network.units import Store
 from scenarios.files.cases.case_data import Data
 from scenarios.report.areas import mean_prices
@@ -23,6 +25,7 @@ from scenarios.report.checks import (
     joined_sentences,
     open_cost,
     regret_sentence,
+    rounded_penalty_sentence,
     rounding_notes,
     rounding_sentence,
     shortage_sentence,
@@ -92,11 +95,24 @@ def _records(roll: Roll) -> Iterator[Data]:
     return (record for day in roll.records for record in day["designs"].values())
 
 
+def _cyclic_stores(case: Case) -> list[Store]:
+    return [store for store in case.every(Store) if store.cyclic]
+
+
+def _by_carrier(energy: Mapping[Carrier, float]) -> str:
+    return " and ".join(f"{figure(held)} MWh of {carrier}" for carrier, held in energy.items())
+
+
 def _cyclic_note(case: Case) -> list[str]:
-    if not (stores := [store for store in case.every(Store) if store.cyclic]):
+    held: dict[Carrier, float] = defaultdict(float)
+    for store in _cyclic_stores(case):
+        held[store.carriers[0]] += store.first_level
+    if not held:
         return []
-    held = figure(sum(store.first_level for store in stores))
-    return [f"Days in a row are no cycle: cyclic stores begin half full, at {held} MWh, and plan to end no lower."]
+    return [
+        f"Days in a row are no cycle: cyclic stores begin half full, at {_by_carrier(held)}, and plan to end no lower. "
+        "In compare they choose that level, which can cost less."
+    ]
 
 
 def _horizon_notes(roll: Roll) -> list[str]:
@@ -104,13 +120,24 @@ def _horizon_notes(roll: Roll) -> list[str]:
     sight = f"{hours:g} h beyond the day" if hours else "only the day"
     note = f"Each design goes on from its own last day and sees {sight}, so even integration can lose."
     if roll.lower_bound is not None:
-        notes = [f"{note} No schedule of all days costs less than {figure(roll.lower_bound)} {roll.case.currency}."]
+        start = " from the same start levels" if _cyclic_stores(roll.case) else ""
+        bound = f"{figure(roll.lower_bound)} {roll.case.currency}"
+        notes = [f"{note} No schedule of all days{start} costs less than {bound}."]
     else:
         notes = [f"{note} --quick skipped the lower bound." if roll.settings.get("quick") else note]
-    levels = roll.levels.iloc[-1].groupby("design").sum(min_count=1)
-    if after and (apart := levels.max() - levels.min()) > SHOWN:
-        notes.append(f"The last day prepares for the next, so the designs end with stores {figure(apart)} MWh apart.")
+    if after and (apart := _last_levels_apart(roll)):
+        notes.append(f"The last day prepares for the next, so the designs end with stores {_by_carrier(apart)} apart.")
     return notes
+
+
+def _last_levels_apart(roll: Roll) -> dict[Carrier, float]:
+    last, apart = roll.levels.iloc[-1], {}
+    for carrier in CARRIERS:
+        names = [store.name for store in roll.case.every(Store) if carrier in store.carriers]
+        levels = last[last.index.isin(names, level="unit")].groupby("design").sum(min_count=1)
+        if (spread := levels.max() - levels.min()) > SHOWN:
+            apart[carrier] = spread
+    return apart
 
 
 def _answer(roll: Roll) -> str:
@@ -135,6 +162,8 @@ def _answer(roll: Roll) -> str:
     sentences.append(imbalance_sentence(warnings_by_design(roll.records)))
     if "rounded_cost" in summary:
         sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))
+        whole = _by_day(roll, lambda record: record.get("rounded_penalty", np.nan)).sum(skipna=False).dropna()
+        sentences.append(rounded_penalty_sentence(dict(_penalties(roll).sum()), dict(whole), currency))
     sentences.append(_shortage(roll))
     for design in rivals(roll.designs):
         regrets = largest_regrets(day["designs"][design] for day in roll.records)
@@ -164,7 +193,8 @@ def _unranked(roll: Roll, pairs: list[tuple[str, str]]) -> str:
     if after:
         cause += " or spends it on the days after the last"
         remedies.append("more --days")
-    if len(pieces_of(roll.case)) == 1:
+    # With cyclic stores, compare also chooses the start levels, and so answers another question.
+    if len(pieces_of(roll.case)) == 1 and not _cyclic_stores(roll.case):
         remedies.append("compare, which clears all days at once")
     advice = f" Try {', or '.join(remedies)}." if remedies else ""
     return f"{unranked(pairs, len(roll.designs))}: {cause}, and they differ by no more.{advice}"

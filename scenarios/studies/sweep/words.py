@@ -16,6 +16,7 @@ from scenarios.report.checks import (
     joined_sentences,
     open_cost,
     regret_sentence,
+    rounded_penalty_sentence,
     rounding_notes,
     rounding_sentence,
     shortage_sentence,
@@ -142,10 +143,11 @@ def _checks(sweep: Sweep) -> list[str]:
         ]
         return dict(pd.DataFrame(table, dtype=float).mean(skipna=False).dropna())
 
-    costs = means(lambda record: record["cost"])
+    costs, penalties = means(lambda record: record["cost"]), means(lambda record: penalty(record, price))
     sentences = [
         rounding_sentence(costs, means(lambda record: record.get("rounded_cost")), currency),
-        shortage_sentence(costs, means(lambda record: penalty(record, price)), currency),
+        rounded_penalty_sentence(penalties, means(lambda record: record.get("rounded_penalty")), currency),
+        shortage_sentence(costs, penalties, currency),
     ]
     averaged = [f"{sentence[:-1]}, on average over all runs." for sentence in sentences if sentence]
     averaged += _fuel_checks(sweep, means(open_cost))
