@@ -60,14 +60,18 @@ def _fraction(value: Any) -> float:
     return checked
 
 
-def _pairs(value: Any) -> tuple[tuple[float, float], ...]:
+def _pairs(meaning: str, value: Any) -> tuple[tuple[float, float], ...]:
     value = value.tolist() if hasattr(value, "tolist") else value
     if not isinstance(value, list | tuple) or not 0 < len(value) <= 200:
-        raise ValueError("must be a list of 1 to 200 pairs of numbers, such as [[0, 10], [50, 35]]")
+        raise ValueError(f"must be a list of 1 to 200 pairs {meaning}")
     for place, pair in enumerate(value, 1):
         if not isinstance(pair, list | tuple) or len(pair) != 2:
-            raise ValueError(f"item {place} must be a pair of numbers, such as [50, 35]")
+            raise ValueError(f"item {place} must be a pair of numbers; give a list of pairs {meaning}")
     return tuple((number(first), number(second)) for first, second in value)
+
+
+def _pairs_of(meaning: str) -> PlainValidator:
+    return PlainValidator(lambda value: _pairs(meaning, value))
 
 
 def rows_of(value: Any) -> Any:
@@ -192,7 +196,12 @@ NonNegative = Annotated[float, PlainValidator(_non_negative)]
 Positive = Annotated[float, PlainValidator(_positive)]
 Fraction = Annotated[float, PlainValidator(_fraction)]
 Efficiency = Annotated[float, PlainValidator(lambda value: _fraction(_positive(value)))]
-Pairs = Annotated[tuple[tuple[float, float], ...], PlainValidator(_pairs)]
+_PairList = tuple[tuple[float, float], ...]
+Pairs = Annotated[_PairList, _pairs_of("such as [[0, 10], [50, 35]]")]
+Corners = Annotated[_PairList, _pairs_of("[heat, power], such as [[0, 20], [0, 100], [80, 70]]")]
+CostPoints = Annotated[_PairList, _pairs_of("[load, cost], such as [[0, 0], [50, 1500]]")]
+StartCosts = Annotated[_PairList, _pairs_of("[hours off, cost], such as [[8, 500]]")]
+Tariff = Annotated[_PairList, _pairs_of("[hour, price], such as [[0, 10], [17, 35]]")]
 PlaceName = Annotated[str, PlainValidator(_place_name)]
 Count = Annotated[int, PlainValidator(_count)]
 Whole = Annotated[int, PlainValidator(_whole)]
@@ -252,12 +261,17 @@ class Record(BaseModel):
         return sorted(cls.model_fields, key=lambda key: not cls.model_fields[key].is_required())
 
     @classmethod
+    def hint_for(cls, key: str) -> str:
+        """What to write in place of an unknown key."""
+        return suggest(key, cls.usable_keys())
+
+    @classmethod
     def _explain(cls, error: ValidationError) -> CaseError:
         # A misspelt key also leaves the right one missing; the spelling is the cause.
         fault = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
         field = str(fault["loc"][0]) if fault["loc"] else ""
         if fault["type"] == "extra_forbidden":
-            return CaseError(f"unknown key; {suggest(field, cls.usable_keys())}", field=field)
+            return CaseError(f"unknown key; {cls.hint_for(field)}", field=field)
         if fault["type"] == "missing":
             return CaseError("is required but missing", field=field)
         return CaseError(fault["msg"].removeprefix("Value error, "), field=field)

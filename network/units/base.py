@@ -34,6 +34,17 @@ class Unit(Located):
     def idle_keys(cls) -> list[str]:
         return [*super().idle_keys(), *(f"{carrier}_tax" for carrier in CARRIERS if carrier not in cls.carriers)]
 
+    @classmethod
+    def hint_for(cls, key: str) -> str:
+        keys = cls.usable_keys()
+        taxes = " or ".join(tax for tax in ("power_tax", "heat_tax") if tax in keys)
+        if key in ("tax", "subsidy", "power_subsidy", "heat_subsidy"):
+            on_fuel = ", or tax on its [[fuel]]" if "fuel" in keys else ""
+            return f"use {taxes}{on_fuel}; a subsidy is a negative tax"
+        if key in ("fuel_price", "fuel_tax", "co2") and "fuel" in keys:
+            return f"give {key.removeprefix('fuel_')} in a [[fuel]], and name that with the key fuel"
+        return super().hint_for(key)
+
     def idle_cost(self, horizon: Horizon, periods: int) -> float:
         """What it costs to stay out of the markets in the first `periods`."""
         return 0.0

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from network.entry import Carrier
 from network.errors import CaseError
-from network.schema import NonNegative, Pairs, Positive, Series, about, check_order
+from network.schema import Corners, NonNegative, Positive, Series, about, check_order
 from network.units.base import ROUNDING, Coupling, Fired, check_efficiency, further_cost, per_fuel
 from network.units.committed import Committed
 from network.units.hull import chain
@@ -138,7 +138,7 @@ class CornerCHP(Cogenerator):
 
     table = "corner_chp"
 
-    corners: Annotated[Pairs, about("The region's corners [heat, power], in any order.", "MW")]
+    corners: Annotated[Corners, about("The region's corners [heat, power], in any order.", "MW")]
     power_cost: Annotated[Series, further_cost("power")] = 0.0
     heat_cost: Annotated[Series, further_cost("heat")] = 0.0
     fuel_per_power: Annotated[NonNegative | None, per_fuel("Fuel for each MWh of power.")] = None

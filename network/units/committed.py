@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import Count, NonNegative, Pairs, about
+from network.schema import CostPoints, Count, NonNegative, about
 from network.units.base import ROUNDING, Flexible, Schedule
 from network.units.cost_curves import check_convex, lines_under
 from network.units.switched import Switched
@@ -21,7 +21,7 @@ class Committed(Switched, Flexible):
     quadratic_cost: Annotated[NonNegative, about("Further cost, times the square of its load.", "money/MW²h")] = 0.0
     cost_segments: Annotated[Count, about("Number of chords that stand for `quadratic_cost`; at most 200.")] = 8
     cost_curve: Annotated[
-        Pairs | None,
+        CostPoints | None,
         about("Further cost while on, as convex points [load, cost].", "MW, money/h", absent="none"),
     ] = None
     ramp: Annotated[

@@ -10,7 +10,7 @@ from network.units.base import Unit
 
 
 class FlexibleLoad(Unit):
-    """Demand that is served only while the price is at most its `value`. What goes unserved costs that value."""
+    """Demand that is served only while the price with tax is at most its `value`. What goes unserved costs that."""
 
     table = "flexible_load"
 

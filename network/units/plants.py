@@ -11,8 +11,8 @@ from network.schema import (
     Efficiency,
     NonNegative,
     NonNegativeSeries,
-    Pairs,
     Series,
+    Tariff,
     about,
     check_order,
 )
@@ -86,7 +86,7 @@ class Trade(Flexible):
 
     price: Annotated[Series | None, about("Price of imports.", "money/MWh", absent="by `tariff`", series=True)] = None
     tariff: Annotated[
-        Pairs | None,
+        Tariff | None,
         about("Time-of-use prices, as pairs [local hour from which it holds, price].", "h, money/MWh", absent="none"),
     ] = None
     export_price: Annotated[

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from network.errors import CaseError
 from network.horizon import Horizon
-from network.schema import Flag, NonNegative, Number, Pairs, Share, ShareSeries, about
+from network.schema import Flag, NonNegative, Number, Share, ShareSeries, StartCosts, about
 from network.units.base import ROUNDING, Availability, Schedule, Unit
 
 _YEAR = 8784
@@ -53,7 +53,7 @@ class Switched(Unit):
         about("Commitment in the periods before that of `initial_on`, oldest first.", absent="by `initial_hours`"),
     ] = None
     startup_cost_after: Annotated[
-        Pairs | None,
+        StartCosts | None,
         about("Dearer starts, as pairs [least hours off, cost of the start].", "h, money", absent="all cost the same"),
     ] = None
 

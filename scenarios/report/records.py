@@ -9,17 +9,16 @@ from network.entry import CARRIERS
 from scenarios.files.cases.case_data import Data
 
 MARGIN = "operator_margin"
+TIE_KEYS = ("emissions_low", "emissions_high", "social_cost_low", "social_cost_high")
 
 
 def further_keys(records: Iterable[Data]) -> list[str]:
     """The figures on fuels, taxes and posted prices that a study's records give cause to show."""
     keys: dict[str, None] = {}
     for record in records:
-        if record.get("fuel_use") or record.get("transfers"):
+        if record.get("fuel_use") or record.get("transfers") or "social_cost_low" in record:
             keys |= dict.fromkeys(["social_cost", "transfers", "emissions"])
-        keys |= dict.fromkeys(
-            key for key in ("emissions_low", "emissions_high", "uncounted_output", MARGIN) if key in record
-        )
+        keys |= dict.fromkeys(key for key in (*TIE_KEYS, "uncounted_output", MARGIN) if key in record)
     return list(keys)
 
 

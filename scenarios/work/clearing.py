@@ -18,9 +18,9 @@ from market.game.library import compiled_digests, fingerprints
 from market.game.options import Options
 from market.offering.design import PriceHistory
 from market.programs.threads import with_one_blas_thread
-from market.ranges.emissions import emissions_range
 from market.ranges.market_power import market_power
 from market.ranges.rounding import with_whole_heat_side
+from market.ranges.ties import emissions_range, social_cost_range
 from market.realtime.balancing import balance
 from market.results.emissions import uncounted_output, uncounted_units
 from market.results.opportunity import commitment_regret
@@ -92,6 +92,8 @@ class Clearing:
             record["commitment_regret"] = commitment_regret(cleared.game, cleared.point)[0]
         if not self.rounded and (tonnes := emissions_range(cleared)):
             record["emissions_low"], record["emissions_high"] = tonnes
+        if not self.rounded and (money := social_cost_range(cleared)):
+            record["social_cost_low"], record["social_cost_high"] = money
         if (design := studied(self.design)).price_taking and outcome.certified and not self.rounded:
             fair = price_taking(design, outcome, self.units, self.options, stay_on=self.rolling)
             record["market_power"] = market_power(cleared, fair.outcome).to_data()

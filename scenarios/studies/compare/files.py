@@ -33,6 +33,8 @@ def comparison_to_data(comparison: Comparison) -> Data:
         data["excess_cost"] = _excess_to_data(comparison, design)
         if design in comparison.emission_ranges:
             data["emissions_low"], data["emissions_high"] = comparison.emission_ranges[design]
+        if design in comparison.social_cost_ranges:
+            data["social_cost_low"], data["social_cost_high"] = comparison.social_cost_ranges[design]
         if design in comparison.market_power:
             data["market_power"] = comparison.market_power[design].to_data()
         if design in comparison.commitment_regret:
@@ -98,11 +100,7 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
         rounded,
         pd.DataFrame(lost).rename_axis("unit"),
         pd.DataFrame(data["promises"]).set_index("promise") if data.get("promises") else pd.DataFrame(),
-        {
-            name: (item["emissions_low"], item["emissions_high"])
-            for name, item in designs.items()
-            if "emissions_low" in item
-        },
+        _tie_ranges(designs, "emissions"),
         {name: MarketPower(**item["market_power"]) for name, item in designs.items() if "market_power" in item},
         {
             name: designs[name]["commitment_regret"]
@@ -112,7 +110,13 @@ def comparison_from_data(data: Data, case: Case, provenance: Provenance) -> Comp
             if outcomes[name].certificate.commitment_fixed
         },
         {name: item["rounded_penalty"] for name, item in designs.items() if "rounded_penalty" in item},
+        _tie_ranges(designs, "social_cost"),
     )
+
+
+def _tie_ranges(designs: Data, figure: str) -> dict[str, tuple[float, float]]:
+    low, high = f"{figure}_low", f"{figure}_high"
+    return {name: (item[low], item[high]) for name, item in designs.items() if low in item}
 
 
 def _regrets(outcome: Outcome, lost: dict[str, float]) -> dict[str, float]:

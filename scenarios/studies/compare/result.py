@@ -56,6 +56,8 @@ class Comparison:
     """For each design that holds only for its commitment: what each price taker would gain by changing its own."""
     rounded_penalties: dict[str, float] = field(default_factory=dict)
     """The part of each of the `rounded_costs` that is shortage and surplus."""
+    social_cost_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """As `emission_ranges`, in money, if anything is taxed or subsidised."""
 
     @cached_property
     def excess(self) -> dict[str, ExcessCost]:
@@ -107,6 +109,8 @@ class Comparison:
         burnt = {design: fuel_figures(outcome) for design, outcome in self.designs.items()}
         for design, (low, high) in self.emission_ranges.items():
             burnt[design] |= {"emissions_low": low, "emissions_high": high}
+        for design, (low, high) in self.social_cost_ranges.items():
+            burnt[design] |= {"social_cost_low": low, "social_cost_high": high}
         shown = further_keys(burnt.values())
         rows = {
             design: {

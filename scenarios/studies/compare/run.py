@@ -14,10 +14,10 @@ from market.game.options import RANGE_TIME, TIME_LIMIT, Commitment, Method, Opti
 from market.programs.activity import step
 from market.programs.solver import Deadline
 from market.programs.threads import with_one_blas_thread
-from market.ranges.emissions import emissions_range
 from market.ranges.extremes import dearer_tie, extremes, other_equilibria
 from market.ranges.market_power import MarketPower, market_power
 from market.ranges.rounding import rounded_outcomes
+from market.ranges.ties import emissions_range, social_cost_range
 from market.realtime.balancing import RealTime, balance
 from market.results.opportunity import commitment_regret
 from network import Case, CaseError, MarketWarning
@@ -103,14 +103,18 @@ def _checked(
         lost = pd.DataFrame({name: outcome.lost_opportunity for name, outcome in outcomes.items() if outcome.certified})
     with step("ties in CO2"):
         tonnes = {name: ends for name, item in unhedged.items() if (ends := emissions_range(item, others[name]))}
+    with step("ties in social cost"):
+        social = {name: ends for name, item in unhedged.items() if (ends := social_cost_range(item, others[name]))}
     powers = {name: _market_power(unhedged[name], units, options) for name in _with_firms(unhedged)}
     fixed = [
         name for name, item in unhedged.items() if item.outcome.certified and item.outcome.certificate.commitment_fixed
     ]
     regrets = {name: commitment_regret(unhedged[name].game, unhedged[name].point)[0] for name in fixed}
-    result = replace(result, emission_ranges=tonnes, market_power=powers, commitment_regret=regrets)
+    result = replace(result, market_power=powers, commitment_regret=regrets)
     result = replace(
         result,
+        emission_ranges=tonnes,
+        social_cost_ranges=social,
         rounded_costs={name: outcome.cost for name, outcome in rounded.items()},
         rounded_penalties={name: outcome.penalty for name, outcome in rounded.items()},
     )

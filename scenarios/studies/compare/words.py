@@ -32,7 +32,7 @@ from scenarios.report.designs import (
     operator_margin_title,
     reported_table,
 )
-from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
+from scenarios.report.emissions import FuelFigures, fuel_rows
 from scenarios.report.figures import figure, span
 from scenarios.report.phrases import (
     BRIEF_FROM,
@@ -69,7 +69,7 @@ def describe_comparison(comparison: Comparison) -> Description:
     tables |= reported_table({(design, name): table for design, o in outcomes for name, table in o.reported.items()})
     if powers := comparison.market_power:
         tables[MARKET_POWER] = market_power_table({label_of(name): powers[name] for name in powers}, case.currency)
-    notes = [*_tie_notes(comparison), *_check_notes(comparison), *fuel_notes(case, comparison.summary)]
+    notes = [*_tie_notes(comparison), *_check_notes(comparison), *FuelFigures(case, comparison.summary).notes()]
     if comparison.certified:
         notes += gap_note(outcome.gap for outcome in comparison.designs.values())
     notes += method_notes(case, commitment, _self_schedulers(comparison))
@@ -93,7 +93,7 @@ def answer(comparison: Comparison) -> str:
     sentences.append(savings(currency, comparison[BASELINE].cost, saved, _self_schedulers(comparison)))
     sentences += _foresight(comparison)
     sentences += [market_power_sentences(power, currency) for power in comparison.market_power.values()]
-    sentences += fuel_sentences(comparison.case, comparison.summary, open_costs)
+    sentences += FuelFigures(comparison.case, comparison.summary, open_costs).sentences()
     sentences.append(imbalance_sentence((design, outcome.notes) for design, outcome in outcomes.items()))
     sentences += [_rounding(comparison), _shortage(comparison), *_regrets(comparison)]
     sentences.append(excess_sentence(comparison.excess, comparison.case.currency))

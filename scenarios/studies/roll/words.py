@@ -41,7 +41,7 @@ from scenarios.report.designs import (
     prices_used,
     reported_table,
 )
-from scenarios.report.emissions import fuel_notes, fuel_rows, fuel_sentences
+from scenarios.report.emissions import FuelFigures, fuel_rows
 from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import (
     BRIEF_FROM,
@@ -73,7 +73,7 @@ def describe_roll(roll: Roll) -> Description:
         notes.append("The forecast of the heat price is then that of the day before, too.")
     notes += market_power_notes(roll.market_power.values(), case.currency)
     notes.append(CHEAPEST_TIES)
-    notes += [*fuel_notes(case, roll.summary), *_cyclic_note(case)]
+    notes += [*FuelFigures(case, roll.summary).notes(), *_cyclic_note(case)]
     notes += rounding_notes(settings, _records(roll))
     if roll.certified:
         notes += gap_note(record.get("gap", 0.0) for record in _records(roll))
@@ -158,7 +158,7 @@ def _answer(roll: Roll) -> str:
     learnt = {HEAT_FORECAST} if roll.settings["forecast"] == "yesterday" and roll.days > 1 else set()
     sentences.append(foresight_sentence(roll.case, prices_used(_records(roll)) - learnt))
     sentences += [market_power_sentences(power, currency) for power in roll.market_power.values()]
-    sentences += fuel_sentences(roll.case, summary, open_costs)
+    sentences += FuelFigures(roll.case, summary, open_costs).sentences()
     sentences.append(imbalance_sentence(warnings_by_design(roll.records)))
     if "rounded_cost" in summary:
         sentences.append(rounding_sentence(costs, dict(summary["rounded_cost"].dropna()), currency))

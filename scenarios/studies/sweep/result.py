@@ -15,8 +15,11 @@ from market.results.statistics import student
 from network import Case, Unit
 from scenarios.files.cases.case_data import Data
 from scenarios.report.designs import market_power_in
-from scenarios.report.records import digest_warnings, figures, further_keys, saving
+from scenarios.report.records import TIE_KEYS, digest_warnings, figures, further_keys, saving
 from scenarios.work.provenance import Provenance
+
+TIE_COLUMNS = {key: "_tie_".join(key.rsplit("_", 1)) for key in TIE_KEYS}
+"""In a sweep's tables, a plain `_low` or `_high` is always a confidence limit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +57,7 @@ class Sweep:
             for run in self.records
             for design, record in run["designs"].items()
         ]
-        table = pd.DataFrame(rows).astype({"rmse": float})
+        table = pd.DataFrame(rows).astype({"rmse": float}).rename(columns=TIE_COLUMNS)
         first = ["run", "level", "sample", "design", "cost", "certified", "saving", "rmse"]
         return table[[*first, *table.columns.drop(first)]]
 
@@ -62,6 +65,7 @@ class Sweep:
     def summary(self) -> pd.DataFrame:
         """Means by level and design, with 95 % confidence intervals from `_low` to `_high`.
 
+        `_tie_low` and `_tie_high` are the means of the least and the most among equally valid outcomes.
         Only the `counted` runs enter: those in which every design is certified, so that designs share their samples.
         """
         runs = self.runs

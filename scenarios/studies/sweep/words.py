@@ -9,6 +9,7 @@ from agents.model import POSTED_HEAT_PRICE
 from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
+from market.results.emissions import fired_units
 from scenarios.files.cases.case_data import Data
 from scenarios.report.checks import (
     gap_sentence,
@@ -29,7 +30,7 @@ from scenarios.report.designs import (
     market_power_table,
     prices_used,
 )
-from scenarios.report.emissions import fuel_rows, fuel_sentences, ranking_differs, uncounted_note
+from scenarios.report.emissions import TIED, FuelFigures, fuel_rows, uncounted_note
 from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import (
     CHEAPEST_TIES,
@@ -37,6 +38,7 @@ from scenarios.report.phrases import (
     amount,
     gap_note,
     label_of,
+    listing,
     method_notes,
     mid_sentence,
     real_time_note,
@@ -45,7 +47,9 @@ from scenarios.report.phrases import (
 )
 from scenarios.report.records import largest_regrets, penalty, warnings_by_design
 from scenarios.studies.sweep.plans import ALL_SETS_UP_TO
-from scenarios.studies.sweep.result import Sweep
+from scenarios.studies.sweep.result import TIE_COLUMNS, Sweep
+
+_LISTED_LEVELS = 6
 
 
 def describe_sweep(sweep: Sweep) -> Description:
@@ -62,6 +66,7 @@ def describe_sweep(sweep: Sweep) -> Description:
     notes = [
         *_sample_notes(sweep),
         CHEAPEST_TIES,
+        *_tie_notes(sweep),
         *uncounted_note(case),
         *rounding_notes(settings, _records(sweep.records)),
         *gap_note(record.get("gap", 0.0) for record in _records(sweep.records) if record["certified"]),
@@ -74,7 +79,9 @@ def describe_sweep(sweep: Sweep) -> Description:
     if "expected_cost" in sweep.summary:
         tables["Unseen wind days"] = _real_time(sweep)
         notes.append(real_time_note(case))
-    return Description(heading, joined_sentences([_answer(sweep), *_checks(sweep)]), tables, notes)
+    return Description(
+        heading, joined_sentences([_answer(sweep), _own_fuel_prices(sweep), *_checks(sweep)]), tables, notes
+    )
 
 
 def level_name(sweep: Sweep) -> str:
@@ -159,14 +166,57 @@ def _checks(sweep: Sweep) -> list[str]:
     return averaged
 
 
+def _fuel_figures(sweep: Sweep, open_costs: dict[str, float]) -> dict[Any, FuelFigures]:
+    """By level, of the runs that count."""
+    if "emissions" not in sweep.summary:
+        return {}
+    summary = sweep.summary[sweep.summary["counted"] > 0].rename(columns={new: key for key, new in TIE_COLUMNS.items()})
+    counted = sweep.runs[sweep.runs.groupby("run")["certified"].transform("all")]
+    samples = {
+        level: runs.set_index(["run", "design"])[["cost", *TIED]].unstack()
+        for level, runs in counted.groupby("level", sort=False)
+    }
+    return {
+        level: FuelFigures(sweep.case, rows.droplevel("level"), open_costs, pd.DataFrame(samples[level]))
+        for level, rows in summary.groupby("level", sort=False)
+    }
+
+
 def _fuel_checks(sweep: Sweep, open_costs: dict[str, float]) -> list[str]:
-    """At the last level, and at the first one where the ranking by social cost differs."""
-    summary = sweep.summary[sweep.summary["counted"] > 0]
-    tables = {level: rows.droplevel("level") for level, rows in summary.groupby("level", sort=False)}
-    said = {level: joined_sentences(fuel_sentences(sweep.case, table, open_costs)) for level, table in tables.items()}
-    reranked = [level for level, table in tables.items() if ranking_differs(table, open_costs)]
-    levels = dict.fromkeys([*reranked[:1], list(said)[-1]])
-    return [f"At level {level_label(level)}: {said[level]}" for level in levels if said[level]]
+    """At the last level, and at the first one with each kind of caveat."""
+    by_level, seen, sentences = _fuel_figures(sweep, open_costs), set[str](), []
+    for place, (level, figures) in enumerate(by_level.items(), 1):
+        caveats = figures.caveats()
+        if (caveats - seen or place == len(by_level)) and (said := joined_sentences(figures.sentences())):
+            sentences.append(f"At level {level_label(level)}: {said}")
+        seen |= caveats
+    return sentences
+
+
+def _tie_notes(sweep: Sweep) -> list[str]:
+    by_level, notes = _fuel_figures(sweep, {}), []
+    for key, name in TIED.items():
+        sizes = [
+            f"{figure(max(widths.values()))} {figures.unit(key)} at level {level_label(level)}"
+            for level, figures in by_level.items()
+            if (widths := figures.tie_widths(key))
+        ]
+        if len(sizes) > _LISTED_LEVELS + 1:
+            sizes[_LISTED_LEVELS:] = [f"by other amounts at {len(sizes) - _LISTED_LEVELS:,} more levels"]
+        if sizes:
+            notes.append(f"Ties can move a design's {name} by {listing(sizes)}; the summary has the ranges.")
+    return notes
+
+
+def _own_fuel_prices(sweep: Sweep) -> str:
+    """The units that a sweep over their fuel's price does not reach."""
+    entry, _, key = sweep.over.rpartition(".")
+    names = [
+        unit.name
+        for unit, fuel in fired_units(sweep.case)
+        if unit.has_own_fuel_price and key == "price" and entry in (fuel.name, f"fuel.{fuel.name}", "fuel")
+    ]
+    return f"{sweep.over} does not apply to what has its own fuel_price: {', '.join(names)}." if names else ""
 
 
 def _at_the_ends(sweep: Sweep, design: str, summary: pd.DataFrame) -> str:

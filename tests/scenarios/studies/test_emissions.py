@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from market import integrated, sequential
 from network import Boiler, Case, FlexibleLoad, Fuel, Generator, HeatLoad, HeatPump, PowerLoad, Trade
 from scenarios import compare, load_case, load_result, roll, save_result, sweep
-from scenarios.report.emissions import ranking_differs
+from scenarios.report.emissions import FuelFigures
 from scenarios.report.result_json import to_json
 from scenarios.report.study import describe
 from tests.test_project import blocks
@@ -66,9 +66,9 @@ def test_a_subsidy_can_make_the_cheaper_design_dearer_for_society():
 
 
 def test_designs_within_their_gap_get_no_ranking_by_social_cost():
-    table = compare(town(heat_tax=-50).replace_unit("HP", cop=1)).summary
-    assert ranking_differs(table, {"integrated": 399})
-    assert not ranking_differs(table, {"integrated": 401})
+    result = compare(town(heat_tax=-50).replace_unit("HP", cop=1))
+    assert FuelFigures(result.case, result.summary, {"integrated": 399}).ranking_differs()
+    assert not FuelFigures(result.case, result.summary, {"integrated": 401}).ranking_differs()
 
 
 def test_ties_that_change_the_co2_are_stated(tmp_path):
@@ -133,3 +133,112 @@ def test_co2_costs_its_price_and_never_rises_with_it(prices, hours):
     assert high.emissions <= low.emissions + 1e-6
     assert high.cost_parts.get("co2", 0) == pytest.approx(max(prices) * high.emissions, abs=1e-6)
     assert high.social_cost == high.cost
+
+
+def two_boilers(**second):
+    """Heat from the first costs 30 and emits 0.2 t/MWh."""
+    fuels = [Fuel(name="gas", price=30, co2=0.2), Fuel(name="other", **second)]
+    units = [Boiler(name=fuel.name + " boiler", heat_max=100, fuel=fuel.name, efficiency=1) for fuel in fuels]
+    return Case(price_forecast=10, fuels=fuels, units=units, loads=[HeatLoad(name="q", demand=50)])
+
+
+def all_words(result):
+    words = describe(result)
+    return " ".join([words.answer, *words.notes])
+
+
+def test_a_tie_is_not_taken_for_a_difference_in_social_cost(tmp_path):
+    case = two_boilers(price=50, tax=-20, co2=0.2)
+    for result in (load_result(save_result(compare(case), tmp_path)), roll(case, jobs=1)):
+        assert list(result.summary["social_cost_low"]) == pytest.approx([1500, 1500])
+        assert list(result.summary["social_cost_high"]) == pytest.approx([2500, 2500])
+        assert "come to 1,500.00 to 2,500.00 EUR in sequential; 1,500.00 to 2,500.00 EUR" in all_words(result)
+        words = describe(result).answer
+        assert ("In social cost" in words) == ("But ties change the social cost" in words)
+        changed = diff(compare(two_boilers(price=50, co2=0.2)), result)
+        assert any("social cost changes by 0.00 to 1,000.00 EUR" in caveat.text for caveat in changed.caveats)
+
+
+def test_the_range_of_social_cost_leaves_out_what_is_only_looked_ahead_to():
+    case = two_boilers(price=50, tax=-20).replace(periods=4, step_hours=12)
+    daily = roll(case, look_ahead=12, jobs=1).daily
+    assert list(daily["social_cost_low"]) == pytest.approx([24 * 1500] * 4)
+    assert list(daily["social_cost_high"]) == pytest.approx([24 * 2500] * 4)
+
+
+def test_a_ranking_that_a_tie_can_undo_is_not_stated():
+    result = compare(town(heat_tax=-50).replace_unit("HP", cop=1))
+    for highest, differs in ((3599, True), (3601, False)):
+        table = result.summary.assign(social_cost_high=[highest, 3600])
+        assert FuelFigures(result.case, table).ranking_differs() == differs
+
+
+def test_a_sweep_gives_ties_at_every_level():
+    # The other fuel costs as much as gas only without a price on CO2.
+    swept = sweep(two_boilers(price=30, co2=0.4), "co2_price", [-10, 0, 10], jobs=1)
+    assert "At level 0: Of CO2" in describe(swept).answer
+    assert "10.00 to 20.00 t in sequential" in describe(swept).answer
+    assert "move a design's CO2 by 10.00 t at level 0;" in all_words(swept)
+    assert list(swept.summary.loc[(0, "integrated"), ["emissions_tie_low", "emissions_tie_high"]]) == pytest.approx(
+        [10, 20]
+    )
+    assert not {"emissions_low", "social_cost_low"} & {*swept.summary, *swept.runs}
+
+
+def test_a_quick_comparison_says_that_ties_were_not_checked():
+    case = two_boilers(price=30, co2=0.4)
+    assert "Ties were not checked" in describe(compare(case, quick=True)).answer
+    assert "Ties were not checked" not in describe(compare(case)).answer
+
+
+@pytest.mark.parametrize(("forecasts", "differs"), [([200, 200, 10], False), ([200] * 3, True)])
+def test_a_sweep_claims_no_more_than_its_samples_show(forecasts, differs):
+    # At a forecast of 200 the pump stays off: 14 t less, and 400 less in social cost. At 10 the designs agree.
+    case = town(heat_tax=-50).replace_unit("HP", cop=1)
+    answer = describe(sweep(case, forecasts=[[price] for price in forecasts], jobs=1)).answer
+    assert ("ranking by social cost differs" in answer) == differs
+    # The standard error of (d, d, 0) is d / 3, and Student's factor for three samples is 4.3027.
+    assert ("(± 20.08 t, so the samples leave the sign open)" in answer) != differs
+    assert ("(± 573.69 EUR, so the samples leave the sign open)" in answer) != differs
+
+
+def with_own_price():
+    chp = BackPressureCHP(name="C", heat_max=50, power_per_heat=1, efficiency=0.8, fuel="gas", fuel_price=20)
+    return town().replace(units=[*town().units, chp])
+
+
+@pytest.mark.parametrize(("over", "said"), [("gas.price", True), ('fuel."gas".price', True), ("gas.tax", False)])
+def test_a_sweep_over_a_fuel_price_names_the_units_that_have_their_own(over, said):
+    answer = describe(sweep(with_own_price(), over, [10], jobs=1)).answer
+    assert ("does not apply to what has its own fuel_price: C." in answer) == said
+
+
+def test_the_row_of_co2_stays_when_nothing_is_emitted():
+    case = two_boilers(price=10)
+    assert list(describe(compare(case)).tables["Overview"].loc["CO2, t"]) == ["0.00", "0.00"]
+
+
+def test_a_bid_is_served_up_to_its_value_with_tax_and_loses_that_value_if_not():
+    # Power costs 40.
+    for tax, profit in ((4, -10 * 44), (6, -10 * 45)):
+        bid = FlexibleLoad(name="bid", carrier="power", demand=10, value=45, power_tax=tax)
+        assert integrated(town().replace(units=[*town().units, bid])).profit["bid"] == pytest.approx(profit)
+
+
+@pytest.mark.parametrize(
+    ("keys", "hint"),
+    [
+        ({"tax": 5}, "use heat_tax, or tax on its [[fuel]]"),
+        ({"subsidy": 5}, "a subsidy is a negative tax"),
+        ({"fuel_price": 5}, "give price in a [[fuel]]"),
+        ({"startup_cost_after": [8, 500]}, "pairs [hours off, cost], such as [[8, 500]]"),
+    ],
+)
+def test_a_likely_mistake_on_a_boiler_gets_its_own_hint(keys, hint):
+    with pytest.raises(CaseError) as caught:
+        Boiler(name="B", heat_max=10, marginal_cost=1, **keys)
+    assert hint in str(caught.value)
+
+
+def test_several_clauses_make_one_list():
+    assert [listing("abc"[:count]) for count in (1, 2, 3)] == ["a", "a, and b", "a, b, and c"]
