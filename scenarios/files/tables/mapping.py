@@ -35,7 +35,7 @@ def check_keys(kind: type[Entry], keys: Mapping[str, Any], prefix: str = "") -> 
             raise CaseError("belongs at the top of the file, above the first table", field=key)
         if key in RowKeys.model_fields:
             raise CaseError(f"belongs to rows, as rows.{key}", field=prefix + key)
-        raise CaseError(f"unknown key; {suggest(key, kind.usable_keys())}", field=prefix + key)
+        raise CaseError(f"unknown key; {kind.hint_for(key)}", field=prefix + key)
 
 
 class KeyMapping:

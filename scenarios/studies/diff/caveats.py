@@ -92,6 +92,10 @@ def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
         low, high = possible_change(a, b, name)
         text = f"cost changes by {figure(low)} to {figure(high)} {currency}"
         yield "ties", f"among the equally valid outcomes found, {text}"
+    if "social_cost" in a.figures and _ties_hide(a, b, "social_cost"):
+        low, high = possible_change(a, b, "social_cost")
+        text = f"social cost changes by {figure(low)} to {figure(high)} {currency}"
+        yield "social_ties", f"among the equally valid outcomes found, {text}"
     if "penalty" in a.figures and abs(penalty := change_in("penalty")) > max(least, abs(change) / 2):
         text = f"the penalty for shortage and surplus changes by {figure(penalty)} {currency}"
         yield "penalty", f"{text}, and all other cost by {figure(change - penalty)}"

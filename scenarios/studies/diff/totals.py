@@ -82,6 +82,8 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         ranges["cost"] = outcome.cost, result.ties[design]
     if design in result.emission_ranges:
         ranges["emissions"] = result.emission_ranges[design]
+    if design in result.social_cost_ranges:
+        ranges["social_cost"] = result.social_cost_ranges[design]
     prices = {carrier: outcome.prices[carrier] for carrier in _carriers(result.case)}
     rent = float(outcome.congestion_rent.sum())
     return Totals(
@@ -118,9 +120,10 @@ def _of_roll(result: Roll, design: str) -> Totals:
     if design == BENCHMARK and result.horizon_loss is not None:
         figures["horizon_loss"] = result.horizon_loss
     ranges = {}
-    if any("emissions_low" in day for day in days):
-        low, high = (sum(day.get(f"emissions_{end}", day["emissions"]) for day in days) for end in ("low", "high"))
-        ranges["emissions"] = low, high
+    for key in ("emissions", "social_cost"):
+        if any(f"{key}_low" in day for day in days):
+            low, high = (sum(day.get(f"{key}_{end}", day[key]) for day in days) for end in ("low", "high"))
+            ranges[key] = low, high
     payment, profit = pd.DataFrame([day["payment"] for day in days]).sum(), result.profit[design]
     margin = sum(day.get("operator_margin", 0.0) for day in days)
     # A roll keeps no rent. At certified prices it is what consumers pay beyond all costs, profits and margins.

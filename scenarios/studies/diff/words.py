@@ -110,7 +110,8 @@ def _sentence(result: Diff, design: str) -> str:
     if pd.notna(rows[main]["change"]):
         phrases.append(f"{main} {_moves(rows[main], money, _doubts_on_cost(rows, kinds))}")
         if "transfers" in rows and abs(rows["transfers"]["change"]) >= SHOWN:
-            phrases.append(f"social cost {_moves(rows['social_cost'], money, [])}")
+            doubts = [_OF_COST["ties"]] if "social_ties" in kinds else []
+            phrases.append(f"social cost {_moves(rows['social_cost'], money, doubts)}")
     if "emissions" in rows:
         phrases.append(f"CO2 {_moves(rows['emissions'], 't', [_OF_CO2[kind] for kind in kinds if kind in _OF_CO2])}")
     return f"{subject}: {', '.join(phrases)}." if phrases else ""

@@ -10,7 +10,9 @@ from market.designs.integrated import BENCHMARK
 from market.designs.self_scheduling import SELF_SCHEDULING
 from market.designs.sequential import BASELINE
 from market.results.emissions import fired_units
+from network import CaseError, Fuel
 from scenarios.files.cases.case_data import Data
+from scenarios.files.cases.changes.addresses import drafts_of, find_key
 from scenarios.report.checks import (
     gap_sentence,
     imbalance_sentence,
@@ -79,9 +81,8 @@ def describe_sweep(sweep: Sweep) -> Description:
     if "expected_cost" in sweep.summary:
         tables["Unseen wind days"] = _real_time(sweep)
         notes.append(real_time_note(case))
-    return Description(
-        heading, joined_sentences([_answer(sweep), _own_fuel_prices(sweep), *_checks(sweep)]), tables, notes
-    )
+    answer = joined_sentences([_answer(sweep), _own_fuel_prices(sweep), *_checks(sweep)])
+    return Description(heading, answer, tables, notes)
 
 
 def level_name(sweep: Sweep) -> str:
@@ -210,12 +211,14 @@ def _tie_notes(sweep: Sweep) -> list[str]:
 
 def _own_fuel_prices(sweep: Sweep) -> str:
     """The units that a sweep over their fuel's price does not reach."""
-    entry, _, key = sweep.over.rpartition(".")
-    names = [
-        unit.name
-        for unit, fuel in fired_units(sweep.case)
-        if unit.has_own_fuel_price and key == "price" and entry in (fuel.name, f"fuel.{fuel.name}", "fuel")
-    ]
+    try:
+        swept = find_key(sweep.over, drafts_of(sweep.case))
+    except CaseError:
+        return ""
+    if swept.entry is None or (swept.entry.kind, swept.key) != (Fuel, "price"):
+        return ""
+    burning = [unit for unit, fuel in fired_units(sweep.case) if fuel.name == swept.entry.name]
+    names = [unit.name for unit in burning if unit.has_own_fuel_price]
     return f"{sweep.over} does not apply to what has its own fuel_price: {', '.join(names)}." if names else ""
 
 

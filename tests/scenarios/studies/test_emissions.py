@@ -8,9 +8,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from market import integrated, sequential
-from network import Boiler, Case, FlexibleLoad, Fuel, Generator, HeatLoad, HeatPump, PowerLoad, Trade
-from scenarios import compare, load_case, load_result, roll, save_result, sweep
+from network import (
+    BackPressureCHP,
+    Boiler,
+    Case,
+    CaseError,
+    FlexibleLoad,
+    Fuel,
+    Generator,
+    HeatLoad,
+    HeatPump,
+    MarketWarning,
+    PowerLoad,
+    Trade,
+)
+from scenarios import compare, diff, load_case, load_result, roll, save_result, sweep
 from scenarios.report.emissions import FuelFigures
+from scenarios.report.phrases import listing
 from scenarios.report.result_json import to_json
 from scenarios.report.study import describe
 from tests.test_project import blocks
@@ -155,8 +169,9 @@ def test_a_tie_is_not_taken_for_a_difference_in_social_cost(tmp_path):
         assert "come to 1,500.00 to 2,500.00 EUR in sequential; 1,500.00 to 2,500.00 EUR" in all_words(result)
         words = describe(result).answer
         assert ("In social cost" in words) == ("But ties change the social cost" in words)
-        changed = diff(compare(two_boilers(price=50, co2=0.2)), result)
-        assert any("social cost changes by 0.00 to 1,000.00 EUR" in caveat.text for caveat in changed.caveats)
+        with pytest.warns(MarketWarning) as caught:
+            diff(compare(two_boilers(price=50, co2=0.2)), result)
+        assert any("social cost changes by 0.00 to 1,000.00 EUR" in str(one.message) for one in caught)
 
 
 def test_the_range_of_social_cost_leaves_out_what_is_only_looked_ahead_to():

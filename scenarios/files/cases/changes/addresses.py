@@ -66,9 +66,7 @@ def find_key(text: str, drafts: Sequence[Draft]) -> Address:
         return found[0]
     if lacking:
         draft, key = lacking[-1]
-        raise CaseError(
-            f'{draft.kind.entry_for(draft.keys)} has no key "{key}"; {suggest(key, draft.kind.usable_keys())}'
-        )
+        raise CaseError(f'{draft.kind.entry_for(draft.keys)} has no key "{key}"; {draft.kind.hint_for(key)}')
     if len(parts) == 1:
         raise CaseError(_unknown_key(parts[0], drafts))
     raise CaseError(_unknown_name(".".join(parts[:-1]), drafts))
