@@ -10,9 +10,11 @@ from scenarios.report.figures import SHOWN, figure, span
 from scenarios.report.phrases import label_of
 from scenarios.report.study import Result
 from scenarios.studies.diff.inputs import options_of, same_span
+from scenarios.studies.diff.stores import gained
 from scenarios.studies.diff.totals import Totals
 
 _MOVED_BY_HORIZON = 0.25
+_MOST_STORES = 3
 
 
 class Caveat(NamedTuple):
@@ -44,7 +46,11 @@ def of_inputs(a: Result, b: Result) -> Iterator[Caveat]:
 
 def of_design(design: str, a: Totals, b: Totals, currency: str | None) -> Iterator[Caveat]:
     """Without a `currency`, money is not compared."""
-    found = _if_uncertified(a, b) or [*_of_emissions(a, b), *(_of_cost(a, b, currency) if currency else ())]
+    found = _if_uncertified(a, b) or [
+        *_of_emissions(a, b),
+        *_of_stores(a, b, currency),
+        *(_of_cost(a, b, currency) if currency else ()),
+    ]
     for kind, text in found:
         yield Caveat(kind, f"{label_of(design)}: {text}", design)
 
@@ -80,6 +86,36 @@ def _of_emissions(a: Totals, b: Totals) -> Iterator[tuple[str, str]]:
             yield "uncounted", f"{text}, and no CO2 is counted for it"
 
 
+def _more_stored(a: Totals, b: Totals) -> dict[tuple[str, str], float]:
+    """How many MWh more each store gains in B than in A, where that shows."""
+    more = {key: gained(b.stocks, key) - gained(a.stocks, key) for key in a.stocks | b.stocks}
+    return {key: energy for key, energy in more.items() if abs(energy) >= SHOWN}
+
+
+def _of_stores(a: Totals, b: Totals, currency: str | None) -> Iterator[tuple[str, str]]:
+    if not (more := _more_stored(a, b)):
+        return
+    # One price for both sides, or what both hold alike would count as a change too.
+    stocks, energy = a.stocks | b.stocks, sum(more.values())
+    worth = sum(more[key] * stocks[key].price for key in more)
+    phrases = []
+    for key in sorted(more, key=lambda key: -abs(more[key]))[:_MOST_STORES]:
+        first, second = (
+            f"from {figure(side.stocks[key].first)} to {figure(side.stocks[key].last)} MWh"
+            if key in side.stocks
+            else "nowhere"
+            for side in (a, b)
+        )
+        phrases.append(f"{key[1] or 'the heat in the pipes'} goes {first} in A and {second} in B")
+    text = f"B leaves {figure(abs(energy))} MWh {'more' if energy >= 0 else 'less'} in store than A"
+    text += f" ({'; '.join(phrases)}{'; and others' if len(more) > _MOST_STORES else ''}), which no figure credits"
+    if currency:
+        change = b.figures["cost"] - a.figures["cost"]
+        text += f"; at the last prices that is worth {figure(abs(worth))} {currency}"
+        text += f", so that cost would change by {figure(change - worth)}, not {figure(change)}"
+    yield "stores", text
+
+
 def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
     def change_in(name: str) -> float:
         return b.figures[name] - a.figures[name]
@@ -108,7 +144,8 @@ def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
         lost = change_in("horizon_loss")
         if abs(lost) > _MOVED_BY_HORIZON * abs(change) + least:
             text = f"the lower bound, which sees all days at once, changes by {figure(change - lost)} {currency}"
-            yield "horizon", f"{text}, not {figure(change)}; try a longer --look-ahead"
+            cure = "it need not leave as much in store" if _more_stored(a, b) else "try a longer --look-ahead"
+            yield "horizon", f"{text}, not {figure(change)}; {cure}"
 
 
 def _ties_hide(a: Totals, b: Totals, name: str) -> bool:

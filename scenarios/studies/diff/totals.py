@@ -10,11 +10,14 @@ from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
 from market.results.emissions import uncounted_output
+from market.results.tables import stored_heat
 from network import Case
 from network.entry import CARRIERS, Carrier
+from network.units import Store
 from scenarios.report.records import largest_regrets, penalty
 from scenarios.report.table_result import TableResult
 from scenarios.studies.compare.result import Comparison
+from scenarios.studies.diff.stores import Stocks, stocks_of
 from scenarios.studies.roll.result import Roll
 
 Party = tuple[str, str]
@@ -39,6 +42,7 @@ class Totals:
     """The most that a self-scheduler would gain in one clearing by another binary commitment, in money."""
     objection: str = ""
     """Why it is not certified, and by how much."""
+    stocks: Stocks = field(default_factory=dict)
 
 
 def totals_of(result: Comparison | Roll | TableResult, study: str) -> dict[str, Totals]:
@@ -85,7 +89,11 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
     if design in result.social_cost_ranges:
         ranges["social_cost"] = result.social_cost_ranges[design]
     prices = {carrier: outcome.prices[carrier] for carrier in _carriers(result.case)}
-    rent = float(outcome.congestion_rent.sum())
+    rent, case = float(outcome.congestion_rent.sum()), outcome.case
+    levels = {
+        store.name: outcome.storage["level"][store.name].iloc[-1] for store in case.every(Store) if not store.cyclic
+    }
+    in_pipes = stored_heat(case, outcome.temperatures)["stored_heat"].iloc[-1] if case.pipework else None
     return Totals(
         outcome.certified,
         figures | _mean_prices(prices),
@@ -96,6 +104,7 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
         {str(fuel): energy for fuel, energy in outcome.fuel_use.items()},
         max(result.commitment_regret.get(design, {}).values(), default=0.0),
         next(iter(outcome.certificate.objections()), ""),
+        stocks_of(case, levels, in_pipes, prices),
     )
 
 
@@ -129,7 +138,8 @@ def _of_roll(result: Roll, design: str) -> Totals:
     # A roll keeps no rent. At certified prices it is what consumers pay beyond all costs, profits and margins.
     has_network = any(len(case.places(carrier)) > 1 for carrier in CARRIERS)
     rent = payment.sum() - row["cost"] - profit.sum() - margin if has_network else 0.0
-    own = result.prices[design]
+    own, last = result.prices[design], days[-1]
+    levels = {store.name: last["storage"]["level"][store.name][-1] for store in case.every(Store)}
     prices = {carrier: pd.DataFrame(own[carrier]) for carrier in _carriers(case)}
     return Totals(
         bool(row["certified"]),
@@ -141,6 +151,7 @@ def _of_roll(result: Roll, design: str) -> Totals:
         {str(fuel): energy for fuel, energy in result.fuel_use[design].items()},
         max(largest_regrets(days).values(), default=0.0),
         objection,
+        stocks_of(case, levels, last.get("stored_heat"), prices),
     )
 
 

@@ -37,6 +37,7 @@ _OF_COST = {
     "gap": "within the solver's gap",
     "ties": "within known ties",
     "penalty": "mostly the shortage penalty",
+    "stores": "not counting what is left in store",
 }
 _OF_CO2 = {"co2_ties": "within known ties", "uncounted": "not counting what has no fuel"}
 _PARTIES = {

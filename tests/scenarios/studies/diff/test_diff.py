@@ -271,3 +271,32 @@ def test_a_commitment_that_a_unit_would_leave_is_named(day):
     most = result.lost_opportunity["self_scheduling"][["CHP1", "CHP2"]].max()
     assert most > 1
     assert f"would gain up to {most:,.2f} EUR" in " ".join(diff(result, result).notes)
+
+
+def test_a_roll_that_ends_with_a_fuller_tank_has_lost_nothing():
+    """Heat costs 10 on the first day and 50 on the next. Seeing that, B fills the tank with 30 MWh for 300."""
+    case = n.Case(
+        step_hours=12,
+        units=[
+            n.Boiler(name="B", heat_max=100, marginal_cost=[10, 10, 50, 50]),
+            n.Tank(name="T", capacity=30, charge_max=10, initial_level=0),
+        ],
+        loads=[n.HeatLoad(name="q", demand=20)],
+    )
+    result = diff(*(roll(case, 1, look_ahead=hours, jobs=1, progress=False) for hours in (0, 24)))
+    for design in result.designs:
+        text = kinds(result, design)["stores"]
+        assert "30.00 MWh more in store than A (T goes from 0.00 to 0.00 MWh in A and from 0.00 to 30.00" in text
+        assert "worth 300.00 EUR, so that cost would change by 0.00, not 300.00" in text
+    assert not any("longer --look-ahead" in text for text in result.warnings)
+
+
+def test_only_what_a_store_gains_counts():
+    """The boiler's heat costs 30, and a store delivers half of what it holds."""
+    tank = n.Tank(name="T", capacity=20, charge_max=10, discharge_efficiency=0.5)
+    case = TOWN.replace(units=[*TOWN.units, tank])
+    for alike in (quick(case, {"T.capacity": 40}), quick(case, {"T.cyclic": True}), quick(case, without=["T"])):
+        assert "stores" not in kinds(diff(quick(case), alike), "integrated")
+    text = kinds(diff(quick(case), quick(case, {"T.final_level": 0})), "integrated")["stores"]
+    assert "10.00 MWh less in store" in text
+    assert "worth 150.00 EUR, so that cost would change by 0.00, not -150.00" in text
