@@ -41,7 +41,10 @@ def _setting(typed: str) -> tuple[str, Any]:
     from network import CaseError
 
     if not (found := _SETTING.fullmatch(typed)):
-        raise CaseError(f'must be KEY=VALUE or NAME.KEY=VALUE, not "{typed}"', field="--set")
+        cause = f'must be KEY=VALUE or NAME.KEY=VALUE, not "{typed}"'
+        if named := re.fullmatch(r"(=.*)(\.[a-z_0-9]+=.*)", typed):
+            cause += f"""; put a name that holds "=" in quotes, as in --set '"{named[1]}"{named[2]}'"""
+        raise CaseError(cause, field="--set")
     key, text = found[1].strip(), found[2].strip()
     if not text:
         # An empty shell variable must not pass for a wish to unset the key.

@@ -75,12 +75,13 @@ def expanded_entries(data: Mapping[str, Any], folder: Folder) -> Listed:
     """As `entries_in`, but a table with `rows` gives an entry for each. Such an entry may be passed in again."""
     found: Listed = []
     usages = {}
+    currency = str(data.get("currency", Settings.model_fields["currency"].default))
     for kind, number, keys in entries_in(data):
         if "rows" not in keys or isinstance(keys["rows"], Origin):
             found.append((kind, number, keys))
             continue
         try:
-            expansion = expand(kind, keys, folder)
+            expansion = expand(kind, keys, folder, currency)
         except CaseError as error:
             raise error.within(entry=f"{kind.table} number {number}") from None
         usages[kind.table, number] = expansion.usage

@@ -14,7 +14,7 @@ from network.limits import MAX_CASE_BYTES
 from network.schema import Record
 from network.settings import Settings
 from scenarios.files.cases.case_data import Data, case_from_data, entries_in, recording_sources
-from scenarios.files.cases.changes.editing import changed_data, with_rows_read
+from scenarios.files.cases.changes.editing import changed_data, with_replaced_scales, with_rows_read
 from scenarios.files.cases.changes.record import recorded
 from scenarios.files.cases.changes.what_if import ChangedFile
 from scenarios.files.text import WINDOWS, read_text
@@ -53,10 +53,11 @@ def open_case(source: Source, settings: Data, skip: int | None = None) -> tuple[
         text, encoding = read_text(path, MAX_CASE_BYTES)
         data = {"name": path.stem, **_parse(text)}
         if isinstance(source, ChangedFile) and source.changes:
-            original = with_rows_read(data, path.parent)
+            original = with_rows_read(data, path.parent, {**source.changes.values, **settings})
             data = changed_data(original, source.changes, path.parent)
             label += ", as changed"
-            case = recorded(_over_its_own_span(data, original, settings, path.parent, skip), source.changes)
+            changes = with_replaced_scales(source.changes, original)
+            case = recorded(_over_its_own_span(data, original, settings, path.parent, skip), changes)
         else:
             case = case_from_data({**data, **settings}, path.parent, skip)
     except CaseError as error:

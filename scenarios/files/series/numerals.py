@@ -24,6 +24,7 @@ _CURRENCY = r"[$€£¥]|kr\.?|EUR|USD|GBP|DKK|SEK|NOK|CHF|PLN"
 _BEFORE = re.compile(rf"(?P<left>[-+(]?) ?(?P<currency>{_CURRENCY}) ?(?P<right>.+)")
 _AFTER = re.compile(rf"(?P<left>.+?) ?(?P<currency>{_CURRENCY})(?P<right>\)?)")
 _NEGATIVE = re.compile(r"\( ?([\d.,][^()]*?) ?\)|(\d.*[.,]\d+)-")
+_WHOLE_AMOUNT = re.compile(r"(.*\d[.,])--?")
 
 
 class Stored(str):
@@ -113,6 +114,8 @@ def _bare(cell: str) -> tuple[str, str]:
         if not found["currency"].isupper() or "." in amount or "," in amount:
             # A spreadsheet shows no money as "$ -".
             cell, currency = "0" if amount == "-" else amount, found["currency"]
+    if whole := _WHOLE_AMOUNT.fullmatch(cell):
+        cell = whole[1]  # A price of 300,- has no øre.
     if negative := _NEGATIVE.fullmatch(cell):
         cell = f"-{negative[1] or negative[2]}"
     return cell, currency

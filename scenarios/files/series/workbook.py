@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 from zipfile import ZipFile
 
@@ -26,11 +27,22 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _NO_RESULT = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>',
 )
-_PERCENT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
+_UNIT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*(?:%|&quot;|\\[A-Za-z]|\[\$[^-]|[\x80-\xff])')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([€£])|[_*].|\[[^\]]*\]')
 
 
 class Percentage(Stored):
     """A number that its sheet shows in per cent: 0.4 where the user sees 40 %."""
+
+
+class Labelled(Stored):
+    """A number that its format shows with a text, such as kW."""
+
+    label: str
+
+
+class Merged(Stored):
+    """A number that is merged across columns."""
 
 
 @dataclass(frozen=True)
@@ -81,8 +93,8 @@ def _sheets(data: bytes, archive: ZipFile) -> Iterator[Sheet]:
         if (size := size + cells) > MAX_CELLS:
             raise CaseError(f"is past the size limit of {MAX_CELLS:,} cells; save the sheet as CSV")
 
-    # Asking each cell for its format is slow, and most workbooks have no percentages.
-    styled = "xl/styles.xml" in archive.namelist() and _PERCENT_STYLE.search(archive.read("xl/styles.xml"))
+    # Asking each cell for its format is slow, and most workbooks show no units.
+    styled = "xl/styles.xml" in archive.namelist() and _UNIT_STYLE.search(archive.read("xl/styles.xml"))
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Exporters often state a wrong size, which would cut rows off.
         rows = []
@@ -102,16 +114,34 @@ def _sheets(data: bytes, archive: ZipFile) -> Iterator[Sheet]:
 
 
 def _value(cell: Any) -> Any:
-    if type(cell.value) not in (int, float) or not math.isfinite(cell.value) or "%" not in cell.number_format:
+    if type(cell.value) not in (int, float) or not math.isfinite(cell.value):
         return cell.value
+    in_per_cent, label = _shown_with(cell.number_format)
+    if in_per_cent:
+        return Percentage(_text(cell.value, timed=False))
+    if not label:
+        return cell.value
+    number = Labelled(_text(cell.value, timed=False))
+    number.label = label
+    return number
+
+
+@lru_cache(maxsize=256)
+def _shown_with(number_format: str) -> tuple[bool, str]:
+    """Whether a format shows per cent, and the text that it adds to a positive number."""
+    from openpyxl.styles.numbers import is_builtin
+
     # In quotes or after a backslash the sign is only text, and the number is as it is shown.
-    if "%" not in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format):
-        return cell.value
-    return Percentage(_text(cell.value, timed=False))
+    in_per_cent = "%" in _LITERAL.sub("", number_format)
+    # A built-in format's $ stands for the reader's own currency.
+    literals = [] if is_builtin(number_format) else _LITERAL.findall(number_format.partition(";")[0])
+    return in_per_cent, tidy_name("".join(map("".join, literals)))
 
 
 def _spread(rows: list[list[Any]], left: int, right: int) -> None:
     value = rows[0][left] if rows and left < len(rows[0]) else None
+    if right - left > 1 and type(value) in (int, float) and math.isfinite(value or 0):
+        value = Merged(_text(value, timed=False))
     for row in rows:
         row += [None] * (right - len(row))
         row[left:right] = [value] * (right - left)
@@ -128,7 +158,7 @@ def _as_text(rows: list[list[Any]]) -> list[list[str]]:
 def _text(value: Any, timed: bool) -> str:
     if value is None:
         return ""
-    if isinstance(value, Percentage):
+    if isinstance(value, Stored):
         return value
     if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
         return Stored(str(value).removesuffix(".0"))

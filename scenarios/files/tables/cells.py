@@ -12,10 +12,9 @@ from network.errors import suggest
 from network.schema import Record, Share, tidy_name
 from scenarios.files.series.numerals import is_number
 from scenarios.files.series.workbook import Percentage
-from scenarios.files.tables.header_units import other_unit
 from scenarios.files.tables.keys import ColumnKeys
 from scenarios.files.tables.listing import Listing, Numbers
-from scenarios.files.tables.words import about_failure, has_no_value, is_empty, read_flag
+from scenarios.files.tables.words import about_failure, has_no_value, is_empty, read_flag, without_unit
 
 _RATIOS = ("", "MWh/MWh", "1/h", "p.u.")
 _UNLIMITED = ("inf", "infinity", "\u221e", "unlimited", "no limit")
@@ -28,6 +27,8 @@ class Wanted:
     form: Literal["text", "number", "flag", "flag or number", "list", "names"]
     unit: str = ""
     may_be_unlimited: bool = False
+    factor_of: str | None = None
+    """For the scale of a series, the unit of that series."""
 
 
 TEXT, NUMBER = Wanted("text"), Wanted("number")
@@ -98,11 +99,24 @@ class Cells:
             raise ValueError("is neither yes nor no; write true or false, yes or no, or 1 or 0")
         return self._number(place, cell)
 
+    def unscaled(self, place: int) -> float | None:
+        """The number that the cell shows. Raises `ValueError` if it is none."""
+        try:
+            return self._numbers.read(place)
+        except ValueError as error:
+            cell = self.text(place)
+            if without_unit(cell) == cell or cell.endswith(("%", self.wanted.unit or "%")):
+                raise
+            if self.keys.converts or self.wanted.unit in _RATIOS or "money" in self.wanted.unit:
+                raise ValueError(f"{error}; leave its unit out") from None
+            cure = f"write it in {self.wanted.unit}, or leave the unit out and set the column's scale"
+            raise ValueError(f"{error}; {cure}") from None
+
     def _number(self, place: int, cell: str) -> float | None:
-        number = self._numbers.read(place)
+        number = self.unscaled(place)
         if isinstance(cell, Percentage) and self.wanted.unit not in _RATIOS:
             raise ValueError(f"is formatted as a percentage, but must be in {self.wanted.unit}")
-        if _is_percentage(cell) and self.keys.scale == 0.01:
+        if is_percentage(cell) and self.keys.scale == 0.01:
             raise ValueError("is read as a share already; remove scale")
         if number is None or not (self.keys.converts or cell.endswith("%")):
             return number
@@ -131,19 +145,8 @@ class Cells:
             return None
         raise ValueError(f"is not among the column's values; {suggest(cell, self.keys.values or ())}")
 
-    def about_unit(self, heading: str) -> str | None:
-        """For a column that is headed in other units than its key takes, and is read as it stands."""
-        if self.keys.converts or self.keys.values is not None or self.wanted.form != "number":
-            return None
-        other = other_unit(heading, self.wanted.unit)
-        if other == "%" and any(_is_percentage(row.cells[self.at]) for row in self.listing.rows):
-            return None
-        if other:
-            return f'column "{self.keys.column}" says {other}, but was read as {self.wanted.unit}; set its scale'
-        return None
 
-
-def _is_percentage(cell: str) -> bool:
+def is_percentage(cell: str) -> bool:
     return isinstance(cell, Percentage) or bool(re.search(r"\d ?%$", cell))
 
 

@@ -12,11 +12,11 @@ from network.grid import NetworkEntry
 from network.limits import check_entry_count
 from network.schema import tidy_name
 from scenarios.files.series.folder import Folder
-from scenarios.files.series.margins import is_total
 from scenarios.files.tables.keys import RowKeys
 from scenarios.files.tables.mapping import KeyMapping, about_key, check_keys
 from scenarios.files.tables.origins import Origin
-from scenarios.files.tables.other_rows import UNITS, other_rows
+from scenarios.files.tables.other_rows import TOTAL, UNITS, other_rows
+from scenarios.files.tables.row_doubts import about_comments, about_totals
 from scenarios.files.tables.selection import selected
 from scenarios.files.tables.usage import Usage
 
@@ -28,7 +28,7 @@ class Expansion:
     usage: Usage
 
 
-def expand(kind: type[Entry], table: Mapping[str, Any], folder: Folder) -> Expansion:
+def expand(kind: type[Entry], table: Mapping[str, Any], folder: Folder, currency: str) -> Expansion:
     keys = _row_keys(kind, table["rows"])
     mapping = KeyMapping(kind, keys, {key: value for key, value in table.items() if key != "rows"}, folder)
     listing = mapping.listing
@@ -51,16 +51,17 @@ def expand(kind: type[Entry], table: Mapping[str, Any], folder: Folder) -> Expan
         check_keys(kind, changes, f"rows.overrides.{name}.")
     entries = [_entry(mapping, place, name, overrides.get(name, {})) for place, name in zip(places, names, strict=True)]
 
-    unit_rows = [listing.rows[place].cells for place, what in others.items() if what == UNITS]
-    doubts = list(mapping.doubts(places, unit_rows[-1] if unit_rows else [""] * len(listing.table.header)))
-    for place, name in zip(places, names, strict=True):
-        if is_total(name):
-            doubts.append(
-                f'row {listing.rows[place].line} was read as {kind.table} "{name}"; delete it if it is a total'
-            )
+    unit_rows = [listing.rows[place] for place, what in others.items() if what == UNITS]
+    skipped = {place for place, what in others.items() if what != TOTAL}
+    doubts = [
+        *mapping.doubts(places, unit_rows, currency),
+        *about_totals(mapping, dict(zip(places, names, strict=True)), skipped, overrides),
+        *about_comments(listing),
+    ]
     for doubt in doubts:
         warnings.warn(f"{listing.label}: {doubt}", MarketWarning, stacklevel=2)
-    return Expansion(entries, Usage(listing, kind.table, places, others, read, naming, filtering, met))
+    origins = {name: entry["rows"] for name, entry in zip(names, entries, strict=True)}
+    return Expansion(entries, Usage(listing, kind.table, places, others, read, naming, filtering, met, origins))
 
 
 def _row_keys(kind: type[Entry], stated: Any) -> RowKeys:

@@ -10,7 +10,7 @@ from scenarios.files.series.grids import Grid, SheetGrid
 from scenarios.files.series.headers import column_labels, header_rows
 from scenarios.files.series.numerals import is_number
 from scenarios.files.series.spaces import SPACINGS
-from scenarios.files.series.table import Row, padded, raw_rows, same
+from scenarios.files.series.table import Row, padded, raw_rows, same, sheet_rows, tidied
 
 
 @dataclass(frozen=True)
@@ -89,13 +89,33 @@ def numbered_rows(table: Table, text: str) -> list[Row]:
     if not text:
         return list(table.rows())
     numbers = {}
-    # A spreadsheet obeys a first line such as "sep=;", and hides it.
-    first = 0 if text.startswith("sep=") else 1
-    for number, (line, cells) in enumerate(raw_rows(text, table.separator), first):
+    for number, (line, cells) in enumerate(raw_rows(text, table.separator), _first_number(text)):
         numbers[line] = number
         if line > table.header_line:
             _check_split(table, number, cells)
     return [Row(numbers[row.line], row.cells) for row in table.rows()]
+
+
+@once_per_table
+def commented_rows(table: Table, document: Document) -> list[Row]:
+    """The rows under the header that a "#" keeps out of the table, numbered likewise."""
+    kept = set(table.lines.tolist())
+    rows: Iterator[tuple[int, int, list[str]]]
+    if document.text:
+        numbered = enumerate(raw_rows(document.text, table.separator), _first_number(document.text))
+        rows = ((number, line, cells) for number, (line, cells) in numbered)
+    else:
+        sheet = next(grid.sheet for grid in document.grids(table.sheet) if isinstance(grid, SheetGrid))
+        rows = ((row.line, row.line, row.cells) for row in sheet_rows(sheet))
+    dropped = (
+        Row(number, tidied(cells)) for number, line, cells in rows if line > table.header_line and line not in kept
+    )
+    return [row for row in dropped if row.cells and row.cells[0].startswith("#") and row.cells[0] != table.header[0]]
+
+
+def _first_number(text: str) -> int:
+    """A spreadsheet obeys a first line such as "sep=;", and hides it."""
+    return 0 if text.startswith("sep=") else 1
 
 
 def _check_split(table: Table, number: int, cells: list[str]) -> None:

@@ -11,7 +11,7 @@ from scenarios.files.series.missing_codes import missing_codes
 from scenarios.files.series.numerals import is_number
 from scenarios.files.series.table import Row
 from scenarios.files.series.values import is_unsettled, numbers_in
-from scenarios.files.tables.finding import find_table, numbered_rows
+from scenarios.files.tables.finding import commented_rows, find_table, numbered_rows
 from scenarios.files.tables.keys import RowKeys
 from scenarios.files.text import located
 
@@ -23,6 +23,8 @@ class Listing:
     keys: RowKeys
     table: Table
     rows: list[Row]
+    comments: list[Row]
+    """The further rows that begin with "#"."""
 
     @property
     def label(self) -> str:
@@ -47,7 +49,7 @@ def open_listing(keys: RowKeys, headers: list[str], folder: Folder) -> Listing:
     try:
         document = folder.document(located(keys.file, folder.path))
         table = find_table(document, headers, keys.sheet)
-        return Listing(keys, table, numbered_rows(table, document.text))
+        return Listing(keys, table, numbered_rows(table, document.text), commented_rows(table, document))
     except CaseError as error:
         joint = ", " if error.cause.startswith(("line", "row")) else " "
         raise CaseError(f"{keys.file}{joint}{error.cause}", field="rows") from None

@@ -11,7 +11,9 @@ from network.errors import suggest
 from network.settings import Settings
 from scenarios.files.series.folder import Folder
 from scenarios.files.series.numerals import is_number
+from scenarios.files.series.table import Row
 from scenarios.files.tables.cells import TEXT, Cells, wanted_by
+from scenarios.files.tables.column_units import about_unit
 from scenarios.files.tables.keys import ColumnKeys, RowKeys, column_keys
 from scenarios.files.tables.listing import open_listing
 from scenarios.files.tables.placeholders import Template, headers_in
@@ -104,15 +106,15 @@ class KeyMapping:
             return False
         return own.wanted != TEXT and any(cells.at == own.at and cells.wanted == TEXT for cells in shared.cells)
 
-    def doubts(self, places: list[int], units: list[str]) -> Iterator[str]:
-        """What is valid but probably not meant, for the rows in use. `units` is the row under the header."""
+    def doubts(self, places: list[int], unit_rows: list[Row], currency: str) -> Iterator[str]:
+        """What is valid but probably not meant, for the rows in use. `unit_rows` stand under the header."""
         table = self.listing.table
         for key, own in self.columns.items():
             if key in self.shared and all(self.value(key, place)[1] == [own] for place in places):
                 yield f'{key} of the table is never used, since every row has its own in column "{own.keys.column}"'
         for key in dict.fromkeys((*self.columns, *self.shared)):
             for cells in self.cells_of(key):
-                if doubt := cells.about_unit(f"{table.header[cells.at]} {units[cells.at]}"):
+                if doubt := about_unit(cells, places, unit_rows, currency):
                     yield doubt
         unread = set(range(len(table.header))) - self.columns_read()
         for at in sorted(unread - {self.listing.column(header) for header in self.listing.keys.where or {}}):

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from statistics import fmean
 
-from scenarios.files.series.margins import is_rule, is_summary, is_total
-from scenarios.files.series.numerals import is_number, read_number
+from scenarios.files.series.margins import is_rule
+from scenarios.files.series.numerals import is_number
 from scenarios.files.series.table import Row
+from scenarios.files.series.workbook import Merged
 from scenarios.files.tables.listing import Listing
+from scenarios.files.tables.totals import is_total_row
 from scenarios.files.tables.words import is_empty
 
 UNITS, TOTAL, NOTE, EMPTY = "units", "total", "note", "empty"
@@ -34,7 +35,7 @@ def other_rows(listing: Listing, read: Collection[int], naming: Collection[int])
             found[place] = EMPTY
         elif _is_note(rows, place, last_full, several=len(read) > 1):
             found[place] = NOTE
-        elif _is_total(row, entries, since_total, naming):
+        elif is_total_row(row, entries, since_total, naming):
             found[place], since_total = TOTAL, len(entries)
         else:
             entries.append(row)
@@ -61,6 +62,8 @@ def _is_note(rows: Sequence[Row], place: int, last_full: int, *, several: bool) 
     filled = [cell for cell in rows[place].cells if cell]
     if len(set(filled)) > 1 or len(rows[place].cells) == 1:
         return False
+    if all(isinstance(cell, Merged) for cell in filled):
+        return True
     if len(filled) > 1:
         # Merged over a column of numbers. Else it is a load whose name, node and series are all called alike.
         covered = [at for at, cell in enumerate(rows[place].cells) if cell]
@@ -69,54 +72,3 @@ def _is_note(rows: Sequence[Row], place: int, last_full: int, *, several: bool) 
         return True
     apart = place > last_full and rows[place].line - rows[last_full].line > place - last_full
     return place > last_full and ((apart and several) or len(filled[0].split()) >= _SENTENCE_WORDS)
-
-
-def _is_total(row: Row, entries: list[Row], since_total: int, naming: Collection[int]) -> bool:
-    """A firm may be called Total and a boiler Max, so the figures must agree with the label."""
-    if not entries:
-        return False
-    first = next(filter(None, row.cells))
-    labels = {first, *(row.cells[at] for at in naming)}
-    labelled = any(map(is_summary, labels))
-    nameless = all(is_empty(row.cells[at]) for at in naming)
-    if not (labelled or nameless or any(is_total(word) for label in labels for word in label.split())):
-        return False
-    if labelled and any(not cell and all(entry.cells[at] for entry in entries) for at, cell in enumerate(row.cells)):
-        return True
-    statistic = labelled and not any(map(is_total, labels))
-    for above in (entries, entries[since_total:]):
-        if len(above) < (1 if labelled else 2):
-            continue
-        figures = [_figures(row, above, at) for at, cell in enumerate(row.cells) if is_number(cell)]
-        # Beside its sums, a total may give a mean price.
-        fitting = [any(_is_sum(*read) or _is_between(*read) for read in readings) for readings in figures]
-        summing = any(_is_sum(*read) for readings in figures for read in readings)
-        if statistic:
-            if figures and all(any(_is_statistic(*read) for read in readings) for readings in figures):
-                return True
-        elif summing and (labelled or all(fitting)):
-            return True
-    return False
-
-
-def _figures(row: Row, above: list[Row], at: int) -> list[tuple[float, list[float]]]:
-    """A row's number in one column and the numbers above it, with each decimal mark that fits."""
-    readings = []
-    for mark in ".,":
-        value = read_number(row.cells[at], mark)
-        numbers = [number for other in above if (number := read_number(other.cells[at], mark)) is not None]
-        if value is not None and numbers:
-            readings.append((value, numbers))
-    return readings
-
-
-def _is_sum(value: float, numbers: list[float]) -> bool:
-    return value != 0 and abs(value - sum(numbers)) <= 2e-4 * abs(value)
-
-
-def _is_between(value: float, numbers: list[float]) -> bool:
-    return min(numbers) <= value <= max(numbers)
-
-
-def _is_statistic(value: float, numbers: list[float]) -> bool:
-    return any(abs(value - of(numbers)) <= 0.01 * abs(value) for of in (min, max, fmean))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from network import CaseError
-from scenarios.files.tables.cells import NUMBER, TEXT, Cells, Wanted
+from scenarios.files.tables.cells import TEXT, Cells, Wanted
 from scenarios.files.tables.keys import ColumnKeys, column_keys
 from scenarios.files.tables.listing import Listing
 
@@ -47,14 +47,15 @@ class Template:
         if isinstance(value, list):
             return self._list(value, TEXT if wanted.form == "names" else Wanted("number", wanted.unit))
         if isinstance(value, dict):
-            parts = {key: self._series_key(key, item) for key, item in value.items()}
+            parts = {key: self._series_key(key, item, wanted.unit) for key, item in value.items()}
             return lambda place: {key: fill(place) for key, fill in parts.items()}
         return lambda place: value
 
-    def _series_key(self, key: str, value: Any) -> Filler:
+    def _series_key(self, key: str, value: Any, unit: str) -> Filler:
+        factor = Wanted("number", factor_of=unit)
         if _is_scale_column(key, value):
-            return self._cell(column_keys(value, key), NUMBER)
-        return self._filler(value, NUMBER if key == "scale" else TEXT)
+            return self._cell(column_keys(value, key), factor)
+        return self._filler(value, factor if key == "scale" else TEXT)
 
     def _list(self, items: list[Any], wanted: Wanted) -> Filler:
         parts = [Template(self._listing, item, wanted) for item in items]

@@ -1,11 +1,13 @@
 """Which rows and columns of its files a case takes, and which it leaves out."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from scenarios.files.tables.listing import Listing
+from scenarios.files.tables.origins import Origin
 from scenarios.files.tables.other_rows import EMPTY
 
 _MOST_SHOWN = 8
@@ -24,6 +26,8 @@ class Usage:
     filtering: list[int]
     met: Counter[int]
     """How many of the `filtering` columns let each row pass before one did not."""
+    origins: dict[str, Origin]
+    """By the entries' names."""
 
 
 def summarise(usages: Sequence[Usage]) -> list[dict[str, Any]]:
@@ -46,17 +50,27 @@ def _summary(usages: list[Usage]) -> dict[str, Any]:
         counts[usage.table] += len(usage.taken)
     taken = {place for usage in usages for place in usage.taken}
     read = {at for usage in usages for at in usage.read}
+    left_out = [
+        _left_out(usages, place)
+        for place, row in enumerate(listing.rows)
+        if place not in taken and any(cell.strip("-=*_ ") for cell in row.cells)
+    ]
+    left_out += [{"row": row.line, "name": row.cells[0], "reason": 'begins with "#"'} for row in listing.comments]
     return {
         "file": listing.keys.file,
         "sheet": listing.table.sheet,
         "taken": dict(counts),
-        "left_out": [
-            _left_out(usages, place)
-            for place, row in enumerate(listing.rows)
-            if place not in taken and any(cell.strip("-=*_ ") for cell in row.cells)
-        ],
+        "left_out": sorted(left_out, key=lambda row: row["row"]),
         "unread_columns": [header for at, header in enumerate(listing.table.header) if header and at not in read],
+        "entries": [_entry(usage.table, name, origin) for usage in usages for name, origin in usage.origins.items()],
     }
+
+
+def _entry(table: str, name: str, origin: Origin) -> dict[str, Any]:
+    """With the values that its cells gave."""
+    values = {key: value for key, value in origin.values.items() if origin.headers.get(key) and key != "name"}
+    plain = json.loads(json.dumps(values, default=str))
+    return {"row": origin.listing.rows[origin.place].line, "table": table, "name": name, "values": plain}
 
 
 def _left_out(usages: list[Usage], place: int) -> dict[str, Any]:
@@ -93,6 +107,9 @@ def describe(summaries: Sequence[dict[str, Any]], *, full: bool = False) -> Iter
         yield ""
         yield f"Rows of {summary['file']}" + (f', sheet "{summary["sheet"]}"' if summary["sheet"] else "")
         yield "  taken     " + ", ".join(f"{count} {table}" for table, count in summary["taken"].items())
+        for entry in summary["entries"] if full else ():
+            values = ", ".join(f"{key} = {_shown(value)}" for key, value in entry["values"].items())
+            yield f'  row {entry["row"]:<5} {entry["table"]} "{entry["name"]}"' + (f": {values}" if values else "")
         by_reason: dict[str, list[str]] = {}
         for row in summary["left_out"]:
             by_reason.setdefault(row["reason"], []).append(f"{row['name'][:40]} (row {row['row']})")
@@ -103,3 +120,9 @@ def describe(summaries: Sequence[dict[str, Any]], *, full: bool = False) -> Iter
             yield f"  left out  {further} more; --full lists them"
         if summary["unread_columns"]:
             yield "  not read  " + listed([f'"{header}"' for header in summary["unread_columns"]])
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_shown(item)}" for key, item in value.items()) + " }"
+    return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)

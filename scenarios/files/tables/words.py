@@ -2,6 +2,7 @@
 
 import re
 
+from scenarios.files.series.numerals import is_number
 from scenarios.files.series.workbook import UNCALCULATED
 
 _EMPTY = {"", "-", "--", "\u2013", "\u2014", "\u2212", "n/a", "n.a."}
@@ -12,6 +13,7 @@ _NO = "false no n off nej nei nein nee falsk falskt usann falsch onwaar non faux
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 # A failed formula, in any language: #REF!, #NAME?, #N/A, #I/T, #NV, Err:502.
 _FAILED = re.compile(r"#[A-ZÆØÅÄÖÜ/0.]+[!?]|#N/A|#I/T|#NV|#{3,}|Err:\d+")
+_WITH_UNIT = re.compile(r"(.*\d) ?(%|[^\W\d_][\w/]*)")
 
 
 def is_empty(cell: str) -> bool:
@@ -21,6 +23,12 @@ def is_empty(cell: str) -> bool:
 def has_no_value(cell: str) -> bool:
     """For a cell that should hold a number or a flag."""
     return is_empty(cell) or cell.casefold() in _NO_VALUE
+
+
+def without_unit(cell: str) -> str:
+    """The 40 of "40 MW" or "40 %". Any other cell stays as it is."""
+    found = None if is_number(cell) else _WITH_UNIT.fullmatch(cell)
+    return found[1] if found and is_number(found[1]) else cell
 
 
 def read_flag(cell: str) -> bool | None:

@@ -15,6 +15,8 @@ from network import Case, CaseError
 from network.errors import suggest
 from network.settings import Settings
 from scenarios.files.cases.changes import what_if
+from scenarios.files.cases.changes.addresses import value_at
+from scenarios.files.cases.changes.record import changes_to_keys
 from scenarios.studies.samples import generator
 from scenarios.work.clearing import Clearing, Forecast
 
@@ -111,11 +113,17 @@ def setter(case: Case, parameter: str) -> Change:
     try:
         return what_if.setter(case, parameter)
     except CaseError as error:
-        if "." in parameter:
+        if "." in parameter or parameter in Settings.model_fields:
             raise error.within(field="over") from None
         hint = suggest(parameter, [*KINDS, *Settings.model_fields])
         hint = hint if hint.endswith("?") else f'choose {", ".join(KINDS)}, or a key such as "CHP1.fuel_price"'
         raise CaseError(f'"{parameter}" is unknown; {hint}', field="over") from None
+
+
+def check_no_forecast_is_set(case: Case) -> None:
+    for text, address in changes_to_keys(case):
+        if address.key == "price_forecast" and value_at(address, case.given()) is not None:
+            raise CaseError(f'"{text}" is set, but a sweep over forecast replaces it; leave it out', field="over")
 
 
 def _labelled(levels: Any) -> dict[Level, Any]:

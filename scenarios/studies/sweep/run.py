@@ -104,6 +104,8 @@ def sweep(
     _check_options(over, given, seed)
     if over == "participants" and designs:
         raise CaseError("has no meaning in a sweep over participants, which is about self-scheduling", field="designs")
+    if over == "forecast":
+        plans.check_no_forecast_is_set(loaded)
     check_rounding(rounded, options)
     names = self_schedule if self_schedule is None or isinstance(self_schedule, str) else list(self_schedule)
     units = chosen_units(loaded, "all" if over == "participants" and names is None else names, case)

@@ -41,6 +41,11 @@ class Address:
     inner: tuple[str, ...] = ()
     """The way into a key that holds a table, such as that of a series file."""
 
+    def covers(self, other: "Address") -> bool:
+        """Whether setting this key replaces `other`."""
+        mine, theirs = ((one.entry and one.entry.address, one.key, *one.inner) for one in (self, other))
+        return theirs[: len(mine)] == mine
+
 
 def drafts_of(case: Case) -> list[Draft]:
     return [Draft(type(entry), entry.given()) for entry in case.entries]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,15 +22,21 @@ class Changes:
     """By address. None unsets a key."""
     without: tuple[str, ...] = ()
     """Entries and keys that are taken out."""
+    replaced: Mapping[str, float] = field(default_factory=dict)
+    """By address, the scales that series files had before."""
 
     def __bool__(self) -> bool:
         return bool(self.values or self.without)
 
 
-def with_rows_read(data: Data, folder: Path) -> Data:
-    """The tables of a case file in `folder`, with an entry of its own for each row of a unit table."""
+def with_rows_read(data: Data, folder: Path, settings: Mapping[str, Any]) -> Data:
+    """The tables of a case file in `folder`, with an entry of its own for each row of a unit table.
+
+    Of the `settings` that will replace its own, the currency is what the tables' headers are checked against.
+    """
     read = {key: value for key, value in data.items() if key not in TABLES}
-    for kind, _, keys in expanded_entries(data, Folder(folder)):
+    currency = {"currency": settings["currency"]} if settings.get("currency") else {}
+    for kind, _, keys in expanded_entries(data | currency, Folder(folder)):
         read.setdefault(kind.table, []).append(keys)
     return read
 
@@ -43,6 +49,13 @@ def changed_data(data: Data, changes: Changes, folder: Path) -> Data:
     for draft in edit(top, drafts, Changes(values, changes.without)):
         top.setdefault(draft.kind.table, []).append(draft.keys)
     return top
+
+
+def with_replaced_scales(changes: Changes, data: Data) -> Changes:
+    """A scale of 1.1 reads as a tenth more, so the record says if it took the place of another."""
+    drafts = [Draft(kind, keys) for kind, _, keys in entries_in(data)]
+    before = {text: value_at(find_key(text, drafts), data) for text in changes.values if text.endswith(".scale")}
+    return replace(changes, replaced={text: scale for text, scale in before.items() if isinstance(scale, int | float)})
 
 
 def edit(top: Data, drafts: list[Draft], changes: Changes) -> list[Draft]:

@@ -2,14 +2,15 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from network import Case, CaseError
 from network.schema import tidy_name
 from scenarios.files.cases.case_data import Data
-from scenarios.files.cases.changes.addresses import drafts_of, find_key, value_at
+from scenarios.files.cases.changes.addresses import Address, drafts_of, find_key, value_at
 from scenarios.files.cases.changes.editing import Changes
 
 _LONGEST_VALUE = 100
@@ -26,7 +27,8 @@ def recorded(case: Case, changes: Changes) -> Case:
     """The case, with `changes` added to those that it remembers."""
     earlier = changes_of(case) or Changes()
     values = {**earlier.values, **changes.values}
-    record = json.dumps({"set": values, "without": [*earlier.without, *changes.without]}, default=_plain)
+    joined = Changes(values, (*earlier.without, *changes.without), {**changes.replaced, **earlier.replaced})
+    record = json.dumps(_as_data(joined), default=_plain)
     return ChangedCase(**{**case.given(), "record": record})
 
 
@@ -41,14 +43,14 @@ def changes_of(case: Case) -> Changes | None:
 
 
 def changes_from_data(data: Data) -> Changes:
-    return Changes(dict(data["set"]), tuple(data["without"]))
+    return Changes(dict(data["set"]), tuple(data["without"]), dict(data.get("replaced", {})))
 
 
 def changes_to_data(case: Case) -> Data:
     """The key of a result that holds the changes, if there are any."""
     if (changes := changes_of(case)) is None:
         return {}
-    return {"changes": {"set": changes.values, "without": changes.without, "overridden": _overridden(case, changes)}}
+    return {"changes": {**_as_data(changes), "overridden": _overridden(case, changes)}}
 
 
 def changes_in_words(case: Case) -> str:
@@ -58,6 +60,8 @@ def changes_in_words(case: Case) -> str:
     overridden, phrases = _overridden(case, changes), []
     for text, value in changes.values.items():
         phrase = f"without {text}" if value is None else f"{text} = {value_in_words(value)}"
+        if text in changes.replaced:
+            phrase += f" (was {changes.replaced[text]:.12g})"
         phrases.append(f"{phrase} (overridden later)" if text in overridden else phrase)
     return "; ".join([*phrases, *(f"without {text}" for text in changes.without)])
 
@@ -71,14 +75,26 @@ def value_in_words(value: Any) -> str:
     return f"a table of {len(value):,} rows"
 
 
+def changes_to_keys(case: Case) -> Iterator[tuple[str, Address]]:
+    """Each key that was set or taken out, with what it points at."""
+    if (changes := changes_of(case)) is None:
+        return
+    drafts = drafts_of(case)
+    for text in (*changes.values, *changes.without):
+        with suppress(CaseError):  # Its entry has another name by now, or is gone.
+            yield text, find_key(text, drafts)
+
+
+def _as_data(changes: Changes) -> Data:
+    data = {"set": changes.values, "without": changes.without}
+    return {**data, "replaced": changes.replaced} if changes.replaced else data
+
+
 def _overridden(case: Case, changes: Changes) -> list[str]:
     """Single values that the case no longer has, since an option such as --epsilon or a `replace` came after."""
-    top, drafts, found = case.given(), drafts_of(case), []
-    for text, value in changes.values.items():
-        try:
-            address = find_key(text, drafts)
-        except CaseError:  # Its entry has another name by now, or is gone.
-            continue
+    top, found = case.given(), []
+    for text, address in changes_to_keys(case):
+        value = changes.values.get(text)
         if address.inner or not isinstance(value, int | float | str):
             continue
         now = value_at(address, top)

@@ -11,7 +11,7 @@ from network.entry import Entry
 from network.settings import Settings
 from scenarios.files.cases.changes.addresses import Draft, drafts_of, find_key
 from scenarios.files.cases.changes.editing import Changes, edit
-from scenarios.files.cases.changes.record import recorded
+from scenarios.files.cases.changes.record import changes_to_keys, recorded
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,9 @@ def setter(case: Case, text: str) -> Callable[[Case, Any], Case]:
     owner = Settings if address.entry is None else address.entry.kind
     if address.inner and address.key in owner.series_fields():
         raise CaseError(f'"{text}" cannot be varied once the series is read; use --set, with one run for each value')
+    for earlier, changed in changes_to_keys(case):
+        if address.covers(changed):
+            raise CaseError(f'"{earlier}" is changed, but every level replaces it; leave that change out')
     return lambda case, value: _changed(case, Changes({text: value}))
 
 

@@ -10,8 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import network as n
-from scenarios import compare, load_case, load_result, load_window, roll, save_result, what_if
+from scenarios import compare, load_case, load_result, load_window, roll, save_result, sweep, what_if
+from scenarios.cli.changes import changed_source
 from scenarios.files.cases.case_data import case_to_data
+from scenarios.files.cases.changes.record import changes_in_words
 from scenarios.files.cases.changes.what_if import setter
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
@@ -299,3 +301,33 @@ def test_a_result_is_saved_though_its_reader_has_gone(heatwatt, monkeypatch):
     with contextlib.suppress(BrokenPipeError):
         heatwatt("compare", "two-hour", "--quick", "--out", "out")
     assert load_result("out")["sequential"].cost == pytest.approx(16_425)
+
+
+@pytest.mark.parametrize(
+    ("over", "changes"),
+    [
+        ("pump.cop", {"set": {"heat_pump.pump.cop": 4}}),
+        ("North.demand", {"set": {"North.demand.scale": 2}}),
+        ("St. Anne 2.0.heat_min", {"without": ["St. Anne 2.0.heat_min"]}),
+        ("shortage_price", {"set": {"shortage_price": 4000}}),
+        ("forecast", {"set": {"price_forecast": 4}}),
+    ],
+)
+def test_a_sweep_refuses_a_change_that_it_would_replace(town, over, changes):
+    with pytest.raises(n.CaseError, match=r"over: .* replaces it; leave"):
+        sweep(what_if(town, **changes), over, [2, 3])
+
+
+def test_a_scale_that_replaces_another_says_so(town, tmp_path):
+    town.write_text(TOWN.replace('"mild"', '"mild", scale = 0.6'))
+    changed = what_if(town, {"North.demand.scale": 1.1})
+    assert load_case(changed).demand("heat")[0] == pytest.approx(11)
+    save_result(compare(changed, quick=True), tmp_path / "out")
+    assert changes_in_words(load_result(tmp_path / "out").case) == "North.demand.scale = 1.1 (was 0.6)"
+
+
+def test_a_name_with_an_equals_sign_needs_quotes(town):
+    town.write_text(TOWN.replace("St. Anne 2.0", "=Peak"))
+    with pytest.raises(n.CaseError, match=r"""as in --set '"=Peak".heat_max=9'"""):
+        changed_source(str(town), ["=Peak.heat_max=9"], None)
+    assert load_case(changed_source(str(town), ['"=Peak".heat_max=9'], None)).unit("=Peak").heat_max == 9

@@ -198,6 +198,10 @@ def test_rows_that_no_table_takes_are_listed(write):
     read = check_case(write(MIXED + ",,,\nTotal,,100", tables)).attrs["rows"]
     left_out = [{"row": 5, "name": "D", "reason": 'Type is "-"'}, {"row": 7, "name": "Total", "reason": "total"}]
     unread = ["Cost", "In use", "fuel"]
+    assert read[0]["entries"][1] == {"row": 4, "table": "generator", "name": "C", "values": {"power_max": 30}}
+    line = '  row 4     generator "C": power_max = 30'
+    assert (line in describe(read, full=True), line in describe(read)) == (True, False)
+    read = [{key: value for key, value in read[0].items() if key != "entries"}]
     assert read == [
         {"file": "units.csv", "sheet": None, "taken": {"generator": 3}, "left_out": left_out, "unread_columns": unread}
     ]

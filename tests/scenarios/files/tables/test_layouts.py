@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from network import CaseError, MarketWarning
+from scenarios import check_case
 
 BOTH = [("Å", 1200.5, 30), ("B", 20, 45)]
 CLEAN = "Unit,Pmax,Cost\nÅ,1200.5,30\nB,20,45\n"
@@ -40,7 +41,7 @@ SAVED = {
     "spelling": " UNIT , pmax ,Cost,\nÅ , 1200.5 ,30, \nB,20,45,",
     "empty rows": CLEAN.replace("B,", ",,\n\n-,-,-\nB,") + ",,\n,,\n",
     "units": CLEAN.replace("Cost\n", "Cost\n-,MW,EUR/MWh\n"),
-    "units in brackets": CLEAN.replace("Cost\n", "Cost\n,[MW],(kr per MWh)\n-----,-----,-----\n"),
+    "units in brackets": CLEAN.replace("Cost\n", "Cost\n,[MW],(€ per MWh)\n-----,-----,-----\n"),
     "units in cells": "Unit,Pmax,Cost\nÅ,1200.5 MW,€30\nB,20MW,€45",
     "total": CLEAN + "Total,1220.5,75",
     "total of one column": CLEAN + "I alt,1221,",
@@ -54,6 +55,9 @@ SAVED = {
     "spaces": "Unit  Pmax    Cost\nÅ     1200.5  30\nB     20      45",
     "workbook": workbook(Notes=[["Pmax", "most power"]], Plants=[["Ours"], [], *ROWS]),
     "hidden sheet": workbook(Old=ROWS[:2], New=ROWS, hidden=["Old"]),
+    "merged year": workbook(Plants=[ROWS[0], [2024], BOTH[0], [2025], BOTH[1]], merged=["A2:C2", "A4:C4"]),
+    "whole amounts": "Unit;Pmax;Cost\nÅ;1.200,5;30,-\nB;20;€ 45,--",
+    "formats with the right units": workbook(Plants=ROWS, formats=[("B2", '0.0" MW"'), ("C2", "0 [$€-406]")]),
     "merged heading": workbook(Plants=[ROWS[0], ["Western plants"], *BOTH], merged=["A2:C2"]),
 }
 
@@ -114,6 +118,23 @@ def test_a_unit_may_be_called_like_a_summary(generators):
         assert generators(CLEAN + "Total,7,8")[2] == ("Total", 7, 8)
 
 
+def test_equal_figures_are_no_heading(generators):
+    assert generators(workbook(S=[ROWS[0], [5, 5, 5], ["A", 7]], merged=["B3:C3"])) == [("5", 5, 5), ("A", 7, 7)]
+
+
+HASHED = [ROWS[0], ["#1", 10, 30], ["# 2", 15, 30], ["# Old", 7, 7], ["#3 boiler", 22, 61]]
+
+
+@pytest.mark.parametrize(
+    "units", ["\n".join(";".join(map(str, row)) for row in HASHED), workbook(S=HASHED)], ids=["text", "book"]
+)
+def test_rows_that_begin_with_a_hash_are_listed(write, units):
+    with pytest.warns(MarketWarning, match='row 3 is left out, since "# 2" begins with') as caught:
+        (read,) = check_case(write(units, NAMED)).attrs["rows"]
+    assert len(caught) == 1
+    assert [(row["row"], row["name"]) for row in read["left_out"]] == [(3, "# 2"), (4, "# Old")]
+
+
 def test_a_table_without_numbers_keeps_every_row(load):
     tables = '[[heat_load]]\nrows.file = "units.csv"\ndemand = 1\nnode = "{Area}"\nname = "{Load}"\n'
     tables += '[[node]]\nrows = { file = "units.csv", columns = { name = "Area" } }\n'
@@ -132,7 +153,7 @@ def test_a_table_without_numbers_keeps_every_row(load):
         ("Unit Pmax Cost\nA 1 2\nB 3 4\nC 5\n", "row 4 has 2 cells between its spaces"),
         ("Unit\t\tPmax\tCost\nA\t\t1\t2\nLong name\t3\t4\n", 'row 3 has "3" under no header'),
         ("Unit,Pmax,Cost\nA,40%,2", '"40%" is not a number'),
-        ("Unit,Pmax,Cost\nA,40 kW,2", '"40 kW" is not a number'),
+        ("Unit,Pmax,Cost\nA,40 kW,2", '"40 kW" is not a number; write it in MW, or leave the unit out'),
         ("Unit,Pmax,Cost\nA,1,-999\nB,1,2", r'row 2, column "Cost": "-999" may stand for an empty cell'),
         ("Unit,Pmax,Cost\nA,1,2\n#REF!,1,2", 'row 3, column "Unit": "#REF!" is a formula that failed'),
         (workbook(S=[ROWS[0], ["A", "=1+1", 2]]), 'sheet "S", row 2, column "Pmax": the formula has no saved result'),
