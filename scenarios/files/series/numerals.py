@@ -24,7 +24,7 @@ _CURRENCY = r"[$€£¥]|kr\.?|EUR|USD|GBP|DKK|SEK|NOK|CHF|PLN"
 _BEFORE = re.compile(rf"(?P<left>[-+(]?) ?(?P<currency>{_CURRENCY}) ?(?P<right>.+)")
 _AFTER = re.compile(rf"(?P<left>.+?) ?(?P<currency>{_CURRENCY})(?P<right>\)?)")
 _NEGATIVE = re.compile(r"\( ?([\d.,][^()]*?) ?\)|(\d.*[.,]\d+)-")
-_WHOLE_AMOUNT = re.compile(r"(.*\d[.,])--?")
+_WHOLE_AMOUNT = re.compile(r"(.*\d,)--?")
 
 
 class Stored(str):

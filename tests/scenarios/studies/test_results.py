@@ -113,6 +113,7 @@ def test_out_writes_tables_and_replaces_only_an_earlier_result(heatwatt, tmp_pat
         "networks": 0,
         "storage": 0,
         "reserves": 0,
+        "reported": 0,
         "trace": 2,
         "excess": 3,
     }
