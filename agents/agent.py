@@ -9,12 +9,22 @@ import numpy as np
 import pyomo.core as pyo
 
 from agents.agent_block import AgentBlock
-from agents.block import SKIP, Bound, Expression, Rule, UnitBlock
+from agents.block import SKIP, Bound, Expression, Rule, UnitBlock, Weights
 from agents.model import MarketModel
-from agents.terms import ByPeriod, by_period, check_cost, check_figure, check_price, checked_constraint, is_rule
+from agents.terms import (
+    ByPeriod,
+    by_period,
+    check_cost,
+    check_figure,
+    check_price,
+    checked_constraint,
+    holds_expressions,
+    is_rule,
+)
 from network import CaseError
 from network.entry import CARRIERS, Carrier
 from network.errors import suggest
+from network.timed import in_periods
 from network.units import Fired, Unit
 
 Units = Unit | str | Iterable[Unit | str]
@@ -105,8 +115,7 @@ class Agent:
                 self._model.prices_of(carrier, price)
                 self._terms.sales.append(Sale(carrier, price, names))
                 return
-            by_time = self._each_period(price) if is_rule(price) else self._numbers(price, "price")
-            known = self._prices()
+            by_time, known = self._price_levels(price), self._prices()
             for level in by_time:
                 self._terms.answered_prices |= check_price(level, known)
             self._terms.sales.append(Sale(carrier, tuple(by_time), names))
@@ -115,23 +124,25 @@ class Agent:
         """A variable such as "power", "heat", "on", "fuel" or "co2" in each period, summed over its units so far."""
         with self._stating("series"):
             terms = self._weighted(variable, units)
-        return ByPeriod(pyo.quicksum(by[t] * levels[t] for by, levels in terms) for t in self._case.horizon.steps)
+        levels = [(by, block.variables[name]) for block, weights in terms for name, by in weights.items()]
+        return ByPeriod(pyo.quicksum(by[t] * level[t] for by, level in levels) for t in self._case.horizon.steps)
 
     def limits(self, variable: str, units: Units | None = None) -> tuple[list[float], list[float]]:
-        """The least and the most that `series` can be in each period, by the variables' own bounds."""
+        """The least and the most that `series` can be in each period, without the limits that tie periods together."""
         with self._stating("limits"):
             terms, steps = self._weighted(variable, units), self._case.horizon.steps
-        ends = [[sorted((by[t] * levels[t].lb, by[t] * levels[t].ub)) for by, levels in terms] for t in steps]
-        return [float(sum(low for low, _ in now)) for now in ends], [float(sum(top for _, top in now)) for now in ends]
+        ends = [block.extremes(weights) for block, weights in terms]
+        least, most = ([float(sum(end[side][t] for end in ends)) for t in steps] for side in (0, 1))
+        return least, most
 
-    def variable(self, name: str, lower: Bound, upper: Bound) -> Any:
+    def variable(self, name: str, lower: Bound, upper: Bound) -> list[Expression]:
         """A variable of its own for each period, between finite bounds: numbers or series."""
         with self._stating(f'variable "{name}"'):
             self._check_name(name)
             least, most = self._numbers(lower, "lower"), self._numbers(upper, "upper")
             if crossed := [t for t in self._case.horizon.steps if least[t] > most[t]]:
                 raise CaseError(f"lower is above upper in period {crossed[0] + 1}")
-            return self._block.own.variable(name, least, most)
+            return ByPeriod(self._block.own.variable(name, least, most).values())
 
     def constraint(self, name: str, rule: Rule | Expression) -> None:
         """A linear constraint: `rule(t)` for each period in which that is not None, or one for the whole horizon."""
@@ -190,23 +201,24 @@ class Agent:
         if not (earlier := self._model.deciders.get(unit.name)):
             raise CaseError(f"the other variables of {unit.entry} would have no owner; let an agent decide it first")
         if unit.name in self._block.units:
-            raise CaseError(f"it decides {unit.entry} already")
+            raise CaseError(f"it decides {unit.entry} already; name all its variables in one redecides")
         if self._model.agents.index(earlier[-1]) > self._model.agents.index(self._block):
             raise CaseError(f"{earlier[-1].name} decides {unit.entry} first, so make that agent first")
         return earlier[-1].units[unit.name]
 
-    def _weighted(self, name: str, units: Units | None) -> list[tuple[Sequence[float], pyo.Var]]:
-        """The units' variables that a series sums, each with its weight in every period."""
+    def _weighted(self, name: str, units: Units | None) -> list[tuple[UnitBlock, Weights]]:
+        """The units that a series sums, each with the variables that count."""
         listed, spread = self.units if units is None else self._own(units), self._case.horizon.spread
         if name not in _BURNT:
             blocks = [self._block.units[unit.name] for unit in listed]
             self._check_variables([name], blocks)
-            return [(spread(1), block.variables[name]) for block in blocks if name in block.variables]
-        terms: list[tuple[Sequence[float], pyo.Var]] = []
+            return [(block, {name: spread(1)}) for block in blocks if name in block.variables]
+        terms: list[tuple[UnitBlock, Weights]] = []
         for unit in listed:
             if isinstance(unit, Fired) and (fuel := self._case.fuel_of(unit)):
-                content, variables = spread(fuel.co2 if name == "co2" else 1), self._block.units[unit.name].variables
-                terms += [([rate * x for x in content], variables[of]) for of, rate in unit.fuel_rates.items()]
+                content = spread(fuel.co2 if name == "co2" else 1)
+                weights: Weights = {of: [rate * x for x in content] for of, rate in unit.fuel_rates.items()}
+                terms.append((self._block.units[unit.name], weights))
         if not self._case.fuels:
             raise CaseError(f'"{name}" needs a case whose units have a [[fuel]]')
         return terms
@@ -224,8 +236,19 @@ class Agent:
         if hasattr(self._block.own.pyomo, name):
             raise CaseError("this name is taken; choose another")
 
+    def _price_levels(self, price: Any) -> Sequence[Expression]:
+        if is_rule(price):
+            return self._each_period(price)
+        if holds_expressions(price) and len(price) == self._case.horizon.periods:
+            return list(price)
+        return self._numbers(price, "price")
+
     def _numbers(self, values: Any, what: str) -> tuple[float, ...]:
         periods = self._case.horizon.periods
+        try:
+            values = in_periods(values, self._case.horizon)
+        except CaseError as error:
+            raise CaseError(f"{what} {error}") from None
         try:
             series = np.asarray(values, dtype=float)
         except (TypeError, ValueError):

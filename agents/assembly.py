@@ -112,7 +112,9 @@ def _check_whole(model: MarketModel, stated: Sequence[Terms]) -> None:
             unset = f", so nobody sets the real {carrier} price that {takers[0].name} answers" if takers else ""
             raise CaseError(f'nobody clears the {carrier} balance{unset}; add clears("{carrier}") to an agent')
         if operator in takers or any(terms.block is operator and _sells(terms, carrier) for terms in stated):
-            raise _fault(operator, f"clears {carrier} and so sets its price; it cannot also answer a {carrier} price")
+            raise _fault(
+                operator, f"clears {carrier} and so sets its price; it cannot also sell {carrier} or answer that price"
+            )
     for agent in model.agents:
         if agent.name in model.deciders and agent not in model.deciders[agent.name]:
             raise _fault(agent, "has the name of a unit that it does not decide")

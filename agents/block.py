@@ -1,6 +1,6 @@
 """One unit, or one part of a network, inside one agent's problem."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,8 @@ from network.schema import Values
 Expression = Any
 Rule = Callable[[int], Expression]
 Bound = float | Sequence[float]
+Weights = Mapping[str, Sequence[float]]
+"""By variable, its weight in each period."""
 SKIP = pyo.Constraint.Skip
 
 
@@ -82,6 +84,12 @@ class UnitBlock:
     def reach(self, name: str) -> list[float]:
         """The largest size that a variable can have in each period."""
         return [max(-level.lb, level.ub) for level in self.variables[name].values()]
+
+    def extremes(self, weights: Weights) -> tuple[list[float], list[float]]:
+        """What a weighted sum of its variables stays between in each period."""
+        terms = [(by, self.variables[name]) for name, by in weights.items()]
+        ends = [[sorted((by[t] * x[t].lb, by[t] * x[t].ub)) for by, x in terms] for t in self.horizon.steps]
+        return [sum(low for low, _ in now) for now in ends], [sum(top for _, top in now) for now in ends]
 
     def revenue(self, carrier: str, price: Any) -> Expression:
         """What the unit earns for one carrier at a price per MWh for each period."""

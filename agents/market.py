@@ -1,13 +1,14 @@
 """What a design is written on: a case, and the agents that the design adds to it."""
 
 from collections.abc import Callable, Collection
-from typing import Any
 
 from agents.agent import Agent, Terms, checked_carrier
 from agents.agent_block import Writer
 from agents.assembly import assemble
+from agents.block import Expression
 from agents.flows.products import FlowModel
 from agents.model import MarketModel, in_canonical_order
+from agents.terms import ByPeriod, refusing_values
 from network import Case, CaseError
 from network.entry import Carrier
 from network.errors import suggest
@@ -48,19 +49,19 @@ class Market:
         self._terms.append(Terms(self._model.add_agent(name)))
         return Agent(self._model, self._terms[-1])
 
-    def price(self, carrier: Carrier, place: Unit | str | None = None, kind: str = "real") -> Any:
+    def price(self, carrier: Carrier, place: Unit | str | None = None, kind: str = "real") -> list[Expression]:
         """The "real", "forecast" or "posted" price in each period at a unit or a place, for use in an agent's rules."""
         by_place = self._model.prices_of(checked_carrier(carrier), kind)
         if place is None and len(by_place) > 1:
             raise CaseError(f"the case has {len(by_place)} {carrier} prices; name a unit or a place")
         if place is None:
-            return next(iter(by_place.values()))
+            return ByPeriod(next(iter(by_place.values())).values())
         if isinstance(place, str) and place in by_place:
-            return by_place[place]
+            return ByPeriod(by_place[place].values())
         units = {unit.name: unit for unit in self._units}
         if (name := place.name if isinstance(place, Unit) else str(place)) not in units:
             raise CaseError(f'nobody sets a {carrier} price at "{name}"; {suggest(name, [*by_place, *units])}')
-        return by_place[self.case.place_of(units[name], carrier)]
+        return ByPeriod(by_place[self.case.place_of(units[name], carrier)].values())
 
 
 Rules = Callable[[Market], object]
@@ -77,6 +78,7 @@ def model_of(
 ) -> MarketModel:
     """Every agent's whole problem. With `flows`, whoever clears heat chooses the flows of water too."""
     model, terms = MarketModel(case, write), list[Terms]()
-    rules(Market(model, self_schedulers, terms))
+    with refusing_values():
+        rules(Market(model, self_schedulers, terms))
     assemble(model, terms, flows)
     return model

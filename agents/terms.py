@@ -1,8 +1,9 @@
 """The expressions that a design adds to an agent, and whether a linear program can hold them."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
 
 import numpy as np
 import pyomo.core as pyo
@@ -14,18 +15,24 @@ from agents.block import SKIP, Expression, Rule
 from network import CaseError
 
 _USES_A_VALUE = (
-    "is not linear: it asks for a variable's value, as `if`, `max`, `min` and `a <= x <= b` do; "
-    "write it with variables and constraints of the agent's own"
+    "is not linear: it asks for a variable's value or a price's, as `if`, `max`, `min` and `a <= x <= b` do; "
+    "write it with variables and constraints of the agent's own, or with figures of the case"
 )
 
 
 class ByPeriod(list[Expression]):
-    """A list in which `t - 1` cannot wrap round to the last period unnoticed."""
+    """A list in which `t - 1` cannot wrap round unnoticed, and `2 * x` or `x + y` cannot just make it longer."""
 
     def __getitem__(self, period: Any) -> Any:
         if isinstance(period, int | np.integer) and not 0 <= period < len(self):
             raise CaseError(f"asks for period {period}, but they are 0 to {len(self) - 1}; skip one by returning None")
         return super().__getitem__(period)
+
+    def _refuse(self, _: Any) -> NoReturn:
+        raise CaseError("calculates with a whole series; take one period at a time, as in lambda t: 2 * x[t] + y[t]")
+
+    __add__ = __radd__ = __iadd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __imul__ = __truediv__ = _refuse
+    __le__ = __ge__ = __lt__ = __gt__ = _refuse
 
 
 def is_rule(rule: Any) -> bool:
@@ -37,17 +44,26 @@ def by_period(rule: Rule | Expression, periods: int) -> list[Expression]:
     """What a rule gives in each period. An expression that is no rule stands alone."""
     if not is_rule(rule):
         return [rule]
-    found = []
-    for t in range(periods):
-        try:
-            found.append(rule(t))
-        except PyomoException as error:
-            raise CaseError(_USES_A_VALUE) from error
-        except TypeError as error:
-            if "Pyomo" not in str(error):
-                raise
-            raise CaseError(_USES_A_VALUE) from error
-    return found
+    with refusing_values():
+        return [rule(t) for t in range(periods)]
+
+
+@contextmanager
+def refusing_values() -> Iterator[None]:
+    """Explain what Pyomo raises when a design treats a variable as a number."""
+    try:
+        yield
+    except PyomoException as error:
+        raise CaseError(_USES_A_VALUE) from error
+    except TypeError as error:
+        if "Pyomo" not in str(error):
+            raise
+        raise CaseError(_USES_A_VALUE) from error
+
+
+def holds_expressions(series: Any) -> bool:
+    is_list = isinstance(series, list | tuple) or (isinstance(series, np.ndarray) and series.ndim == 1)
+    return is_list and any(isinstance(item, pyo.NumericValue) for item in series)
 
 
 def checked_constraint(relation: Any, own: set[int], prices: set[int]) -> Expression:

@@ -120,6 +120,10 @@ def _series(check: Callable[[Any], float], value: Any) -> Values:
     return timed
 
 
+def checked_series(value: Any) -> Values:
+    return _series(number, value)
+
+
 def _all_pass(check: Callable[[Any], float], values: Sequence[Any]) -> bool:
     """Every check of a series allows an interval, so the least and the greatest of finite floats speak for all."""
     if set(map(type, values)) != {float} or not math.isfinite(sum(values)):
@@ -210,7 +214,7 @@ Rows = Annotated[
 Text = Annotated[str, PlainValidator(_text)]
 Flag = Annotated[bool, PlainValidator(_flag)]
 Share = Annotated[float, PlainValidator(_share)]
-Series = Annotated[Values, PlainValidator(lambda value: _series(number, value))]
+Series = Annotated[Values, PlainValidator(checked_series)]
 NonNegativeSeries = Annotated[Values, PlainValidator(lambda value: _series(_non_negative, value))]
 PositiveSeries = Annotated[Values, PlainValidator(lambda value: _series(_positive, value))]
 ShareSeries = Annotated[Values, PlainValidator(lambda value: _series(_fraction, value))]

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
+from typing import Any
 
 from network.errors import CaseError
-from network.horizon import instants, zone_named
-from network.schema import Timed
+from network.horizon import Horizon, instants, start_in_utc, step_length, zone_named
+from network.schema import Timed, checked_series
 from network.window import Window, in_numpy
 
 
@@ -27,6 +28,23 @@ def cut(series: Timed, window: Window) -> tuple[datetime, list[float]]:
             raise CaseError(f"has uneven times: {window.show(earlier)} {fault}; mend the index, or pass .to_numpy()")
     begins, values = np.array([in_numpy(time) for time in times]), np.array([value for _, value in rows])
     return start, window.means(begins, begins + np.timedelta64(step), values, start, periods)
+
+
+def in_periods(values: Any, horizon: Horizon) -> Any:
+    """A series with times, cut to the horizon. Anything else is left as it is."""
+    index = getattr(values, "index", None)
+    if not (hasattr(index, "to_pydatetime") or hasattr(index, "to_timestamp")):
+        return values
+    if horizon.start is None:
+        raise CaseError("has times, but the case has none; set its start, or pass .to_numpy()")
+    try:
+        series = checked_series(values)
+    except ValueError as error:
+        raise CaseError(str(error)) from None
+    if not isinstance(series, Timed):
+        return series
+    start = start_in_utc(horizon.start, horizon.timezone)
+    return cut(series, Window(start, horizon.periods, step_length(horizon.step_hours), horizon.timezone))[1]
 
 
 def _in_utc(times: Sequence[datetime], timezone: str) -> list[datetime]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from agents.block import Expression, UnitBlock
+from agents.block import Expression, UnitBlock, Weights
 from agents.charges import write_unit
 from market.game.fingerprint import code_fingerprints, is_built_in
 from market.programs.compiler import (
@@ -24,6 +24,7 @@ from market.programs.compiler import (
     variables_of,
 )
 from market.programs.program import Indices
+from market.programs.solver import Infeasible, solve
 from network import Case, CaseError
 from network.fuels import Charge
 from network.horizon import Horizon
@@ -69,6 +70,22 @@ class CompiledUnit(UnitBlock):
     def reach(self, name: str) -> list[float]:
         at = self.columns_of[name]
         return list(np.maximum(-self.program.lower[at], self.program.upper[at]).tolist())
+
+    def extremes(self, weights: Weights) -> tuple[list[float], list[float]]:
+        """Without the rows that span periods, one LP finds the end of every period's range."""
+        program = self.program
+        period = np.array([label.period for label in labels(self.seen, self.horizon.periods, "unit")])
+        reached = np.split(period[program.matrix.indices], program.matrix.indptr[1:-1])
+        rows = np.flatnonzero([len(set(periods)) == 1 for periods in reached])
+        apart, cost = program.part(rows, np.arange(len(period)), program.cost), np.zeros(len(period))
+        for name, by in weights.items():
+            cost[self.columns_of[name]] = by
+        try:
+            low, top = (solve(replace(apart, cost=sign * cost)).x for sign in (1, -1))
+        except Infeasible:
+            # The clearing then names the limits that conflict.
+            return super().extremes(weights)
+        return np.bincount(period, cost * low).tolist(), np.bincount(period, cost * top).tolist()
 
     def digest(self) -> str:
         """Equal only for blocks with the same rows, bounds and costs."""

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+import pandas as pd
 import pyomo.core as pyo
 import pytest
 
@@ -293,6 +295,77 @@ def test_a_design_is_built_anew_each_time():
     assert cleared(capped).cost == pytest.approx(first - 150)
 
 
+def hourly(values, start="2024-01-01"):
+    return pd.Series(values, pd.date_range(start, periods=len(values), freq="h", tz="UTC"))
+
+
+def three_hours(**keys):
+    """The price is 10, 50 and 50 without A, which costs 35."""
+    units = [n.Generator(name=name, power_max=100, marginal_cost=cost) for name, cost in (("A", 35), ("B", 10))]
+    units.append(n.Generator(name="C", power_max=300, marginal_cost=50))
+    return n.Case(units=units, loads=[n.PowerLoad(name="town", demand=[50, 250, 250])], **keys)
+
+
+def selling_at(price):
+    def rules(market):
+        owner = market.agent("owner")
+        owner.decides("A")
+        owner.sells("power", price(market.price("power")))
+        around(market)
+
+    return rules
+
+
+@pytest.mark.parametrize("total", [sum, np.sum, lambda x: np.dot([1, 1, 1], x), lambda x: x[0] + sum(x[1:])])
+def test_its_own_variable_adds_up_like_a_list(total):
+    def budget(market):
+        owner = market.agent("owner")
+        owner.decides("A")
+        owner.sells("power")
+        made, used = owner.series("power"), owner.variable("used", 0, 100)
+        owner.constraint("counted", lambda t: used[t] >= made[t])
+        owner.constraint("budget", total(used) <= 50)
+        around(market)
+
+    assert cleared(budget, three_hours()).cost == pytest.approx(250 * 10 + 50 * 35 + 250 * 50)
+
+
+@pytest.mark.parametrize(
+    ("price", "paid"),
+    [
+        (lambda real: lambda t: sum(real) / 3 - 10, [80 / 3] * 3),
+        (lambda real: lambda t: np.mean(real) - 10, [80 / 3] * 3),
+        (lambda real: [level + 10 for level in real], [20, 60, 60]),
+        (lambda real: real, [10, 50, 50]),
+        (lambda real: hourly([9, 30, 40, 31, 9], "2023-12-31 23:00")[::-1], [30, 40, 31]),
+    ],
+)
+def test_a_price_may_be_made_from_whole_series(price, paid):
+    outcome = cleared(selling_at(price), three_hours(start="2024-01-01T00:00"))
+    assert outcome.certified
+    assert list(outcome.posted_prices["power"]["A"]) == pytest.approx(paid)
+
+
+def test_a_series_of_other_hours_is_refused():
+    late = selling_at(lambda real: hourly([30, 40, 31], "2024-01-01 01:00"))
+    with pytest.raises(n.CaseError, match="sells: price covers 2024-01-01 01:00 UTC to"):
+        cleared(late, three_hours(start="2024-01-01T00:00"))
+
+
+def test_limits_follow_availability_and_the_operating_region():
+    found = {}
+
+    def rules(market):
+        operator = around(market)
+        found.update(power=operator.limits("power", "A"), fuel=operator.limits("fuel", "C"))
+
+    derated = n.Generator(name="A", power_max=100, marginal_cost=35, availability=[1, 0.5, 0], ramp=60)
+    chp = EXTRACTION.replace(fuel="gas", fuel_price=None)
+    cleared(rules, three_hours().replace(units=[derated, chp], fuels=[n.Fuel(name="gas", price=20)]))
+    assert found["power"] == ([0, 0, 0], pytest.approx([100, 50, 0]))
+    assert found["fuel"][1] == pytest.approx([chp.fuel_max] * 3)
+
+
 def test_limits_that_nothing_meets_are_named():
     def greedy(market):
         operator = around(market)
@@ -355,6 +428,11 @@ REFUSED = {
     "its price depends on heat of C": stating(lambda m, a, b, q: a.sells("power", lambda t: 50 - q[t])),
     "asks for period -1": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t] <= q[t - 1])),
     "holds a number that is not": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t] >= math.inf)),
+    "sells: asks for period -1": stating(lambda m, a, b, q: a.sells("power", lambda t: m.price("power")[t - 1])),
+    "a variable's value or a price's": stating(lambda m, a, b, q: max(*m.price("power"), 5)),
+    "calculates with a whole series": stating(lambda m, a, b, q: a.constraint("c", lambda t: (2 * q)[t] <= 1)),
+    "take one period at a time": stating(lambda m, a, b, q: a.constraint("c", lambda t: (q + q)[t] <= 1)),
+    "price has times, but the case has none": stating(lambda m, a, b, q: a.sells("power", hourly([1]))),
     "needs a case whose units have a": stating(lambda m, a, b, q: a.series("co2")),
     "holds a price": stating(lambda m, a, b, q: a.constraint("c", lambda t: q[t] <= m.price("heat")[t])),
     "holds only others' variables": stating(lambda m, a, b, q: b.constraint("c", lambda t: q[t] <= 1)),
