@@ -27,7 +27,10 @@ def write_import(case: Case, out: Source, comments: list[str]) -> None:
                 path = target.with_name(f"{target.stem}-series{f'-{number + 1}' if number else ''}.csv")
                 columns = files.setdefault(path, {})
                 header = _header(f"{kind.table} {keys['name']} {key}", columns)
-                columns[header], keys[key] = keys[key], {"file": path.name, "column": header, "decimal": "."}
+                columns[header], keys[key] = (
+                    keys[key],
+                    {"file": path.name, "column": header, "decimal": ".", "missing": []},
+                )
                 moved += 1
     for path in (target, *files):
         if os.path.lexists(path):
