@@ -48,7 +48,7 @@ def detach_atmosphere(model: Model, remarks: Remarks) -> Atmosphere | None:
     remarks.raise_refusals()
     for carrier in model.every("carriers"):
         if carrier.static.pop("co2_emissions", 0) and not _NAMES.fullmatch(carrier.name):
-            remarks.leave_out(f"co2_emissions, as CO2 is what links send to {bus.label}", carrier.label)
+            remarks.lose(f"co2_emissions, as CO2 is what links send to {bus.label}", carrier.label)
     return atmosphere
 
 

@@ -31,10 +31,23 @@ CAPACITIES = {
     "transformers": "s_nom",
 }
 CAPITAL_COSTS = ("capital_cost", "overnight_cost", "fom_cost")
+RAMPS = ("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down")
+ON_CAPACITIES = ("transmission_volume_expansion", "transmission_expansion_cost", "tech_capacity_expansion")
+"""The types of global constraint that limit investment."""
+RESULTS = {
+    "buses": "marginal_price",
+    "generators": "p",
+    "links": "p0",
+    "loads": "p",
+    "stores": "e",
+    "storage_units": "state_of_charge",
+}
+"""The series of a solve that are read, by table."""
 
 
 def _asset(capacity: str) -> dict[str, Value]:
-    sizes: dict[str, Value] = {"": 0.0, "_extendable": False, "_max": inf, "_opt": 0.0, "_mod": 0.0, "_set": nan}
+    sizes: dict[str, Value] = {"_extendable": False, "_max": inf, "_set": nan}
+    sizes |= dict.fromkeys(("", "_min", "_opt", "_mod"), 0.0)
     costs = dict.fromkeys(CAPITAL_COSTS, 0.0)
     return {"active": True, "carrier": "", **costs, **{capacity + end: value for end, value in sizes.items()}}
 
@@ -46,7 +59,7 @@ _DISPATCHED: dict[str, Value] = {
     **dict.fromkeys(("p_min_pu", "min_up_time", "min_down_time", "down_time_before"), 0.0),
     **dict.fromkeys(("marginal_cost", "marginal_cost_quadratic"), 0.0),
     **dict.fromkeys(("start_up_cost", "shut_down_cost", "stand_by_cost"), 0.0),
-    **dict.fromkeys(("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down"), nan),
+    **dict.fromkeys(RAMPS, nan),
     **dict.fromkeys(("p_set", "p_init"), nan),
 }
 _BRANCH: dict[str, Value] = {
@@ -82,7 +95,13 @@ _READ: dict[str, dict[str, Value]] = {
         **dict.fromkeys(("p_max_pu", "max_hours", "efficiency_store", "efficiency_dispatch"), 1.0),
         **dict.fromkeys(("state_of_charge_initial", "standing_loss", "marginal_cost"), 0.0),
     },
-    "global_constraints": {"type": "primary_energy", "sense": "==", "constant": 0.0, "mu": 0.0},
+    "global_constraints": {
+        "type": "primary_energy",
+        "sense": "==",
+        "constant": 0.0,
+        "mu": 0.0,
+        "carrier_attribute": "co2_emissions",
+    },
     "line_types": {"x_per_length": 0.0, "r_per_length": 0.0},
     "transformer_types": dict.fromkeys(("s_nom", "vsc", "vscr", "phase_shift", "tap_neutral", "tap_step"), 0.0),
     "shunt_impedances": {"active": True},
@@ -108,7 +127,7 @@ _WITHOUT_EFFECT = re.compile(
     # The AC power flow.
     r"|control|generator|sub_network|q_set|v_nom|v_mag_pu.*|v_ang|v_ang_min|[gb]|[xrgb]_pu(_eff)?|tap_side|model"
     # Investment.
-    r"|[pes]_nom_min|build_year|lifetime|discount_rate|max_growth|max_relative_growth|.*_per_period"
+    r"|build_year|lifetime|discount_rate|max_growth|max_relative_growth|.*_per_period"
     # Details of what is refused when it is used.
     r"|maintenance.*|cyclic_delay\d*|spill_cost"
     # Results.

@@ -15,6 +15,11 @@ from scenarios.files.pypsa.remarks import Remarks, some
 Role = Literal["power", "heat", "fuel", "store"]
 _POWER = re.compile(r"ac|dc|el|elec|electric|electricity|electrical|power|(low|medium|high)[ _]voltage", re.IGNORECASE)
 _HEAT = re.compile(r"(?<![a-z])(heat|heating|thermal)(?![a-z])", re.IGNORECASE)
+FUEL_WORDS = re.compile(
+    r"(?<![a-z])(fuel|gas|biogas|methane|lng|oil|diesel|coal|lignite|peat|biomass|wood|straw|uranium)(?![a-z])",
+    re.IGNORECASE,
+)
+IF_NOT_POWER = "a bus whose carrier is AC, the default, is power unless you give --heat BUS or --fuel BUS"
 
 
 def attached(model: Model) -> dict[str, list[Component]]:
@@ -40,12 +45,12 @@ def roles_of(model: Model, chosen: Mapping[Role, Collection[str]], remarks: Rema
             roles[name] = "store"
         elif _POWER.fullmatch(carrier):
             roles[name] = "power"
-            if carrier == "AC" and _HEAT.search(name):
+            if carrier == "AC" and (_HEAT.search(name) or FUEL_WORDS.search(name)):
                 doubtful.append(bus.label)
         else:
             roles[name] = "heat" if _HEAT.search(carrier) else "fuel"
     if doubtful:
-        remarks.notes.append(f"{some(doubtful)}: taken for power, as the carrier is AC; for heat, give --heat BUS")
+        remarks.caveats.append(f"{some(doubtful)}: taken for power; {IF_NOT_POWER}")
     for bus in model.every("buses"):
         if bus.name not in at:
             remarks.leave_out("buses with nothing at them", bus.label)
@@ -62,6 +67,13 @@ def _choices(model: Model, chosen: Mapping[Role, Collection[str]]) -> dict[str, 
             if said.setdefault(word, role) != role:
                 raise CaseError(f'"{word}" is also given as {said[word]}', field=role)
     return said
+
+
+def strangers_at_a_store(bus: str, at: dict[str, list[Component]]) -> list[Component]:
+    """The generators and loads without which the bus would be the inside of a store."""
+    strangers = [component for component in at[bus] if component.table in ("generators", "loads")]
+    rest = [component for component in at[bus] if component not in strangers]
+    return strangers if _holds_only_a_store(bus, rest, at) else []
 
 
 def _holds_only_a_store(bus: str, components: list[Component], at: dict[str, list[Component]]) -> bool:

@@ -18,6 +18,7 @@ from scenarios.files.pypsa.attributes import KINDS
 from scenarios.files.pypsa.buses import Role
 from scenarios.files.pypsa.model import Array, Component, Model, Refused, varies
 from scenarios.files.pypsa.remarks import Remarks
+from scenarios.files.pypsa.wording import in_pypsas_terms
 
 Keys = dict[str, Any]
 
@@ -26,6 +27,8 @@ class Draft:
     def __init__(self, model: Model, step: float, roles: Mapping[str, Role], remarks: Remarks) -> None:
         self.model, self.step, self.roles, self.remarks = model, step, roles, remarks
         self.entries: list[Entry] = []
+        self.sources: dict[str, tuple[str, Component]] = {}
+        """The table and the origin of each entry, by its label."""
         self.dearest = 0.0
         """The highest cost or gain of any source, for each MWh."""
         self.least_yield = 1.0
@@ -45,7 +48,8 @@ class Draft:
         try:
             self.entries.append(kind(name=name, **{key: plain(value) for key, value in keys.items()}))
         except CaseError as error:
-            raise Refused(f"as a {table}, its {error.field} {error.cause}") from None
+            raise Refused(in_pypsas_terms(error, table, source)) from None
+        self.sources[self.entries[-1].entry] = table, source
         return name
 
     def place(self, bus: str) -> Keys:
@@ -71,14 +75,14 @@ class Draft:
         if not endless.any():
             return limits
         what = f"infinite limits, which become {self._far:,.0f} MW, far more than the rest can take or give"
-        self.remarks.leave_out(what, component.label)
+        self.remarks.lose(what, component.label)
         return np.where(endless, np.sign(limits) * min(self._far * hours, MAX_MAGNITUDE), limits)
 
     @cached_property
     def _far(self) -> float:
         sizes = [load.values("p_set") * load.number("sign") for load in self.in_markets("loads")]
         stores = [store for store in self.model.every("stores") if self.roles[store.text("bus")] != "fuel"]
-        sizes += [store.times_capacity("e_max_pu") / self.step for store in stores]
+        sizes += [store.times_capacity(share) / self.step for store in stores for share in ("e_min_pu", "e_max_pu")]
         for asset in self.in_markets("generators", "links", "storage_units"):
             scale = asset.values("sign") if asset.table == "generators" else np.ones(asset.periods)
             if asset.table == "links":

@@ -1,13 +1,14 @@
 """The folder that PyPSA's `export_to_csv_folder` writes, from version 0.2x on."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from network import CaseError
 from network.errors import suggest
-from scenarios.files.pypsa.attributes import KINDS, default, matters
+from scenarios.files.pypsa.attributes import KINDS, RESULTS, default, matters
 from scenarios.files.pypsa.csv_file import CsvFile
 from scenarios.files.pypsa.model import INVESTMENT_PERIODS, PIECEWISE, SCENARIOS, Array, Component, Model
 from scenarios.files.pypsa.snapshots import moments
@@ -38,6 +39,10 @@ def read_folder(folder: Path) -> Model:
             raise CaseError(PIECEWISE, entry=path.name)
         if table in KINDS and attribute and matters(table, attribute):
             _read_series(CsvFile(path), table, attribute, model)
+        elif RESULTS.get(table) == attribute:
+            # Results serve only for checks, so a file that no longer fits counts as none.
+            with suppress(CaseError):
+                model.results[table] = _read_results(CsvFile(path), model)
         elif table not in (*KINDS, *_OTHER_TABLES):
             model.unread.append(path.name)
     return model
@@ -73,7 +78,7 @@ def _read_snapshots(file: CsvFile, model: Model) -> None:
     # Newer folders number the rows, and name the snapshots in a column beside.
     model.snapshots = [row.cells[file.column("snapshot") or 0] for row in file.rows]
     _check_order(file, [str(t) for t in range(len(file.rows))])
-    for use in ("objective", "stores"):
+    for use in ("objective", "stores", "generators"):
         if at := file.column(use) or file.column("weightings"):
             model.weights[use] = _without_gaps(file, at)
 
@@ -106,7 +111,12 @@ def _components(file: CsvFile, table: str, periods: int) -> dict[str, Component]
     return components
 
 
-def _read_series(file: CsvFile, table: str, attribute: str, model: Model) -> None:
+def _read_results(file: CsvFile, model: Model) -> dict[str, Array]:
+    _check_snapshots(file, model)
+    return {name: file.numbers(at) for at, name in enumerate(file.header) if at and name}
+
+
+def _check_snapshots(file: CsvFile, model: Model) -> None:
     if len(file.rows) != len(model.snapshots):
         raise file.fault(f"has {len(file.rows):,} rows of values, but snapshots.csv has {len(model.snapshots):,}")
     _check_order(file, [str(t) for t in range(len(file.rows))])
@@ -115,6 +125,10 @@ def _read_series(file: CsvFile, table: str, attribute: str, model: Model) -> Non
     if own and shared and own != shared:
         row = next(row for row, one, other in zip(file.rows, own, shared, strict=True) if one != other)
         raise file.fault(f"line {row.line} is for {row.cells[0]}, which is not that row's time in snapshots.csv")
+
+
+def _read_series(file: CsvFile, table: str, attribute: str, model: Model) -> None:
+    _check_snapshots(file, model)
     usual = default(table, attribute)
     may_be_empty = not isinstance(usual, float) or math.isnan(usual)
     if file.header[0] in model.tables[table]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from network import CaseError
 from network.schema import tidy_name
-from scenarios.files.pypsa.attributes import KINDS, Value, default, matters
+from scenarios.files.pypsa.attributes import KINDS, RESULTS, Value, default, matters
 from scenarios.files.pypsa.model import INVESTMENT_PERIODS, PIECEWISE, SCENARIOS, Array, Component, Model
 
 
@@ -26,21 +26,36 @@ def read_network(network: Any) -> Model:
     return Model(
         name=tidy_name(str(getattr(network, "name", ""))) or "network",
         snapshots=snapshots,
-        weights={use: np.array(weights[use], dtype=float) for use in ("objective", "stores") if use in weights},
+        weights={
+            use: np.array(weights[use], dtype=float) for use in ("objective", "stores", "generators") if use in weights
+        },
         tables={table: _components(network, table, len(snapshots)) for table in KINDS},
         version=str(getattr(network, "pypsa_version", "")),
         objective=float(objective) if objective is not None and math.isfinite(objective) else None,
+        results={table: found for table in RESULTS if (found := _results(network, table))},
     )
 
 
-def _components(network: Any, table: str, periods: int) -> dict[str, Component]:
-    if (static := getattr(network, table, None)) is None:
-        return {}
+def _frames(network: Any, table: str) -> tuple[Any, Any]:
+    """The static frame or None, and the series by attribute."""
+    static = getattr(network, table, None)
+    if static is None or hasattr(static, "columns"):
+        return static, getattr(network, f"{table}_t", {})
     # With PyPSA's new API the attribute holds both kinds of frame.
-    if hasattr(static, "columns"):
-        dynamic = getattr(network, f"{table}_t", {})
-    else:
-        static, dynamic = static.static, static.dynamic
+    return static.static, static.dynamic
+
+
+def _results(network: Any, table: str) -> dict[str, Array]:
+    if (frame := _frames(network, table)[1].get(RESULTS[table])) is None:
+        return {}
+    frame = frame.reindex(network.snapshots)
+    return {tidy_name(str(label)): np.array(frame[label], dtype=float) for label in frame.columns}
+
+
+def _components(network: Any, table: str, periods: int) -> dict[str, Component]:
+    static, dynamic = _frames(network, table)
+    if static is None:
+        return {}
     curves = getattr(getattr(getattr(network, "c", None), table, None), "piecewise", {})
     for attribute, frame in curves.items():
         if not frame.empty:

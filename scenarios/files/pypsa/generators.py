@@ -70,7 +70,7 @@ def _add_buyer(draft: Draft, generator: Component, least: Array, most: Array, pr
     bus = generator.text("bus")
     carrier = draft.model.find("carriers", generator.text("carrier"))
     if carrier and carrier.number("co2_emissions"):
-        draft.remarks.leave_out("the CO2 of what both buys and sells", generator.label)
+        draft.remarks.lose("the CO2 of what both buys and sells", generator.label)
     if draft.roles[bus] == "power":
         draft.add("trade", generator, {"bus": bus, "price": price, "import_max": most, "export_max": -least})
         return
@@ -80,12 +80,12 @@ def _add_buyer(draft: Draft, generator: Component, least: Array, most: Array, pr
     if (price > 0).any():
         # PyPSA counts what is served as a gain, and a case what is not as a cost.
         offset = float(-least @ price) * draft.step
-        draft.remarks.notes.append(
+        draft.remarks.caveats.append(
             f"{generator.label} is a flexible_load, whose unserved demand counts as a cost; "
             f"that adds a constant {offset:,.2f} to PyPSA's objective"
         )
     elif price.any():
         # With a negative value, all the heat that a cooler does not take would count as a gain.
         keys |= {"value": 0, "heat_tax": -price}
-        draft.remarks.notes.append(f"{generator.label}: its cost is a heat_tax, which social cost leaves out")
+        draft.remarks.caveats.append(f"{generator.label}: its cost is a heat_tax, which social cost leaves out")
     draft.add("flexible_load", generator, keys, "intake" if most.any() else "")

@@ -8,6 +8,7 @@ import networkx as nx
 from network.limits import MAX_MAGNITUDE
 from scenarios.files.pypsa.draft import Draft, Keys
 from scenarios.files.pypsa.model import Component, Model, Refused
+from scenarios.files.pypsa.results import stale_lines
 
 _BASE_MVA = 100
 _TYPE_CURE = "call n.calculate_dependent_values() before the export"
@@ -26,8 +27,9 @@ def add_grid(draft: Draft) -> None:
                 _apply_type(branch, draft.model)
             branches.append(branch)
     reactances: dict[Component, float] = {}
+    stale = set(stale_lines(draft.model))
     for mesh in _meshes(branches):
-        reactances |= _reactances(draft, mesh)
+        reactances |= _reactances(draft, mesh, stale)
     for branch in branches:
         if branch in reactances:
             with draft.remarks.about(branch):
@@ -59,7 +61,7 @@ def _meshes(branches: list[Component]) -> list[list[Component]]:
     ]
 
 
-def _reactances(draft: Draft, mesh: list[Component]) -> dict[Component, float]:
+def _reactances(draft: Draft, mesh: list[Component], stale: set[Component]) -> dict[Component, float]:
     found: dict[Component, float | None] = {}
     for branch in mesh:
         with draft.remarks.about(branch):
@@ -67,7 +69,18 @@ def _reactances(draft: Draft, mesh: list[Component]) -> dict[Component, float]:
     if len(mesh) == 1:
         return {branch: value if value and math.isfinite(value) else 0.0 for branch, value in found.items()}
     one_type = {(branch.text("type"), _bus0(branch, draft.model).values("v_nom")[0]) for branch in mesh}
-    if len(one_type) == 1 and None in found.values():
+    # PyPSA exports no standard type, but only the impedance that it last worked out from one.
+    stored = [
+        one for one in mesh if one.text("type") and not draft.model.find(f"{one.table[:-1]}_types", one.text("type"))
+    ]
+    if len(one_type) > 1 or mesh[0].table == "transformers":
+        for branch in stored:
+            if branch in stale:
+                cause = "its x does not fit its length and num_parallel as that of other lines of its type does"
+                draft.remarks.refuse(branch, f"{cause}; {_TYPE_CURE}")
+            what = f"any change to a typed branch since its impedance was worked out; after one, {_TYPE_CURE}"
+            draft.remarks.lose(what, branch.label)
+    elif None in found.values() or stale.intersection(stored):
         what = "the ohms of standard line types, which cancel out in a mesh of one type"
         draft.remarks.leave_out(what, f'"{mesh[0].text("type")}"')
         found = {branch: branch.number("length") / branch.number("num_parallel") / 1000 for branch in found}

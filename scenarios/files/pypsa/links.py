@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from scenarios.files.pypsa.buses import IF_NOT_POWER
 from scenarios.files.pypsa.draft import Draft, Keys, flows_per_input
 from scenarios.files.pypsa.fuels import Fuels
 from scenarios.files.pypsa.model import Array, Component, Refused, constant, varies
@@ -15,6 +16,17 @@ _CHP = re.compile(r"(?<![a-z])chp(?![a-z])|cogen|extraction", re.IGNORECASE)
 
 
 def add_link(draft: Draft, fuels: Fuels, link: Component) -> None:
+    try:
+        _add_link(draft, fuels, link)
+    except Refused as refusal:
+        # Two or more buses of the default carrier are often a sign that carriers were forgotten.
+        power = [draft.model.tables["buses"][bus] for bus in link.ports.values() if draft.roles[bus] == "power"]
+        if len(power) > 1 and any(bus.text("carrier") == "AC" for bus in power):
+            raise Refused(f"{refusal} ({IF_NOT_POWER})", ignore=refusal.ignore) from None
+        raise
+
+
+def _add_link(draft: Draft, fuels: Fuels, link: Component) -> None:
     least, most = dispatch_range(link)
     if not least.any() and not most.any() and not link.flag("committable"):
         draft.remarks.leave_out("what has no capacity", link.label)
@@ -24,8 +36,10 @@ def add_link(draft: Draft, fuels: Fuels, link: Component) -> None:
     flows = {link.text(port): way * flow for port, flow in flows_per_input(link).items()}
     if len(flows) < len(flows_per_input(link)):
         raise Refused("has two ports at one bus")
-    if not all((flow > 0).all() or (flow < 0).all() for flow in flows.values()):
-        raise Refused("has an efficiency that is 0 at times, or changes its sign; use p_max_pu for an outage")
+    for port, flow in flows_per_input(link).items():
+        if (odd := flow * (1 if (flow > 0).sum() >= (flow < 0).sum() else -1) <= 0).any():
+            fault = draft.model.first("efficiency" if port == "bus1" else port.replace("bus", "efficiency"), flow, odd)
+            raise Refused(f"{fault}, but must keep one sign and never be 0; for an outage, set only p_max_pu to 0")
     inputs = sorted((bus for bus, flow in flows.items() if flow[0] < 0), key=draft.roles.__getitem__)
     outputs = sorted((bus for bus, flow in flows.items() if flow[0] > 0), key=draft.roles.__getitem__)
     takes, gives = ([draft.roles[bus] for bus in buses] for buses in (inputs, outputs))
@@ -36,8 +50,9 @@ def add_link(draft: Draft, fuels: Fuels, link: Component) -> None:
     elif takes == ["fuel"] and gives in (["power"], ["heat"], ["heat", "power"]):
         _add_fired(draft, fuels, link, way, flows, inputs[0], outputs)
     else:
+        why = "" if takes and gives else "; its efficiency is negative or 0"
         raise Refused(
-            f"turns {' and '.join(takes) or 'nothing'} into {' and '.join(gives) or 'nothing'}, as no unit does"
+            f"turns {' and '.join(takes) or 'nothing'} into {' and '.join(gives) or 'nothing'}, as no unit does{why}"
         )
 
 
@@ -45,9 +60,11 @@ def _add_transfer(draft: Draft, link: Component, carrier: str) -> None:
     least, most = dispatch_range(link)
     efficiency = link.number("efficiency")
     if efficiency > 1:
-        raise Refused(f"gives more {carrier} than it takes; if one end is another carrier, give --power or --heat")
+        raise Refused(
+            f"gives more {carrier} than it takes; if one end is another carrier, give --power, --heat or --fuel"
+        )
     if link.values("marginal_cost").any():
-        raise Refused(f"has a marginal_cost, which a {carrier}_link cannot have; --ignore NAME.marginal_cost drops it")
+        raise Refused(f"has a marginal_cost, which a {carrier}_link cannot have", ignore=["marginal_cost"])
     if not is_plain(link) or (least > 0).any() or (most < 0).any():
         raise Refused(f"has commitment, ramps, a quadratic cost or a least flow, which a {carrier}_link cannot have")
     if efficiency < 1 and least.any():
@@ -85,7 +102,7 @@ def _add_fired(
     name, price = fuels.of_links[link]
     draft.note_cost((np.abs(link.values("marginal_cost")) + burnt * np.abs(price)) / min(made.values()))
     keys = {key: bus for bus in outputs[::-1] for key in draft.place(bus)}
-    common: Keys = {**keys, "fuel": name, "efficiency": sum(made.values()) / burnt}
+    common: Keys = {**keys, **fuels.burning(link, name, sum(made.values()) / burnt)}
     if len(made) == 2:
         table, cost_key = "back_pressure_chp", "heat_cost"
         common["power_per_heat"] = made["power"] / made["heat"]
@@ -112,7 +129,8 @@ def note_extraction_plants(draft: Draft) -> None:
         if len(products) == 2:
             suspects += [*products["power"], *products["heat"]]
     if suspects:
-        draft.remarks.notes.append(
+        draft.remarks.caveats.insert(
+            0,
             f"{some(suspects)}: may be parts of an extraction CHP, whose constraints are not in PyPSA's files. "
-            "They are imported as separate plants, which may cost less; if they are one, replace them by a [[chp]]"
+            "They are imported as separate plants, which may cost less; if they are one, replace them by a [[chp]]",
         )

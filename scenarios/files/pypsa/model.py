@@ -1,6 +1,7 @@
 """A PyPSA network as plain data, whether it came from a folder or from Python."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +18,11 @@ PIECEWISE = "holds piecewise curves, which are not imported; give plain numbers,
 
 class Refused(Exception):
     """Says what a component has that a case cannot hold. Whoever knows the component adds its name."""
+
+    def __init__(self, cause: str, *, ignore: Sequence[str] = ()) -> None:
+        """`ignore` names the attributes without which it could be imported."""
+        super().__init__(cause)
+        self.ignore = tuple(ignore)
 
 
 @dataclass(eq=False)
@@ -75,7 +81,7 @@ class Model:
     name: str
     snapshots: list[str]
     weights: dict[str, Array]
-    """By their use: "objective" and "stores"."""
+    """By their use: "objective", "stores" and "generators"."""
     tables: dict[str, dict[str, Component]]
     version: str = ""
     objective: float | None = None
@@ -84,6 +90,21 @@ class Model:
     """Files in the folder that are none of PyPSA's."""
     not_unicode: list[str] = field(default_factory=list)
     """Files whose encoding had to be guessed."""
+    results: dict[str, dict[str, Array]] = field(default_factory=dict)
+    """The series in `RESULTS` that the network holds, by table and name."""
+    edited: list[str] = field(default_factory=list)
+    """The labels of components that do not fit the results."""
+
+    def result(self, component: Component) -> Array | None:
+        """None if there are no results for its table. PyPSA exports no column that is all 0."""
+        if component.table not in self.results:
+            return None
+        return self.results[component.table].get(component.name, np.zeros(component.periods))
+
+    def first(self, attribute: str, values: Array, where: NDArray[np.bool_]) -> str:
+        """Words for the first of the values that `where` marks."""
+        at = int(where.argmax())
+        return f"{attribute} is {values[at]:g}" + (f" in the snapshot {self.snapshots[at]}" if not where.all() else "")
 
     def every(self, *tables: str) -> list[Component]:
         return [component for table in tables for component in self.tables.get(table, {}).values()]

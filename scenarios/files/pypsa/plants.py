@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from scenarios.files.pypsa.attributes import RAMPS
 from scenarios.files.pypsa.draft import Draft, Keys
 from scenarios.files.pypsa.model import Array, Component, Refused, constant, varies
 
@@ -20,8 +21,9 @@ def dispatch_range(component: Component) -> tuple[Array, Array]:
         if is_set.any():
             raise Refused("p_set cannot go with committable")
         return least, most
-    if (least > most + _TOLERANCE).any() or (least == math.inf).any() or (most == -math.inf).any():
-        raise Refused("p_min_pu and p_max_pu leave no dispatch in some snapshot")
+    if (empty := (least > most + _TOLERANCE) | (least == math.inf) | (most == -math.inf)).any():
+        low, high = (component.values(share)[empty.argmax()] for share in ("p_min_pu", "p_max_pu"))
+        raise Refused(f"a p_min_pu of {low:g} and a p_max_pu of {high:g} leave no dispatch in some snapshot")
     if ((fixed < least - _TOLERANCE) | (fixed > most + _TOLERANCE)).any():
         raise Refused("p_set lies outside its limits")
     return np.where(is_set, fixed, np.minimum(least, most)), np.where(is_set, fixed, most)
@@ -54,7 +56,7 @@ def add_plant(draft: Draft, component: Component, table: str, rate: Array, keys:
         return
     if varies(least):
         if not is_plain(component):
-            raise Refused("its least output varies in time, which cannot go with commitment, ramps or quadratic costs")
+            raise _varying_minimum(component)
         # A unit has one minimum, but one that must run follows its availability below it.
         fixed = {f"{product}_min": least.max(), **_upper_limit(product, least), **_must_run(table)}
         draft.add(table, component, keys | fixed, "must run" if (most > least).any() else "")
@@ -70,12 +72,25 @@ def add_plant(draft: Draft, component: Component, table: str, rate: Array, keys:
         limits |= _must_run(table)
     ramps = _ramps(component, power_rate, draft.step)
     if ramps and power_rate <= 0:
-        raise Refused("has ramp limits, which only a source of power can have; --ignore each to do without them")
+        raise Refused("has ramp limits, which only a source of power can have", ignore=RAMPS)
     if ramps and (before := _power_before(draft, component)) is not None:
         ramps["initial_power"] = before * power_rate
     if "ramp_down" in ramps:
         _check_no_derating(component, ramps.get("initial_power", 0) / power_rate)
     draft.add(table, component, keys | limits | ramps | _quadratic_cost(draft, component, power_rate))
+
+
+def _varying_minimum(component: Component) -> Refused:
+    clash = "which cannot go with commitment, ramps or quadratic costs"
+    if not np.isnan(component.values("p_set")).all():
+        return Refused(f"p_set makes its least output vary in time, {clash}", ignore=["p_set"])
+    share = "p_max_pu" if (component.values("p_min_pu") < 0).any() else "p_min_pu"
+    if varies(component.values(share)):
+        return Refused(f"{share} makes its least output vary in time, {clash}")
+    return Refused(
+        f"its efficiency (COP) is a series, so its least heat varies in time, {clash}; "
+        f"give one efficiency, or set {share} to 0"
+    )
 
 
 def _upper_limit(product: str, most: Array, least: float = 0.0) -> Keys:
@@ -179,6 +194,6 @@ def _quadratic_cost(draft: Draft, component: Component, power_rate: float) -> Ke
     least, most = dispatch_range(component)
     error = square * ((most.max() - least.min()) / SEGMENTS) ** 2 / 4
     what = f"the exact shape of quadratic costs, which become {SEGMENTS} chords"
-    draft.remarks.leave_out(what, f"{component.label} (at most {error:,.3g} more an hour)")
+    draft.remarks.lose(what, f"{component.label} (at most {error:,.3g} more an hour)")
     draft.note_cost(2 * square * np.abs([least, most]).max() / power_rate)
     return {"quadratic_cost": square / power_rate**2, "cost_segments": SEGMENTS}

@@ -5,19 +5,27 @@ from collections.abc import Collection
 
 import numpy as np
 
-from network import CaseError
 from network.errors import suggest
-from scenarios.files.pypsa.attributes import CAPACITIES, CAPITAL_COSTS, KINDS, UNSUPPORTED, default, stem
+from scenarios.files.pypsa.attributes import CAPACITIES, CAPITAL_COSTS, KINDS, ON_CAPACITIES, UNSUPPORTED, default, stem
+from scenarios.files.pypsa.constraints import leave_out_constraint
+from scenarios.files.pypsa.ignoring import drop_ignored, option
 from scenarios.files.pypsa.model import Component, Model, Refused
+from scenarios.files.pypsa.prices import worth_extending
 from scenarios.files.pypsa.remarks import Remarks
+from scenarios.files.pypsa.results import edited, exceeds, is_solved, optimum
+from scenarios.files.series.missing_codes import missing_codes
 
 _PLACED = (*CAPACITIES, "loads")
-_ON_CAPACITIES = ("transmission_volume_expansion", "transmission_expansion_cost", "tech_capacity_expansion")
 
 
-def screen(model: Model, ignore: Collection[str], remarks: Remarks) -> None:
+def screen(model: Model, ignore: Collection[str], remarks: Remarks, *, free_at_optimum: bool) -> None:
     """Changes `model`: what is inactive or ignored goes, and each capacity becomes the one to dispatch."""
-    _drop_ignored(model, ignore, remarks)
+    solved, model.edited = is_solved(model), [component.label for component in edited(model)]
+    unbuilt = {plant for plant in worth_extending(model) if not exceeds(optimum(plant), 0)}
+    altered = False
+    for word, changed in drop_ignored(model, ignore).items():
+        altered = altered or any(_bears_on_dispatch(component, word) for component in changed)
+        remarks.lose(f"{word}, as asked", *(component.label for component in changed))
     for component in model.every(*KINDS):
         if default(component.table, "active") and not component.flag("active"):
             remarks.leave_out("what is not active", component.label)
@@ -29,6 +37,7 @@ def screen(model: Model, ignore: Collection[str], remarks: Remarks) -> None:
         if model.is_older_than(1, 1) and _is_committable(component):
             _drop_lone_switching_ramps(component)
         _check_attributes(component, remarks)
+        _check_values(component, model, remarks)
     for process in model.every("processes"):
         remarks.refuse(process, "processes are not imported; write it as a link")
     for shunt in model.every("shunt_impedances"):
@@ -36,16 +45,15 @@ def screen(model: Model, ignore: Collection[str], remarks: Remarks) -> None:
     for component in model.every(*_PLACED):
         with remarks.about(component):
             _check_buses(component, model)
-    solved = model.objective is not None or any(
-        asset.number(f"{CAPACITIES[asset.table]}_opt") for asset in model.every(*CAPACITIES)
-    )
     for asset in model.every(*CAPACITIES):
         with remarks.about(asset):
-            _fix_capacity(asset, solved, model, remarks)
+            _fix_capacity(asset, solved, free_at_optimum, model, remarks)
+            if asset in unbuilt and asset.flag("p_nom_extendable") and not exceeds(asset.capacity, 0):
+                cause = "has an optimum of 0, yet would pay at the stored prices; if it is new, solve again"
+                raise Refused(cause, ignore=["p_nom_extendable"])
     for constraint in model.every("global_constraints"):
         with remarks.about(constraint):
-            _check_constraint(constraint, solved, model)
-            remarks.leave_out("global constraints that do not bind this dispatch", constraint.label)
+            leave_out_constraint(constraint, solved, altered, model, remarks)
     remarks.raise_refusals()
 
 
@@ -54,7 +62,7 @@ def is_free(asset: Component, model: Model) -> bool:
     capacity = CAPACITIES[asset.table]
     if not asset.flag(f"{capacity}_extendable") or any(map(asset.number, (*CAPITAL_COSTS, f"{capacity}_mod"))):
         return False
-    if any(rule.text("type").startswith(_ON_CAPACITIES) for rule in model.every("global_constraints")):
+    if any(rule.text("type").startswith(ON_CAPACITIES) for rule in model.every("global_constraints")):
         return False
     if asset.table in ("lines", "transformers"):
         return True
@@ -63,35 +71,10 @@ def is_free(asset: Component, model: Model) -> bool:
     return bool((least <= 0).all() and (most >= 0).all()) and not _is_committable(asset)
 
 
-def _drop_ignored(model: Model, ignore: Collection[str], remarks: Remarks) -> None:
-    constraints = model.tables["global_constraints"]
-    # All are looked up before any is dropped, as two words may name the same thing.
-    found = {word: _holders(model, word) for word in ignore if word not in constraints}
-    for word in ignore:
-        if word not in found:
-            remarks.leave_out("as asked", constraints.pop(word).label)
-            continue
-        remarks.leave_out("as asked", f"the attribute {word}")
-        attribute, holders = found[word]
-        for component in holders:
-            component.static.pop(attribute, None)
-            component.series.pop(attribute, None)
-
-
-def _holders(model: Model, word: str) -> tuple[str, list[Component]]:
-    """The attribute in ATTRIBUTE or NAME.ATTRIBUTE, and the components that have it. NAME may be their carrier."""
-    components = model.every(*KINDS)
-    owner, _, attribute = word.rpartition(".")
-    named = [one for one in components if owner in (one.name, one.static.get("carrier"))]
-    if owner and named:
-        components, attribute = named, attribute.casefold()
-    else:
-        attribute = word.casefold()
-    if holders := [one for one in components if attribute in one.static or attribute in one.series]:
-        return attribute, holders
-    known = [*{name: None for one in components for name in (*one.static, *one.series)}]
-    hint = suggest(attribute, [*known, *model.tables["global_constraints"]])
-    raise CaseError(f'no attribute or global constraint "{word}" is in use; {hint}', field="ignore")
+def _bears_on_dispatch(ignored: Component, word: str) -> bool:
+    if ignored.table == "global_constraints":
+        return bool(ignored.values("mu").any())
+    return default(ignored.table, word.rpartition(".")[2].casefold()) is not None
 
 
 def _drop_lone_switching_ramps(unit: Component) -> None:
@@ -106,14 +89,28 @@ def _check_attributes(component: Component, remarks: Remarks) -> None:
         usual = default(component.table, attribute)
         if usual is None:
             if attribute in component.static or not np.isnan(component.series[attribute]).all():
-                cure = f"if it has no bearing on the dispatch, give --ignore {attribute}"
+                cure = f"if it has no bearing on the dispatch, give {option(attribute)}"
                 remarks.refuse(component, f"the attribute {attribute} is unknown; {cure}")
         elif attribute in component.series and not isinstance(usual, float):
             remarks.refuse(component, f"{attribute} cannot be a series")
         elif stem(component.table, attribute) in UNSUPPORTED.get(component.table, {}):
             values = component.values(attribute)
             if not np.array_equal(values, np.full_like(values, usual), equal_nan=True):
-                remarks.refuse(component, f"a case has nothing like {attribute}; --ignore {attribute} does without it")
+                remarks.refuse(component, f"a case has nothing like {attribute}", ignore=[attribute])
+
+
+def _check_values(component: Component, model: Model, remarks: Remarks) -> None:
+    for attribute in {**component.static, **component.series}:
+        if not isinstance(default(component.table, attribute), float):
+            continue
+        values = component.values(attribute)
+        if attribute.startswith("efficiency") and np.isinf(values).any():
+            remarks.refuse(component, f"{model.first(attribute, values, np.isinf(values))}, and must be finite")
+        elif attribute in component.series and (codes := missing_codes(values, None).sure).any():
+            remarks.caveats.append(
+                f"{component.label}: {model.first(attribute, values, codes)}, which may stand for a missing value; "
+                "it is taken as a number, as in PyPSA"
+            )
 
 
 def _check_buses(component: Component, model: Model) -> None:
@@ -125,7 +122,7 @@ def _check_buses(component: Component, model: Model) -> None:
             raise Refused(f'there is no bus "{bus}"; {suggest(bus, model.tables["buses"])}')
 
 
-def _fix_capacity(asset: Component, solved: bool, model: Model, remarks: Remarks) -> None:
+def _fix_capacity(asset: Component, solved: bool, free_at_optimum: bool, model: Model, remarks: Remarks) -> None:
     capacity = CAPACITIES[asset.table]
     if _is_committable(asset) and asset.number("p_nom_mod"):
         raise Refused("commits modules of p_nom_mod one by one; write a component for each")
@@ -134,37 +131,33 @@ def _fix_capacity(asset: Component, solved: bool, model: Model, remarks: Remarks
         asset.static["base"] = asset.capacity
     if not asset.flag(f"{capacity}_extendable"):
         fixed = asset.capacity
-    elif solved:
-        fixed = max(0.0, asset.number(f"{capacity}_opt"))
-        remarks.leave_out("investment and its cost, as capacities are fixed at their optimum", asset.label)
     elif not math.isnan(fixed := asset.number(f"{capacity}_set")):
-        remarks.leave_out(f"investment and its cost, as capacities are fixed at {capacity}_set", asset.label)
-    elif is_free(asset, model):
+        remarks.lose(f"investment and its cost, as capacities are fixed at {capacity}_set", asset.label)
+    elif is_free(asset, model) and not (solved and free_at_optimum):
+        # Its optimum is arbitrary, and as a limit would change prices and the other designs.
         fixed = asset.number(f"{capacity}_max")
+        if solved:
+            cure = "to keep it, as when your own constraints set it, call n.optimize.fix_optimal_capacities()"
+            remarks.lose(f"the optimum of capacities that cost nothing, which get their maximum; {cure}", asset.label)
+    elif solved:
+        fixed = _stored_optimum(asset, remarks)
     else:
-        raise Refused(
-            "the capacity is extendable, and the network holds no optimum; solve it before the export, "
-            f"or give --ignore NAME.{capacity}_extendable to take {capacity} as it is"
-        )
+        cause = "the capacity is extendable, which needs a solve before the export"
+        raise Refused(cause, ignore=[f"{capacity}_extendable"])
     if fixed < 0:
         raise Refused(f"{capacity} is negative")
     asset.static[capacity] = fixed
 
 
+def _stored_optimum(asset: Component, remarks: Remarks) -> float:
+    capacity, found = CAPACITIES[asset.table], max(0.0, optimum(asset))
+    if exceeds(asset.number(f"{capacity}_min"), found) or exceeds(found, asset.number(f"{capacity}_max")):
+        raise Refused(f"{capacity}_opt lies outside {capacity}_min and {capacity}_max; solve again before the export")
+    remarks.lose("investment and its cost, as capacities are fixed at their last optimum", asset.label)
+    if not found:
+        remarks.lose("what has an optimum of 0; if it was added after the solve, solve again", asset.label)
+    return found
+
+
 def _is_committable(asset: Component) -> bool:
     return asset.table in ("generators", "links") and asset.flag("committable")
-
-
-def _check_constraint(constraint: Component, solved: bool, model: Model) -> None:
-    if constraint.text("sense") == "<=" and constraint.number("constant") == math.inf:
-        return
-    if solved and constraint.text("type").startswith(_ON_CAPACITIES):
-        return
-    cure = "--ignore with its name does without it"
-    # A solve with whole commitments gives no shadow prices.
-    if not solved or any(map(_is_committable, model.every("generators", "links"))):
-        raise Refused(f"may bind, and the network holds no shadow price that tells; {cure}")
-    if abs(price := constraint.number("mu")) > 1e-7:
-        is_cap = constraint.text("type") in ("primary_energy", "co2_atmosphere")
-        instead = "; for a cap on CO2, add that to co2_price" if is_cap else ""
-        raise Refused(f"binds, at a shadow price of {abs(price):.6g}; {cure}{instead}")

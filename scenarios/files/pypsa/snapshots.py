@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from network import CaseError
 from network.horizon import step_length
 from network.limits import MAX_PERIODS
+from scenarios.files.pypsa.attributes import RAMPS
 from scenarios.files.pypsa.model import Array, Model, varies
 from scenarios.files.pypsa.remarks import Remarks
 
@@ -33,7 +34,7 @@ def make_periods(model: Model, remarks: Remarks) -> float:
 
 
 def _hours(model: Model, remarks: Remarks) -> Array:
-    """How long each snapshot lasts. The weights of generators count only in sums of energy, which are refused."""
+    """How long each snapshot lasts. The weights of generators count only in sums of energy, which a case has not."""
     ones = np.ones(len(model.snapshots))
     objective = model.weights.get("objective", ones)
     hours = model.weights.get("stores", ones) if model.every("stores", "storage_units") else objective
@@ -49,7 +50,7 @@ def _hours(model: Model, remarks: Remarks) -> Array:
         for unit in model.every("generators", "links"):
             if unit.flag("committable") and (unit.number("start_up_cost") or unit.number("shut_down_cost")):
                 remarks.refuse(unit, "has costs of starts or stops, which need equal weights for objective and stores")
-        remarks.notes.append(
+        remarks.caveats.append(
             f"periods last as long as the weights for stores say; PyPSA counts their cost {factors[0]:.10g} times"
         )
     return hours
@@ -69,10 +70,10 @@ def _refuse_what_a_split_changes(model: Model, remarks: Remarks) -> None:
         if unit.flag("committable"):
             remarks.refuse(unit, f"commitment {cause}")
         elif not np.isnan([unit.values("ramp_limit_up"), unit.values("ramp_limit_down")]).all():
-            remarks.refuse(unit, f"ramp limits {cause}; --ignore each to do without them")
+            remarks.refuse(unit, f"ramp limits {cause}", ignore=RAMPS)
     for store in model.every("stores", "storage_units"):
         if store.values("standing_loss").any():
-            remarks.refuse(store, f"standing_loss {cause}; --ignore standing_loss does without it")
+            remarks.refuse(store, f"standing_loss {cause}", ignore=["standing_loss"])
     for store in model.every("stores"):
         if not store.flag("e_cyclic") and store.number("e_initial") < store.times_capacity("e_min_pu")[0]:
             remarks.refuse(store, f"an e_initial below its least level {cause}")

@@ -26,7 +26,7 @@ def test_the_written_case_has_pypsas_cost(heatwatt, name):
     assert result.exit_code == 0
     assert "Wrote mine.toml" in result.stdout
     assert "left out:" in result.stderr
-    assert "# Left out:" in Path("mine.toml").read_text("utf-8")
+    assert "# - left out:" in Path("mine.toml").read_text("utf-8")
     outcome = integrated(load_case("mine.toml"), commitment="binary", gap=1e-9)
     assert outcome.certified
     assert outcome.cost == pytest.approx(COSTS[name], abs=0.01)
@@ -105,6 +105,16 @@ def test_long_series_go_beside_the_case_and_nothing_is_overwritten(town, importe
     imported(folder, tmp_path / "other")
     assert "other-series.csv" in (tmp_path / "other.toml").read_text()
     assert integrated(load_case(tmp_path / "other.toml")).cost == pytest.approx(50 * (47 * 24 + 6) + 48 * 4000)
+
+
+def test_a_code_for_a_gap_is_a_number_as_in_pypsa_and_reloads(town, imported, tmp_path):
+    folder = town(
+        snapshots="snapshot\n" + "\n".join(map(str, range(48))),
+        generators__marginal_cost=",Plant\n" + "\n".join(f"{hour},{-999 if hour == 5 else 10}" for hour in range(48)),
+    )
+    said = imported(folder, tmp_path / "mine")[1]
+    assert 'generator "Plant": marginal_cost is -999 in the snapshot 5, which may stand for a missing value' in said
+    assert integrated(load_case(tmp_path / "mine.toml")).cost == pytest.approx(50 * (470 - 999) + 48 * 4000)
 
 
 def test_a_network_in_memory_is_read_through_its_frames(town, imported):

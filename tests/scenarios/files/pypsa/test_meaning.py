@@ -15,6 +15,17 @@ AIR = {"buses": "+air,co2", "stores": "name,bus,e_nom,marginal_cost\nAir,air,inf
 UNEVEN = "snapshot,objective,stores\n2030-01-01 00:00,2,2\n2030-01-01 02:00,3,3"
 THREE_BUSES = {"buses": "+B,AC\nC,AC", "generators": "+Free,B,,500,0"}
 TRIANGLE = "name,bus0,bus1,x,s_nom\nBG,B,Grid,1,20\nBC,B,C,1,99\n"
+NO_CARRIERS = {"buses": "name\nGrid\nTown\ngas"}
+TANK = {
+    "buses": "+water,water tanks",
+    "stores": "name,bus,e_nom\nX,water,99",
+    "links": LINK + "In,Town,water,9,1\nOut,water,Town,9,1",
+}
+DEAR_FIRST = {"generators__marginal_cost": ",Plant\n0,90\n1,10"}
+
+
+def pump(*cops):
+    return {"links": LINK + "X,Grid,Town,10", "links__efficiency": ",X\n0,{}\n1,{}".format(*cops)}
 
 
 def generator(**keys):
@@ -72,6 +83,21 @@ SAVINGS = {
     "store that begins half full": (store(e_nom=30, e_initial=15, standing_loss=0.1), 27 * 90 - 150),
     "cyclic store": (store(e_nom=30, e_initial=15, e_cyclic=True), 30 * 80),
     "storage unit": (store("storage_units", p_nom=20, max_hours=2, efficiency_store=0.8), 16 * 90 - 200),
+    # It lends 30 MWh in the dear hour, and need not get them back.
+    "store that only borrows": (DEAR_FIRST | store(e_nom=30, e_min_pu=-1, e_max_pu=0), 30 * 90),
+    "cyclic store around 0": (store(e_nom=20, e_min_pu=-1, e_max_pu=0.5, e_cyclic=True), 30 * 80),
+    "store that must repay": (
+        DEAR_FIRST | store(e_nom=30, e_max_pu=0) | {"stores__e_min_pu": ",X\n0,-1\n1,0"},
+        30 * 80,
+    ),
+    "reservoir": (
+        store("storage_units", p_nom=20, p_min_pu=0, efficiency_store=0, state_of_charge_initial=15),
+        15 * 90,
+    ),
+    # 10 MW of gas make 31.2 MW of heat.
+    "heat link of an extraction CHP": ({"links": LINK + "X,gas,Town,10,3.12"}, 2 * (3120 - 200)),
+    "COP series": (pump(3, 2), 5000 - 1000),
+    "load at a fuel": ({"loads": "+Works,gas,10", "links": LINK + "X,gas,Town,20,0.8"}, 2 * (1600 - 400)),
     # The discharger takes 10 MW from the store, and delivers 5.
     "store behind links": (
         {
@@ -100,6 +126,7 @@ def test_the_cost_is_that_by_hand(town, imported, name):
     ("files", "tonnes"),
     [
         ({"links": LINK + "X,gas,Town,20,0.8"}, 2 * 20 * 0.2),
+        ({"links": LINK + "X,gas,Town,10,3.12"}, 2 * 10 * 0.2),
         (generator(carrier="gas", efficiency=0.4), 50 / 0.4 * 0.2),
         (AIR | {"links": LINK + "X,gas,Town,20,0.8,0,air,0.25\nY,gas,Town,10,0.8,0,air,0.05"}, 2 * (5 + 0.5)),
     ],
@@ -134,11 +161,33 @@ def test_uneven_snapshots_keep_their_clock(town, imported):
         (generator(bus="Town", p_min_pu=-1, p_max_pu=0), "adds a constant 3,000.00"),
         (store(e_nom=30, e_initial=30, standing_loss=0.1), 'store "X" (3 MWh)'),
         (store(e_nom=30) | {"snapshots": "snapshot,objective,stores\n0,365,1\n1,365,1"}, "their cost 365 times"),
+        ({"loads": "+Works,gas,10"}, "lacks a constant cost of 400.00 and 4 t of CO2"),
+        ({"links": LINK + "X,gas,Town,10,3.12"}, "fuel use is 3.12 times that"),
+        (store(e_nom=30, e_min_pu=-1), "its levels are 30 MWh above PyPSA's"),
+        (NO_CARRIERS, "no bus is heat"),
+        (NO_CARRIERS, 'bus "gas": taken for power'),
         ({"notes": "a,b\n1,2"}, "no tables of PyPSA's: notes.csv"),
     ],
 )
 def test_it_says_what_differs(town, imported, files, words):
     assert words in imported(town(**files))[1]
+
+
+def test_what_can_change_the_answer_is_said_first(town, imported):
+    folder = town(**generator(active=False), links=LINK + "P,gas,Grid,9,0.4\nQ,gas,Town,9,0.9", notes="a,b\n1,2")
+    first, second, *_, last = imported(folder)[1].splitlines()
+    assert "extraction CHP" in first
+    assert second.startswith("left out: files that are no tables")
+    assert last.startswith("also left out: what is not active")
+
+
+def test_a_load_does_not_go_with_a_bus_that_only_may_be_a_fuel(town, imported):
+    folder = town(
+        buses="name,carrier\nGrid,AC\nTown,heat\ngas,flis", loads="+Works,gas,10", links=LINK + "X,gas,Town,9"
+    )
+    with pytest.raises(CaseError, match=r'has load "Works".*with --fuel'):
+        imported(folder)
+    assert 'load "Works": left out' in imported(folder, fuel="flis")[1]
 
 
 def test_a_three_port_chp_is_not_taken_for_an_extraction_plant(town, imported):
@@ -160,10 +209,26 @@ def test_a_three_port_chp_is_not_taken_for_an_extraction_plant(town, imported):
         ({"snapshots": "snapshot,objective\n0,1\n1,0"}, "weights a snapshot by 0"),
         ({"snapshots": "period,timestep\n2030,0\n2040,0"}, "investment periods"),
         ({"global_constraints": "name,sense,constant\nCap,<=,5"}, 'constraint "Cap": may bind'),
+        (store(e_nom=9, e_min_pu=-1, standing_loss=0.1), "would shrink its debt; .* --ignore X.standing_loss"),
+        (store("storage_units", p_nom=9, efficiency_store=0), "efficiency_store is 0, .* set p_min_pu to 0"),
+        (store("storage_units", p_nom=9, efficiency_dispatch=90), "as a battery, its efficiency_dispatch "),
+        ({"links": LINK + "X,gas,Town,20,90"}, "efficiency is 90; give a share"),
+        (NO_CARRIERS | {"links": LINK + "X,gas,Grid,50,0.3,2,Town,0.5"}, "--heat BUS or --fuel BUS"),
+        (NO_CARRIERS | pump(3, 2), "--heat BUS or --fuel BUS"),
+        (TANK | {"generators": "+Shed,water,,99,9000"}, 'battery or tank, but has generator "Shed"'),
+        (TANK | {"loads": "+Leak,water,1"}, 'battery or tank, but has load "Leak"'),
+        ({"loads": "+Works,gas,990", "links": LINK + "X,gas,Town,20,0.8"}, "links and loads can draw 1,010 MW"),
+        ({"loads": "+Well,gas,-5"}, 'load "Well" feeds it'),
+        (pump(3, 0), 'link "X": efficiency is 0 in the snapshot 1'),
+        (pump(3, -999), "efficiency is -999 in the snapshot 1"),
+        (pump(3, "inf"), "efficiency is inf in the snapshot 1"),
+        (pump(3, 0) | {"snapshots": UNEVEN}, "efficiency is 0 in the snapshot 2030-01-01 02:00"),
+        (pump(-3, -2), "its efficiency is negative"),
         (
-            {"global_constraints": "name,sense,constant,mu\nCap,<=,5,-42", "network": "name,objective\nn,1"},
-            "binds, at a shadow price of 42",
+            pump(3, 2) | {"links": "name,bus0,bus1,p_nom,committable,p_min_pu\nX,Grid,Town,10,True,0.3"},
+            r"efficiency \(COP\) is a series",
         ),
+        ({"generators__p_max_pu": ",Plant\n0,1\n1,-999"}, "a p_max_pu of -999"),
         ({"links": LINK + "X,gas,Town,2000,0.8"}, "a fuel has one price and no limit"),
         ({"links": LINK + "X,Grid,gas,20,0.6"}, 'link "X" feeds it'),
         ({"links": LINK + "X,Town,Grid,20,0.1"}, "turns heat into power"),
@@ -188,7 +253,7 @@ def test_an_attribute_can_be_dropped_for_one_component(town, imported):
         imported(folder)
     case, said = imported(folder, ignore="Cable.marginal_cost")
     assert integrated(case).cost == pytest.approx(11000)
-    assert "as asked: the attribute Cable.marginal_cost" in said
+    assert 'Cable.marginal_cost, as asked: link "Cable"' in said
     with pytest.raises(CaseError, match="marginal_cost"):
         imported(folder, ignore="Cable.marginal_cots")
 
