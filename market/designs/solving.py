@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from market.designs.heat_plants import with_heat_plants_chosen
 from market.designs.least_regret import with_least_regret
 from market.equilibrium.gap import Search
 from market.equilibrium.iterative import iterate
@@ -73,7 +74,8 @@ def _rounded_equilibrium(game: Game, options: Options) -> Search:
     """The paper's way: turn on whatever is partly on in the relaxed equilibrium, and find the equilibrium again."""
     relaxed = _relaxed_equilibrium(game, options)
     committed, notes = round_up(game, relaxed.point.x, Deadline(options.time_limit))
-    search = _relaxed_equilibrium(committed, options)
+    clear = partial(_relaxed_equilibrium, options=options)
+    search = with_heat_plants_chosen(game, committed, clear(committed), clear, options)[1]
     if game.imbalance(search.point.x) > game.imbalance(relaxed.point.x) + 1e-6:
         notes.append(ADDS_IMBALANCE)
     notes += [f"before rounding, {note}" for note in relaxed.notes]

@@ -6,12 +6,15 @@ can make a design look far worse, or better, than it is with plants that are on 
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from market.designs.clearing import Cleared
 from market.designs.design import traits_of
+from market.designs.heat_plants import with_heat_plants_chosen
 from market.designs.solving import find_equilibrium
+from market.equilibrium.gap import Search
 from market.game.commitment import heat_side_switches, nearest_balanced, round_up
 from market.game.game import Game
 from market.game.options import Options
@@ -64,7 +67,12 @@ def with_whole_heat_side(cleared: Cleared, options: Options) -> Cleared | None:
         except SolverError:
             return None
         whole = _cleared_again(game, cleared, options)
-        return whole and _with_less_imbalance(whole, cleared, switches, options)
+        if whole is None:
+            return None
+        whole = _with_less_imbalance(whole, cleared, switches, options)
+        clear = partial(find_equilibrium, options=replace(options, method="iterative"))
+        game = with_heat_plants_chosen(cleared.game, whole.game, Search(whole.point), clear, options)[0]
+        return whole if game is whole.game else _cleared_again(game, cleared, options) or whole
 
 
 def _with_less_imbalance(whole: Cleared, relaxed: Cleared, switches: Indices, options: Options) -> Cleared:

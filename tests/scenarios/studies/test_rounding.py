@@ -77,3 +77,26 @@ def test_a_power_surplus_that_the_heat_operator_prefers_is_kept():
 def test_the_pump_runs_in_just_the_periods_in_which_it_can(demand):
     by_hand = sum(heat * (50 if heat >= 10 else 40) for heat in demand)
     assert compare(village(demand, BOILER)).rounded_costs["sequential"] == pytest.approx(by_hand)
+
+
+def summer(demand):
+    """Heat costs 25 from wood, of at least 15 MW, 30 from the pump, of at least 10, and 90 from oil."""
+    units = [
+        n.Trade(name="T", price=90, import_max=100),
+        n.Boiler(name="wood", heat_max=40, heat_min=15, marginal_cost=25, committable=True),
+        n.HeatPump(name="P", heat_max=20, heat_min=10, cop=3, committable=True),
+        n.Boiler(name="oil", heat_max=50, marginal_cost=90),
+        n.BackPressureCHP(name="C", heat_max=1, power_per_heat=1, efficiency=1, fuel_price=500, self_scheduling=True),
+    ]
+    return n.Case(price_forecast=90, units=units, loads=[n.HeatLoad(name="H", demand=demand)])
+
+
+@settings(max_examples=8, derandomize=True, deadline=None)
+@given(st.lists(st.integers(1, 30), max_size=3))
+def test_an_idle_plant_takes_over_from_one_that_is_too_large(demand):
+    demand = [12, *demand]
+    by_hand = sum(heat * (25 if heat >= 15 else 30 if heat >= 10 else 90) for heat in demand)
+    assert list(compare(summer(demand)).rounded_costs.values()) == pytest.approx([by_hand] * 3)
+    assert list(compare(summer(demand), commitment="binary", quick=True).summary["cost"]) == pytest.approx(
+        [by_hand] * 3
+    )
