@@ -123,7 +123,8 @@ class Fired(Unit):
 def check_efficiency(efficiency: float | None) -> None:
     # Flue gas condensation passes 1 on the lower heating value, but not by this much.
     if efficiency is not None and efficiency > 1.3:
-        raise CaseError(f"is {efficiency:g}; give a share such as 0.9, not per cent", field="efficiency")
+        cure = "give a share such as 0.9, not per cent; a table's column takes scale = 0.01"
+        raise CaseError(f"is {efficiency:g}; {cure}", field="efficiency")
 
 
 def further_cost(product: str) -> Any:

@@ -59,6 +59,12 @@ def other_unit(heading: str, unit: str, *, shares: bool = False) -> str | None:
         others.append(r"(?<=/)(?:t|kg|l)|(?:(?<=/)|(?<=per )|(?<=pr\. ))(?:N?m[³3]|tons?|tonne|liter|litre)")
     if unit in ("MW", "MWh"):
         others.append(_AMOUNT)
+    if unit == "MW":
+        others.append(r"MWh(?! ?/ ?h\b)")
+    if unit == "money/MWh":
+        others.append(r"(?:(?<=/)|(?<=per[ _]))(?:MW|(?i:gj|kwh|therms?|mmbtu))")
+    if unit == "t/MWh":
+        heading = re.sub(r"kg(?: ?CO2e?)? ?/ ?kWh", unit, heading)
     # In MJ/s, as Danish utilities give heat, the numbers are those of MW.
     return _word("|".join(others), re.sub(r"MJ ?/ ?s\b", "MW", heading)) if others else None
 

@@ -29,8 +29,9 @@ Reading = tuple[float, list[float]]
 
 
 def sounds_like_total(name: str) -> bool:
-    """As "Nord i alt" and "West total" do, but not the firm "Total Energies"."""
-    return is_total(name) or bool(_WORDS.search(name)) or any(map(is_total, name.split()[-1:]))
+    """As "Nord i alt" and "Total capacity" do, but not the firm "Total Energies"."""
+    words = re.sub(r"(?i)total energies", "", name).split()
+    return is_total(name) or bool(_WORDS.search(name)) or any(map(is_total, words))
 
 
 def is_total_row(row: Row, entries: list[Row], since_total: int, naming: Collection[int]) -> bool:

@@ -128,3 +128,18 @@ def test_a_percentage_does_not_hide_the_day(load):
     tables = '[[battery]]\nrows.file = "units.csv"\ncapacity = 9\ncharge_max = 1\nstanding_loss = "{Tab (%/døgn)}"'
     with pytest.warns(MarketWarning, match="says døgn, but was read as 1/h"):
         load("name;Tab (%/døgn)\nA;0,5%", tables)
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "other"),
+    [
+        ("Heat (MWh/a)", "MW", "MWh"),
+        ("Heat (MWh/h)", "MW", None),
+        ("EUR/MW/year", "money/MWh", "MW"),
+        ("cost_eur_per_gj", "money/MWh", "gj"),
+        ("p/therm", "money/MWh", "therm"),
+        ("CO2 (kg/kWh)", "t/MWh", None),
+    ],
+)
+def test_units_that_only_look_alike(heading, unit, other):
+    assert other_unit(heading, unit) == other

@@ -114,3 +114,8 @@ def test_fleets_of_round_sizes_rarely_get_a_warning(generators):
             generators("\n".join(["Unit,Pmax,Cost", *rows]))
         alarms += bool(caught)
     assert alarms / 200 <= 0.05
+
+
+@pytest.mark.parametrize("label", ["Total installed capacity", "Total Boilers", "Sum of plants"])
+def test_a_stale_total_with_a_long_label_gets_a_warning(read, label):
+    assert read(f"A;12|B;20|C;7|{label};45")[1] == [label]
