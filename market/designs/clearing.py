@@ -48,11 +48,17 @@ class Cleared:
             unit.name: unit.state_after(values(self.game.delivered[unit.name]), case.step_hours) for unit in case.units
         }
         if case.pipework:
-            temperatures = {
-                side: {node: x[at].tolist() for node, at in self.game.networks["heat"][side].items()} for side in SIDES
-            }
-            states |= case.pipework.state_after(temperatures, kept)
+            states |= case.pipework.state_after(self._temperatures(), kept)
         return {name: state for name, state in states.items() if state}
+
+    def heat_in_pipes(self) -> list[float]:
+        """MWh before the outcome's first period and after its last. In a cycle, they depend on the look-ahead too."""
+        pipework, ends = self.game.case.pipework, (-1, len(self.outcome.dispatch.power) - 1)
+        return [float(pipework.stored_heat(self._temperatures(), t)) if pipework else 0.0 for t in ends]
+
+    def _temperatures(self) -> Any:
+        columns, x = self.game.networks["heat"], self.point.x
+        return {side: {node: x[at].tolist() for node, at in columns[side].items()} for side in SIDES}
 
 
 def compiled_design(design: StudiedDesign, case: Case, units: Iterable[str] | None = None) -> Game:

@@ -90,14 +90,16 @@ class Clearing:
         record = _figures(outcome)
         if outcome.certified and outcome.certificate.commitment_fixed:
             record["commitment_regret"] = commitment_regret(cleared.game, cleared.point)[0]
-        if not self.rounded and (tonnes := emissions_range(cleared)):
+        if not self.rounded and (tonnes := emissions_range(cleared, rolling=self.rolling)):
             record["emissions_low"], record["emissions_high"] = tonnes
-        if not self.rounded and (money := social_cost_range(cleared)):
+        if not self.rounded and (money := social_cost_range(cleared, rolling=self.rolling)):
             record["social_cost_low"], record["social_cost_high"] = money
         if (design := studied(self.design)).price_taking and outcome.certified and not self.rounded:
             fair = price_taking(design, outcome, self.units, self.options, stay_on=self.rolling)
             record["market_power"] = market_power(cleared, fair.outcome).to_data()
         if self.rolling:
+            if self.case.pipework:
+                record["heat_in_pipes"] = cleared.heat_in_pipes()
             return record | _schedules(outcome) | {"state": cleared.state()}
         if design.name == BENCHMARK and outcome.prices.power.shape[1] > 1:
             record["prices"] = carriers_to_data(outcome.prices)

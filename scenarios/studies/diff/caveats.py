@@ -96,7 +96,10 @@ def _of_stores(a: Totals, b: Totals, currency: str | None) -> Iterator[tuple[str
     if not (more := _more_stored(a, b)):
         return
     # One price for both sides, or what both hold alike would count as a change too.
-    stocks, energy = a.stocks | b.stocks, sum(more.values())
+    stocks = a.stocks | b.stocks
+    energies = dict.fromkeys((stocks[key].carrier for key in more), 0.0)
+    for key, energy in more.items():
+        energies[stocks[key].carrier] += energy
     worth = sum(more[key] * stocks[key].price for key in more)
     phrases = []
     for key in sorted(more, key=lambda key: -abs(more[key]))[:_MOST_STORES]:
@@ -107,12 +110,13 @@ def _of_stores(a: Totals, b: Totals, currency: str | None) -> Iterator[tuple[str
             for side in (a, b)
         )
         phrases.append(f"{key[1] or 'the heat in the pipes'} goes {first} in A and {second} in B")
-    text = f"B leaves {figure(abs(energy))} MWh {'more' if energy >= 0 else 'less'} in store than A"
+    left = (f"{figure(abs(mwh))} MWh {'more' if mwh >= 0 else 'less'} {carrier}" for carrier, mwh in energies.items())
+    text = f"B leaves {' and '.join(left)} in store than A"
     text += f" ({'; '.join(phrases)}{'; and others' if len(more) > _MOST_STORES else ''}), which no figure credits"
     if currency:
         change = b.figures["cost"] - a.figures["cost"]
-        text += f"; at the last prices that is worth {figure(abs(worth))} {currency}"
-        text += f", so that cost would change by {figure(change - worth)}, not {figure(change)}"
+        text += f"; at the last day's mean prices, that is worth {figure(worth)} {currency} to B"
+        text += f", so that cost would change by about {figure(change - worth)}, not {figure(change)}"
     yield "stores", text
 
 

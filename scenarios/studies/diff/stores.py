@@ -1,6 +1,6 @@
 """The energy that a result leaves in its stores, which was paid for and is in none of its figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,7 +15,8 @@ class Stock(NamedTuple):
     last: float
     """MWh before the first period, and after the last."""
     price: float
-    """What one more MWh in it would fetch at the last period's price."""
+    """What one more MWh in it would fetch at the last day's mean price. One hour's may be far off, or negative."""
+    carrier: Carrier
 
 
 Stocks = dict[tuple[str, str], Stock]
@@ -23,18 +24,20 @@ Stocks = dict[tuple[str, str], Stock]
 
 
 def stocks_of(
-    case: Case, levels: Mapping[str, float], in_pipes: float | None, prices: Mapping[Carrier, pd.DataFrame]
+    case: Case, levels: Mapping[str, float], in_pipes: Sequence[float], prices: Mapping[Carrier, pd.DataFrame]
 ) -> Stocks:
-    """From the last `levels` of the stores that are no cycle, and the last heat `in_pipes`."""
-    stocks = {}
+    """From the last `levels` of the stores that are no cycle, and any first and last heat `in_pipes`."""
+    stocks, day = {}, max(1, round(24 / case.step_hours))
     for store in case.every(Store):
         if store.name in levels:
             (carrier,) = store.carriers
-            price = float(prices[carrier][case.place_of(store, carrier)].iloc[-1]) * store.discharge_efficiency
-            stocks[store.table, store.name] = Stock(store.first_level, levels[store.name], price)
-    if case.pipework and not case.pipework.cyclic and in_pipes is not None:
-        first = float(case.pipework.stored_heat({}, -1))
-        stocks["pipes", ""] = Stock(first, in_pipes, float(prices["heat"].iloc[-1].mean()))
+            price = (
+                float(prices[carrier][case.place_of(store, carrier)].iloc[-day:].mean()) * store.discharge_efficiency
+            )
+            stocks[store.table, store.name] = Stock(store.first_level, levels[store.name], price, carrier)
+    if in_pipes:
+        price = float(prices["heat"].iloc[-day:].to_numpy().mean())
+        stocks["pipes", ""] = Stock(in_pipes[0], in_pipes[-1], price, "heat")
     return stocks
 
 

@@ -10,7 +10,6 @@ from market.designs.integrated import BENCHMARK
 from market.designs.sequential import BASELINE
 from market.game.certificate import REGRET_TOLERANCE
 from market.results.emissions import uncounted_output
-from market.results.tables import stored_heat
 from network import Case
 from network.entry import CARRIERS, Carrier
 from network.units import Store
@@ -93,7 +92,9 @@ def _of_comparison(result: Comparison, design: str) -> Totals:
     levels = {
         store.name: outcome.storage["level"][store.name].iloc[-1] for store in case.every(Store) if not store.cyclic
     }
-    in_pipes = stored_heat(case, outcome.temperatures)["stored_heat"].iloc[-1] if case.pipework else None
+    in_pipes = []
+    if case.pipework and not case.pipework.cyclic:
+        in_pipes = [float(case.pipework.stored_heat({}, -1)), float(outcome.stored_heat.iloc[-1])]
     return Totals(
         outcome.certified,
         figures | _mean_prices(prices),
@@ -151,7 +152,7 @@ def _of_roll(result: Roll, design: str) -> Totals:
         {str(fuel): energy for fuel, energy in result.fuel_use[design].items()},
         max(largest_regrets(days).values(), default=0.0),
         objection,
-        stocks_of(case, levels, last.get("stored_heat"), prices),
+        stocks_of(case, levels, [level for day in days for level in day.get("heat_in_pipes", ())], prices),
     )
 
 

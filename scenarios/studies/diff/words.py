@@ -39,7 +39,7 @@ _OF_COST = {
     "penalty": "mostly the shortage penalty",
     "stores": "not counting what is left in store",
 }
-_OF_CO2 = {"co2_ties": "within known ties", "uncounted": "not counting what has no fuel"}
+_OF_CO2 = {"co2_ties": "within known ties", "uncounted": "not counting what has no fuel", "stores": _OF_COST["stores"]}
 _PARTIES = {
     NETWORKS: "Networks' rent",
     OPERATORS: "Operators, from posted prices",
@@ -112,6 +112,7 @@ def _sentence(result: Diff, design: str) -> str:
         phrases.append(f"{main} {_moves(rows[main], money, _doubts_on_cost(rows, kinds))}")
         if "transfers" in rows and abs(rows["transfers"]["change"]) >= SHOWN:
             doubts = [_OF_COST["ties"]] if "social_ties" in kinds else []
+            doubts += [_OF_COST["stores"]] if "stores" in kinds else []
             phrases.append(f"social cost {_moves(rows['social_cost'], money, doubts)}")
     if "emissions" in rows:
         phrases.append(f"CO2 {_moves(rows['emissions'], 't', [_OF_CO2[kind] for kind in kinds if kind in _OF_CO2])}")

@@ -20,6 +20,7 @@ from network import (
     HeatPump,
     MarketWarning,
     PowerLoad,
+    Tank,
     Trade,
 )
 from scenarios import compare, diff, load_case, load_result, roll, save_result, sweep
@@ -257,3 +258,12 @@ def test_a_likely_mistake_on_a_boiler_gets_its_own_hint(keys, hint):
 
 def test_several_clauses_make_one_list():
     assert [listing("abc"[:count]) for count in (1, 2, 3)] == ["a", "a, and b", "a, b, and c"]
+
+
+def test_a_roll_cannot_empty_the_same_tank_on_every_day():
+    """The tank may be used at any time, but all heat comes from gas."""
+    case = two_boilers(price=99, tax=1).replace(periods=8, step_hours=12, look_ahead=24)
+    result = roll(case.replace(units=[*case.units, Tank(name="T", capacity=200, charge_max=50)]), 3, jobs=1)
+    for key in ("emissions", "social_cost"):
+        for end in ("low", "high"):
+            assert list(result.summary[f"{key}_{end}"]) == pytest.approx(list(result.summary[key]))

@@ -286,8 +286,8 @@ def test_a_roll_that_ends_with_a_fuller_tank_has_lost_nothing():
     result = diff(*(roll(case, 1, look_ahead=hours, jobs=1, progress=False) for hours in (0, 24)))
     for design in result.designs:
         text = kinds(result, design)["stores"]
-        assert "30.00 MWh more in store than A (T goes from 0.00 to 0.00 MWh in A and from 0.00 to 30.00" in text
-        assert "worth 300.00 EUR, so that cost would change by 0.00, not 300.00" in text
+        assert "30.00 MWh more heat in store than A (T goes from 0.00 to 0.00 MWh in A and from 0.00 to 30.00" in text
+        assert "worth 300.00 EUR to B, so that cost would change by about 0.00, not 300.00" in text
     assert not any("longer --look-ahead" in text for text in result.warnings)
 
 
@@ -298,5 +298,34 @@ def test_only_what_a_store_gains_counts():
     for alike in (quick(case, {"T.capacity": 40}), quick(case, {"T.cyclic": True}), quick(case, without=["T"])):
         assert "stores" not in kinds(diff(quick(case), alike), "integrated")
     text = kinds(diff(quick(case), quick(case, {"T.final_level": 0})), "integrated")["stores"]
-    assert "10.00 MWh less in store" in text
-    assert "worth 150.00 EUR, so that cost would change by 0.00, not -150.00" in text
+    assert "10.00 MWh less heat in store" in text
+    assert "worth -150.00 EUR to B, so that cost would change by about 0.00, not -150.00" in text
+
+
+def test_a_negative_last_price_does_not_make_a_full_battery_a_loss():
+    """B is paid 10 for each of 60 MWh, on a day whose mean price is 25."""
+    units = [
+        n.Trade(name="grid", price=[60, -10, 100, 100], import_max=99, export_max=99),
+        n.Battery(name="S", capacity=60, charge_max=5, initial_level=0),
+    ]
+    case = n.Case(step_hours=12, look_ahead=24, units=units, loads=[n.PowerLoad(name="p", demand=20)])
+    result = diff(*(roll(one, 1, jobs=1, progress=False) for one in (case.replace(units=units[:1]), case)))
+    text = kinds(result, "integrated")["stores"]
+    assert "60.00 MWh more power in store" in text
+    assert "worth 1,500.00 EUR to B, so that cost would change by about -2,100.00, not -600.00" in text
+
+
+def test_cyclic_pipes_are_no_cycle_in_a_roll():
+    """Without losses, the pipes gain what is made beyond the demand."""
+    pipe = n.Pipe(name="main", from_node="plant", to_node="town", length=8000, diameter=0.5, mass_flow=180, loss=0)
+    limits = n.HeatNetwork(supply_min=70, supply_max=110, return_min=30, return_max=70)
+    case = n.Case(
+        look_ahead=12,
+        units=[n.Boiler(name="B", node="plant", heat_max=60, marginal_cost=[50] * 18 + [10] * 6 + [90] * 12)],
+        loads=[n.HeatLoad(name="q", node="town", demand=30)],
+        network=[pipe, limits],
+    )
+    rolls = [roll(one, 1, jobs=1, progress=False) for one in (case, case.replace_entry(pipe, diameter=0.7))]
+    made = [sum(one.records[0]["designs"]["integrated"]["units"]["B"]["heat"]) for one in rolls]
+    assert made[1] - made[0] > 1
+    assert f"B leaves {made[1] - made[0]:.2f} MWh more heat" in kinds(diff(*rolls), "integrated")["stores"]
