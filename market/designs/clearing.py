@@ -24,6 +24,7 @@ from market.results.settlement import settle
 from market.results.tables import Prices
 from network import Case, CaseError, MarketWarning
 from network.pipes import SIDES
+from network.pipework import Pipework
 from network.schema import Values
 
 
@@ -51,10 +52,10 @@ class Cleared:
             states |= case.pipework.state_after(self._temperatures(), kept)
         return {name: state for name, state in states.items() if state}
 
-    def heat_in_pipes(self) -> list[float]:
+    def heat_in_pipes(self, pipework: Pipework) -> list[float]:
         """MWh before the outcome's first period and after its last. In a cycle, they depend on the look-ahead too."""
-        pipework, ends = self.game.case.pipework, (-1, len(self.outcome.dispatch.power) - 1)
-        return [float(pipework.stored_heat(self._temperatures(), t)) if pipework else 0.0 for t in ends]
+        temperatures, last = self._temperatures(), len(self.outcome.dispatch.power) - 1
+        return [float(pipework.stored_heat(temperatures, t)) for t in (-1, last)]
 
     def _temperatures(self) -> Any:
         columns, x = self.game.networks["heat"], self.point.x

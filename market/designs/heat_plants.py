@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.equilibrium.gap import Search, Step, gap, is_closed
+from market.equilibrium.gap import Search, is_equilibrium
 from market.game.certificate import REGRET_TOLERANCE
 from market.game.game import Game, Point
 from market.game.options import Options
@@ -61,6 +61,6 @@ def _best_answer(
 
 def _stands(game: Game, point: Point, earlier: Point) -> bool:
     """One who moves first may well cause an imbalance for the next. Among equals, it shows that the others gave way."""
-    if not is_closed(game, Step("", point, gap(game, point))):
+    if not is_equilibrium(game, point):
         return False
     return bool(game.turns) or game.imbalance(point.x) <= game.imbalance(earlier.x) + 1e-6

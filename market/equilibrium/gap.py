@@ -47,3 +47,8 @@ def gap(game: Game, point: Point) -> float:
 def is_closed(game: Game, step: Step) -> bool:
     """Whether the gap is rounding error: a tenth of what the certificate allows."""
     return step.gap <= 1e-8 * game.money_scale(step.point.x)
+
+
+def is_equilibrium(game: Game, point: Point) -> bool:
+    """For a feasible point."""
+    return is_closed(game, Step("", point, gap(game, point)))

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from market.equilibrium.exchange import Exchange
-from market.equilibrium.gap import Step, gap, is_closed
+from market.equilibrium.gap import is_closed, is_equilibrium
 from market.equilibrium.rounds import exchange_from
 from market.game.game import Game, Point
 from market.game.inequalities import Inequalities
@@ -94,7 +94,7 @@ class Walk:
                 face = game.program.face(point.x, point.duals, game.reduced_costs(point.duals))
                 answer = solve(face.with_cost(self.sign * game.system_cost), presolve=False)
                 point, idle = Point(answer.x, point.duals), idle + 1
-                if not is_closed(game, Step("", point, gap(game, point))):
+                if not is_equilibrium(game, point):
                     break
                 if self.improves(point, best):
                     best, idle = point, 0

@@ -70,9 +70,11 @@ def with_whole_heat_side(cleared: Cleared, options: Options) -> Cleared | None:
         if whole is None:
             return None
         whole = _with_less_imbalance(whole, cleared, switches, options)
-        clear = partial(find_equilibrium, options=replace(options, method="iterative"))
-        game = with_heat_plants_chosen(cleared.game, whole.game, Search(whole.point), clear, options)[0]
-        return whole if game is whole.game else _cleared_again(game, cleared, options) or whole
+        clear = partial(_equilibrium, options=options)
+        game, search = with_heat_plants_chosen(cleared.game, whole.game, Search(whole.point), clear, options)
+        if game is whole.game:
+            return whole
+        return _settled(game, search, cleared, options) or whole
 
 
 def _with_less_imbalance(whole: Cleared, relaxed: Cleared, switches: Indices, options: Options) -> Cleared:
@@ -118,10 +120,20 @@ def _cheaper_by_diving(relaxed: Game, rounded: Game, switches: Indices) -> Game:
     return relaxed.fixing(switches, x[switches].round())
 
 
+def _equilibrium(game: Game, options: Options) -> Search:
+    return find_equilibrium(game, replace(options, method="iterative"))
+
+
 def _cleared_again(game: Game, relaxed: Cleared, options: Options) -> Cleared | None:
+    try:
+        return _settled(game, _equilibrium(game, options), relaxed, options)
+    except SolverError:
+        return None
+
+
+def _settled(game: Game, search: Search, relaxed: Cleared, options: Options) -> Cleared | None:
     name, kept = relaxed.outcome.design, len(relaxed.outcome.dispatch.power)
     try:
-        search = find_equilibrium(game, replace(options, method="iterative"))
         outcome = settle(game, replace(search, steps=[]), name, options, kept)
     except SolverError:
         return None

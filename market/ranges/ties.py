@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from market.designs.clearing import Cleared
-from market.equilibrium.gap import Step, gap, is_closed
+from market.equilibrium.gap import is_equilibrium
 from market.game.game import Game, Point
 from market.programs.program import Vector
 from market.programs.solver import Simplex, SolverError
@@ -54,7 +54,7 @@ def _range(
         for sign in (1, -1):
             ties.set_cost(sign * rates)
             found.append(Point(ties.solve().x, point.duals))
-    valid = (other for other in found if is_closed(game, Step("", other, gap(game, other))))
+    valid = (other for other in found if is_equilibrium(game, other))
     values = [value, *(value + float(rates @ (other.x - point.x)) for other in valid)]
     return min(values), max(values)
 

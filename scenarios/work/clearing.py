@@ -28,7 +28,6 @@ from market.results.tables import ByCarrier, carriers_to_data, columns_to_data, 
 from network import Case, MarketWarning
 from network.entry import CARRIERS
 from network.errors import SolverError
-from network.pipes import SIDES
 from scenarios.files.cases.case_data import Data
 from scenarios.files.series.history import by_the_clock
 from scenarios.work.own_code import OtherCode, confirm
@@ -98,9 +97,7 @@ class Clearing:
             fair = price_taking(design, outcome, self.units, self.options, stay_on=self.rolling)
             record["market_power"] = market_power(cleared, fair.outcome).to_data()
         if self.rolling:
-            if self.case.pipework:
-                record["heat_in_pipes"] = cleared.heat_in_pipes()
-            return record | _schedules(outcome) | {"state": cleared.state()}
+            return record | _schedules(cleared) | {"state": cleared.state()}
         if design.name == BENCHMARK and outcome.prices.power.shape[1] > 1:
             record["prices"] = carriers_to_data(outcome.prices)
         if self.case.wind_errors is not None and outcome.certified and not self.rounded:
@@ -200,11 +197,13 @@ def _figures(outcome: Outcome) -> Data:
     }
 
 
-def _schedules(outcome: Outcome) -> Data:
+def _schedules(cleared: Cleared) -> Data:
+    outcome = cleared.outcome
+
     def where_any(tables: ByCarrier) -> Data:
         return {c: {at: values for at, values in columns_to_data(tables[c]).items() if any(values)} for c in CARRIERS}
 
-    record = {
+    record: Data = {
         "prices": carriers_to_data(outcome.prices),
         "units": dispatch_to_data(outcome.dispatch),
         "unit_costs": outcome.unit_costs.sum(axis=1).to_dict(),
@@ -217,9 +216,8 @@ def _schedules(outcome: Outcome) -> Data:
     if outcome.reserves:
         record["reserves"] = outcome.reserves.to_data()
     if pipework := outcome.case.pipework:
-        # Water in the pipes entered before, and in a cyclic window that may mean near its end.
-        temperatures: Any = {side: outcome.temperatures[side].to_dict("list") for side in SIDES}
-        last = len(outcome.dispatch.power) - 1
-        if not pipework.cyclic or last == pipework.horizon.periods - 1:
-            return record | {"stored_heat": float(pipework.stored_heat(temperatures, last))}
+        first, last = cleared.heat_in_pipes(pipework)
+        record["heat_in_pipes"] = [first, last]
+        if not pipework.cyclic or len(outcome.dispatch.power) == pipework.horizon.periods:
+            record["stored_heat"] = last
     return record
