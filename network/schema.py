@@ -146,12 +146,17 @@ def _each_checked(check: Callable[[Any], float], values: Sequence[Any], times: l
     return checked
 
 
+def time_index(value: Any) -> Any:
+    """A pandas series' index, if that holds times or periods."""
+    index: Any = getattr(value, "index", None)
+    index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
+    return index if hasattr(index, "to_pydatetime") else None
+
+
 def _times(value: Any) -> list[datetime]:
     if isinstance(value, Timed):
         return value.times
-    index: Any = getattr(value, "index", None)
-    index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
-    if not hasattr(index, "to_pydatetime"):
+    if (index := time_index(value)) is None:
         return []
     if index.hasnans:
         raise ValueError("has a missing time in its index")

@@ -8,7 +8,7 @@ from typing import Any
 
 from network.errors import CaseError
 from network.horizon import Horizon, instants, start_in_utc, step_length, zone_named
-from network.schema import Timed, checked_series
+from network.schema import Timed, checked_series, time_index
 from network.window import Window, in_numpy
 
 
@@ -32,8 +32,7 @@ def cut(series: Timed, window: Window) -> tuple[datetime, list[float]]:
 
 def in_periods(values: Any, horizon: Horizon) -> Any:
     """A series with times, cut to the horizon. Anything else is left as it is."""
-    index = getattr(values, "index", None)
-    if not (hasattr(index, "to_pydatetime") or hasattr(index, "to_timestamp")):
+    if time_index(values) is None:
         return values
     if horizon.start is None:
         raise CaseError("has times, but the case has none; set its start, or pass .to_numpy()")

@@ -120,9 +120,12 @@ class Fired(Unit):
         self._require(*without)
 
 
+MOST_EFFICIENCY = 1.3
+"""Flue gas condensation passes 1 on the lower heating value, but not by more."""
+
+
 def check_efficiency(efficiency: float | None) -> None:
-    # Flue gas condensation passes 1 on the lower heating value, but not by this much.
-    if efficiency is not None and efficiency > 1.3:
+    if efficiency is not None and efficiency > MOST_EFFICIENCY:
         cure = "give a share such as 0.9, not per cent; a table's column takes scale = 0.01"
         raise CaseError(f"is {efficiency:g}; {cure}", field="efficiency")
 

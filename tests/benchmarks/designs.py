@@ -15,12 +15,11 @@ ADDED = ("posted-price", "power-first", "strategic")
 
 def designs():
     for design in ADDED:
-        # In a list, since a miss is counted here and does not end the benchmark.
         runs = [
-            timed(lambda seed=seed, design=design: [clear(contested_fleet(seed, 4 + seed % 17), design)])
+            timed(lambda seed=seed, design=design: clear(contested_fleet(seed, 4 + seed % 17), design), may_miss=True)
             for seed in range(100)
         ]
-        certified, times = sum(outcome.certified for _, (outcome,) in runs), [seconds for seconds, _ in runs]
+        certified, times = sum(outcome.certified for _, outcome in runs), [seconds for seconds, _ in runs]
         text = f"{certified} certified; median {statistics.median(times):.2f} s, slowest {max(times):.1f} s"
         row(f"`{design}` on 100 synthetic fleets", text, "95", certified >= 95)
     if not (ROOT / CASE).exists():

@@ -26,15 +26,18 @@ class Run(NamedTuple):
     output: str
 
 
-def timed(job, *, cold=True):
-    """Seconds and result. Unless `cold` is false, compiled models are forgotten first."""
+def timed(job, *, cold=True, may_miss=False):
+    """Seconds and result. Unless `cold` is false, compiled models are forgotten first.
+
+    An uncertified result ends the benchmark, unless the caller `may_miss` and reports it.
+    """
     if cold:
         kept_games.cache_clear()
         LIBRARY.clear()
     began = time.perf_counter()
     result = job()
     seconds = time.perf_counter() - began
-    if not getattr(result, "certified", True):
+    if not may_miss and not getattr(result, "certified", True):
         sys.exit(f"not certified: {result!r}")
     return seconds, result
 

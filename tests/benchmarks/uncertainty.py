@@ -49,6 +49,5 @@ def uncertainty():
     text = f"{certified} of {len(results)} certified, in {seconds:.0f} s"
     row("Each of those studies on each built-in case", text, "all", certified == len(results))
     for work, case in (("`secure` of `feeder`, outages and bands", "feeder"), ("The same, not eased", first_feeder())):
-        # In a list, since a miss is reported here and does not end the benchmark.
-        seconds, (found,) = timed(lambda case=case: [secure(case, outages=True, dne=True)])
+        seconds, found = timed(partial(secure, case, outages=True, dne=True), may_miss=True)
         row(work, f"{seconds:.0f} s, gap {100 * found.gap:.2f} %", "60 s, 0.5 %", seconds <= 60 and found.certified)

@@ -153,3 +153,8 @@ def matters(table: str, attribute: str) -> bool:
     if default(table, attribute) is not None:
         return True
     return table not in _LOOKED_UP and not _WITHOUT_EFFECT.fullmatch(attribute)
+
+
+def efficiency_at(port: str) -> str:
+    """The attribute with a link's efficiency at bus1, bus2 and so on."""
+    return "efficiency" if port == "bus1" else port.replace("bus", "efficiency")

@@ -14,7 +14,7 @@ from network.grid import Branch
 from network.limits import MAX_MAGNITUDE
 from network.operators import HEAT_OPERATOR, INTEGRATED_OPERATOR, POWER_OPERATOR
 from network.units import Unit
-from scenarios.files.pypsa.attributes import KINDS
+from scenarios.files.pypsa.attributes import KINDS, efficiency_at
 from scenarios.files.pypsa.buses import Role
 from scenarios.files.pypsa.model import Array, Component, Model, Refused, varies
 from scenarios.files.pypsa.remarks import Remarks
@@ -100,7 +100,7 @@ def flows_per_input(link: Component) -> dict[str, Array]:
     """By port, what its bus gets for each MWh that the link takes at bus0."""
     flows = {"bus0": np.full(link.periods, -1.0)}
     for port in list(link.ports)[1:]:
-        if (efficiency := link.values("efficiency" if port == "bus1" else port.replace("bus", "efficiency"))).any():
+        if (efficiency := link.values(efficiency_at(port))).any():
             flows[port] = efficiency
     return flows
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from network.schema import tidy_name
+from network.units.base import MOST_EFFICIENCY
 from scenarios.files.pypsa.atmosphere import Atmosphere
 from scenarios.files.pypsa.buses import FUEL_WORDS, strangers_at_a_store
 from scenarios.files.pypsa.draft import Draft, Keys, flows_per_input
@@ -15,8 +16,6 @@ from scenarios.files.pypsa.remarks import some
 from scenarios.files.pypsa.screening import is_free
 
 _CHOICE = "if it is power or heat, say so with --power or --heat"
-_MOST_EFFICIENCY = 1.3
-"""A case takes a higher one for a percentage, and refuses it."""
 _SURELY_PER_CENT = 20
 
 
@@ -99,7 +98,7 @@ class Fuels:
 
     def burning(self, plant: Component, fuel: str, efficiency: float) -> Keys:
         """A plant that gives more than any fire can, as the heat link of an extraction CHP, gets a fuel of its own."""
-        if efficiency <= _MOST_EFFICIENCY:
+        if efficiency <= MOST_EFFICIENCY:
             return {"fuel": fuel, "efficiency": efficiency}
         if efficiency >= _SURELY_PER_CENT:
             raise Refused(f"efficiency is {efficiency:g}; give a share such as 0.9, not per cent")

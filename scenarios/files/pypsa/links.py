@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from scenarios.files.pypsa.attributes import efficiency_at
 from scenarios.files.pypsa.buses import IF_NOT_POWER
 from scenarios.files.pypsa.draft import Draft, Keys, flows_per_input
 from scenarios.files.pypsa.fuels import Fuels
@@ -38,7 +39,7 @@ def _add_link(draft: Draft, fuels: Fuels, link: Component) -> None:
         raise Refused("has two ports at one bus")
     for port, flow in flows_per_input(link).items():
         if (odd := flow * (1 if (flow > 0).sum() >= (flow < 0).sum() else -1) <= 0).any():
-            fault = draft.model.first("efficiency" if port == "bus1" else port.replace("bus", "efficiency"), flow, odd)
+            fault = draft.model.first(efficiency_at(port), flow, odd)
             raise Refused(f"{fault}, but must keep one sign and never be 0; for an outage, set only p_max_pu to 0")
     inputs = sorted((bus for bus, flow in flows.items() if flow[0] < 0), key=draft.roles.__getitem__)
     outputs = sorted((bus for bus, flow in flows.items() if flow[0] > 0), key=draft.roles.__getitem__)

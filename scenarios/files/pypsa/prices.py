@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.files.pypsa.attributes import RAMPS, UNSUPPORTED, stem
+from scenarios.files.pypsa.attributes import RAMPS, UNSUPPORTED, efficiency_at, stem
 from scenarios.files.pypsa.model import Array, Component, Model
 
 _TOLERANCE = 1e-4
@@ -70,7 +70,7 @@ def _margins(model: Model) -> dict[Component, Array]:
 def _times(price: Array, plant: Component, port: str) -> Array:
     if port == "bus0":
         return -price
-    rate = "sign" if plant.table == "generators" else "efficiency" if port == "bus1" else f"efficiency{port[3:]}"
+    rate = "sign" if plant.table == "generators" else efficiency_at(port)
     return np.multiply(price, plant.values(rate), out=np.zeros(plant.periods), where=price != 0)
 
 

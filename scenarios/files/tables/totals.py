@@ -45,7 +45,7 @@ def is_total_row(row: Row, entries: list[Row], since_total: int, naming: Collect
         return False
     if labelled and any(not cell and all(entry.cells[at] for entry in entries) for at, cell in enumerate(row.cells)):
         return True
-    statistic = (labelled and not worded) or (labelled and any(map(_MEANS.search, labels)))
+    statistic = labelled and (not worded or any(map(_MEANS.search, labels)))
     for above in (entries, entries[since_total:]):
         if len(above) < (1 if labelled else 2):
             continue

@@ -77,8 +77,7 @@ def _if_uncertified(a: Totals, b: Totals) -> list[tuple[str, str]]:
 
 def _of_emissions(a: Totals, b: Totals) -> Iterator[tuple[str, str]]:
     if "emissions" in a.figures and _ties_hide(a, b, "emissions"):
-        low, high = possible_change(a, b, "emissions")
-        yield "co2_ties", f"among the equally valid outcomes found, CO2 changes by {figure(low)} to {figure(high)} t"
+        yield "co2_ties", _among_ties(a, b, "emissions", "CO2", "t")
     if "uncounted_output" in a.figures:
         energy, tonnes = (b.figures[name] - a.figures[name] for name in ("uncounted_output", "emissions"))
         if uncounted_matters(energy, tonnes):
@@ -129,13 +128,9 @@ def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
     if (gaps := a.gap + b.gap) > least and abs(change) <= gaps:
         yield "gap", f"the change of {figure(change)} {currency} is within the solver's gaps of {figure(gaps)} in all"
     if _ties_hide(a, b, name):
-        low, high = possible_change(a, b, name)
-        text = f"cost changes by {figure(low)} to {figure(high)} {currency}"
-        yield "ties", f"among the equally valid outcomes found, {text}"
+        yield "ties", _among_ties(a, b, name, "cost", currency)
     if "social_cost" in a.figures and _ties_hide(a, b, "social_cost"):
-        low, high = possible_change(a, b, "social_cost")
-        text = f"social cost changes by {figure(low)} to {figure(high)} {currency}"
-        yield "social_ties", f"among the equally valid outcomes found, {text}"
+        yield "social_ties", _among_ties(a, b, "social_cost", "social cost", currency)
     if "penalty" in a.figures and abs(penalty := change_in("penalty")) > max(least, abs(change) / 2):
         text = f"the penalty for shortage and surplus changes by {figure(penalty)} {currency}"
         yield "penalty", f"{text}, and all other cost by {figure(change - penalty)}"
@@ -150,6 +145,11 @@ def _of_cost(a: Totals, b: Totals, currency: str) -> Iterator[tuple[str, str]]:
             text = f"the lower bound, which sees all days at once, changes by {figure(change - lost)} {currency}"
             cure = "it need not leave as much in store" if _more_stored(a, b) else "try a longer --look-ahead"
             yield "horizon", f"{text}, not {figure(change)}; {cure}"
+
+
+def _among_ties(a: Totals, b: Totals, name: str, label: str, unit: str) -> str:
+    low, high = possible_change(a, b, name)
+    return f"among the equally valid outcomes found, {label} changes by {figure(low)} to {figure(high)} {unit}"
 
 
 def _ties_hide(a: Totals, b: Totals, name: str) -> bool:
