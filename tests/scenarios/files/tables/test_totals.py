@@ -113,7 +113,7 @@ def test_fleets_of_round_sizes_rarely_get_a_warning(generators):
         with warnings.catch_warnings(record=True, action="always") as caught:
             generators("\n".join(["Unit,Pmax,Cost", *rows]))
         alarms += bool(caught)
-    assert alarms / 200 <= 0.05
+    assert alarms <= 7
 
 
 @pytest.mark.parametrize("label", ["Total installed capacity", "Total Boilers", "Sum of plants"])
